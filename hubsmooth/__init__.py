@@ -1,0 +1,1 @@
+"""Continuous p-hub median problems, solved by hyperbolic smoothing."""

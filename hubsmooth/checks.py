@@ -1,0 +1,119 @@
+"""Validation of values from callers, so that no jitted code ever sees a bad one."""
+
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from hubsmooth import limits
+from hubsmooth.errors import InputError
+
+_RANGE = f"a finite number of at most {limits.MAX_MAGNITUDE:g}"
+
+
+def integer(key: str, value: Any, low: int, high: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputError(f"{key}: must be a whole number, not {value!r}")
+    if not low <= int(value) <= high:
+        raise InputError(f"{key}: must be between {low} and {high:,}, not {value}")
+    return int(value)
+
+
+def share(key: str, value: Any) -> float:
+    if not 0 <= _real(key, value) <= 1:
+        raise InputError(f"{key}: must be between 0 and 1, not {value}")
+    return float(value) + 0.0  # no negative zero
+
+
+def factor(key: str, value: Any) -> float:
+    if not 0 < _real(key, value) <= limits.MAX_MAGNITUDE:
+        raise InputError(f"{key}: must be above 0 and {_RANGE}, not {value}")
+    return float(value)
+
+
+def hub_count(p: Any, points: int) -> int:
+    p = integer("p", p, 1, limits.MAX_HUBS)
+    if p * points > limits.MAX_POINTS_TIMES_HUBS:
+        raise InputError(
+            f"p: {p} hubs on {points:,} points is past the limit of "
+            f"{limits.MAX_POINTS_TIMES_HUBS:,} for points × hubs"
+        )
+    return p
+
+
+def coordinates(key: str, values: Any, most: int) -> NDArray[np.float64]:
+    """A read-only copy of n × 2 finite coordinates."""
+    array = _floats(key, values)
+    if array.ndim != 2 or array.shape[1] != 2 or len(array) == 0:
+        raise InputError(f"{key}: expected one or more rows of (x, y), got shape {array.shape}")
+    if len(array) > most:
+        raise InputError(f"{key}: {len(array):,} is past the limit of {most:,}")
+    bad = np.argwhere(~(np.abs(array) <= limits.MAX_MAGNITUDE))
+    if len(bad):
+        raise InputError(f"{key}[{bad[0, 0]}]: {array[tuple(bad[0])]} is not {_RANGE}")
+    return _frozen(array)
+
+
+def weights(values: Any, m: int) -> NDArray[np.float64]:
+    array = np.ones(m) if values is None else _floats("weights", values)
+    if array.shape != (m,):
+        raise InputError(f"weights: expected one for each of {m} points, got shape {array.shape}")
+    if (bad := _first_bad_amount(array)) is not None:
+        raise InputError(f"weights[{bad}]: {array[bad]} is negative or not {_RANGE}")
+    if np.count_nonzero(array) < 2:
+        raise InputError("all flows are zero: it takes two points with a weight above 0")
+    return _frozen(array)
+
+
+def flows(values: Any, m: int) -> sparse.csr_array:
+    """A canonical sparse copy of an m × m flow matrix."""
+    given = values if sparse.issparse(values) else _floats("flows", values)
+    if given.shape != (m, m):
+        raise InputError(f"flows: expected a {m} × {m} matrix, got shape {given.shape}")
+    count = given.nnz if sparse.issparse(given) else np.count_nonzero(given)
+    if count > limits.MAX_LISTED_FLOWS:
+        raise InputError(f"flows: {count:,} is past the limit of {limits.MAX_LISTED_FLOWS:,}")
+    listed = sparse.coo_array(given, dtype=np.float64)
+    if (bad := _first_bad_amount(listed.data)) is not None:
+        place = f"flows[{listed.row[bad]}, {listed.col[bad]}]"
+        raise InputError(f"{place}: {listed.data[bad]} is negative or not {_RANGE}")
+    matrix = listed.tocsr(copy=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    if matrix.nnz == 0:
+        raise InputError("flows: all flows are zero")
+    matrix.data.flags.writeable = False
+    return matrix
+
+
+def labels(key: str, values: Sequence[str] | None, m: int) -> tuple[str, ...] | None:
+    if values is not None and len(values) != m:
+        raise InputError(f"{key}: expected one for each of {m} points, got {len(values)}")
+    return None if values is None else tuple(map(str, values))
+
+
+def _real(key: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{key}: must be a number, not {value!r}")
+    return float(value)
+
+
+def _floats(key: str, values: Any) -> NDArray[np.float64]:
+    try:
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{key}: not an array of numbers ({error})") from None
+
+
+def _first_bad_amount(amounts: NDArray[np.float64]) -> int | None:
+    bad = np.flatnonzero(~((amounts >= 0) & (amounts <= limits.MAX_MAGNITUDE)))
+    return int(bad[0]) if len(bad) else None
+
+
+def _frozen(array: NDArray[np.float64]) -> NDArray[np.float64]:
+    copy = np.array(array, order="C")
+    copy.flags.writeable = False
+    return copy

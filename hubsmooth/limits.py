@@ -1,0 +1,18 @@
+"""Sizes past which input is refused before anything large is allocated. See docs/limits.md."""
+
+MAX_POINTS = 1_000_000
+MAX_HUBS = 500
+MAX_POINTS_TIMES_HUBS = 30_000_000
+MAX_LISTED_FLOWS = 25_000_000
+MAX_FILE_BYTES = 256 * 2**20
+MAX_MAGNITUDE = 1e50  # of a coordinate, flow, weight or factor: their products must stay finite
+
+MAX_REFERENCE_TERMS = 500_000_000  # pairs × p², in one evaluation of the literal objective
+MAX_STAGES = 50
+MAX_ROWS = 10_000
+MAX_STARTS = 1_000_000  # over all rows of an experiment
+MAX_JOBS = 1024
+
+MAX_CONFIG_BYTES = 256 * 2**10
+MAX_CONFIG_DEPTH = 16
+MAX_CONFIG_VALUES = 50_000  # with aliases expanded
