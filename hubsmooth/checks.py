@@ -35,7 +35,13 @@ def factor(key: str, value: Any) -> float:
 
 
 def hub_count(p: Any, points: int) -> int:
-    p = integer("p", p, 1, limits.MAX_HUBS)
+    if isinstance(p, Integral) and int(p) > points:
+        raise InputError(f"p: {p} is above the number of points, {points:,}")
+    return table_size(integer("p", p, 1, limits.MAX_HUBS), points)
+
+
+def table_size(p: int, points: int) -> int:
+    """Routing needs a few arrays of points × hubs."""
     if p * points > limits.MAX_POINTS_TIMES_HUBS:
         raise InputError(
             f"p: {p} hubs on {points:,} points is past the limit of "

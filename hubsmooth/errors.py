@@ -1,5 +1,7 @@
 """What hubsmooth raises and warns with. The messages are written for the user."""
 
+import warnings
+
 
 class InputError(ValueError):
     """Bad input. The message names the file or argument, the place and the cause."""
@@ -15,3 +17,17 @@ class RunError(RuntimeError):
 
 class InputWarning(UserWarning):
     """Input that was accepted, with something that its owner should know."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def quoted(value: object) -> str:
+    """A user's value, fit for a message of one short line."""
+    text = str(value)
+    return repr(text if len(text) <= 40 else text[:40] + "…")
+
+
+def line_error(path: object, line: int, cause: str) -> InputError:
+    return InputError(f"{path}, line {line}: {cause}")

@@ -7,11 +7,13 @@ MAX_LISTED_FLOWS = 25_000_000
 MAX_FILE_BYTES = 256 * 2**20
 MAX_MAGNITUDE = 1e50  # of a coordinate, flow, weight or factor: their products must stay finite
 
+MAX_REFERENCE_PAIRS = 25_000_000
 MAX_REFERENCE_TERMS = 500_000_000  # pairs × p², in one evaluation of the literal objective
 MAX_STAGES = 50
 MAX_ROWS = 10_000
 MAX_STARTS = 1_000_000  # over all rows of an experiment
 MAX_JOBS = 1024
+MAX_SEED = 2**63 - 1
 
 MAX_CONFIG_BYTES = 256 * 2**10
 MAX_CONFIG_DEPTH = 16

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +16,10 @@ from hubsmooth.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Method = Literal["shhs", "reference", "search"]
+
+USUAL_ALPHA = 0.5  # that of chapter 4
+RESULT_FORMAT = 1  # of the JSON files that hubsmooth writes
 
 
 class Projection(Protocol):
@@ -42,6 +46,18 @@ class Defaults:
     alpha: float | None = None
     collection: float = 1.0
     distribution: float = 1.0
+
+    def rates(
+        self, alpha: float | None, collection: float | None, distribution: float | None
+    ) -> Rates:
+        """The given rates, with these defaults in place of None."""
+        if alpha is None:
+            alpha = USUAL_ALPHA if self.alpha is None else self.alpha
+        return Rates(
+            alpha,
+            self.collection if collection is None else collection,
+            self.distribution if distribution is None else distribution,
+        )
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -154,6 +170,18 @@ class Smoothing:
     stages: int = 6
 
 
+@dataclass(frozen=True)
+class Task:
+    """One start. With the instance, it determines the result."""
+
+    p: int
+    rates: Rates
+    method: Method
+    smoothing: Smoothing
+    seed: int
+    index: int
+
+
 @dataclass(frozen=True, eq=False)
 class Start:
     """Where one start ended: exact cost, hubs and the CPU seconds that it took."""
@@ -161,6 +189,7 @@ class Start:
     cost: float
     hubs: Floats
     seconds: float
+    stopped_early: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,10 +199,17 @@ class Solution:
     cost: float
     hubs: Floats
     rates: Rates
-    method: str
+    method: Method
     seed: int
     starts: tuple[Start, ...] = field(repr=False)
     stopped_early: bool = False  # by a time limit or Ctrl-C
+
+    @classmethod
+    def best_of(cls, task: Task, starts: Sequence[Start], stopped_early: bool = False) -> Solution:
+        best = min(starts, key=lambda start: start.cost)
+        return cls(
+            best.cost, best.hubs, task.rates, task.method, task.seed, tuple(starts), stopped_early
+        )
 
     @property
     def p(self) -> int:

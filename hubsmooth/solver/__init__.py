@@ -1,0 +1,1 @@
+"""The three methods. Nothing here reads, writes or prints."""

@@ -1,0 +1,52 @@
+"""Merging nearby points, for the steps of a descent that need no detail."""
+
+import numpy as np
+from scipy import sparse
+
+from hubsmooth.kernels.network import Demand
+from hubsmooth.model import Floats, Ints
+
+
+def coarsen(demand: Demand, size: int) -> Demand:
+    """At most `size` points, each the centre of mass of a cell, with all of the flow."""
+    points, weights, listed, activity, _ = demand
+    cell = _cells(points, activity, size)
+    cells = int(cell.max()) + 1
+    if listed is not None:
+        listed = listed.tocoo()
+        ends = cell[listed.row], cell[listed.col]
+        listed = sparse.csr_array((listed.data, ends), (cells, cells)).tocoo()
+    elif weights is not None:
+        squares, weights = np.bincount(cell, weights**2), np.bincount(cell, weights)
+        within = np.maximum(weights**2 - squares, 0) / 2
+        listed = sparse.coo_array((within, (np.arange(cells), np.arange(cells))))
+    centres, mass = _centres(points, activity, cell), np.bincount(cell, activity)
+    # The mean distance to a cell's points is about sqrt(d² + variance / 2), d being the centre's.
+    variance = np.bincount(cell, activity * ((points - centres[cell]) ** 2).sum(axis=1)) / mass
+    return Demand(centres, weights, listed, mass, variance / 2)
+
+
+def _cells(points: Floats, mass: Floats, size: int) -> Ints:
+    """Cut the most spread-out cells across their principal axis until there are enough."""
+    cell, cells = np.zeros(len(points), np.int64), 1
+    while cells < size:
+        dx, dy = (points - _centres(points, mass, cell)[cell]).T
+        xx, yy, xy = (np.bincount(cell, mass * moment) for moment in (dx * dx, dy * dy, dx * dy))
+        angle = np.arctan2(2 * xy, xx - yy) / 2
+        beyond = dx * np.cos(angle)[cell] + dy * np.sin(angle)[cell] > 0
+        moving = np.bincount(cell, beyond)
+        divisible = np.flatnonzero((moving > 0) & (moving < np.bincount(cell)))
+        if len(divisible) == 0:
+            break
+        widest = divisible[np.argsort(-(xx + yy)[divisible], kind="stable")]
+        cut = widest[: min(size - cells, cells // 3 + 1)]
+        sibling = np.arange(cells)
+        sibling[cut] = cells + np.arange(len(cut))
+        cell = np.where(beyond, sibling[cell], cell)
+        cells += len(cut)
+    return cell
+
+
+def _centres(points: Floats, mass: Floats, cell: Ints) -> Floats:
+    moments = [np.bincount(cell, mass * coordinate) for coordinate in points.T]
+    return np.column_stack(moments) / np.bincount(cell, mass)[:, None]

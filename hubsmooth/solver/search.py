@@ -1,0 +1,75 @@
+"""An iterated local search around the SHHS descent."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hubsmooth.kernels.team import Team
+from hubsmooth.model import Floats, Rates, Smoothing
+from hubsmooth.solver import moves, shhs
+from hubsmooth.solver.polish import polish
+from hubsmooth.solver.problem import Problem
+from hubsmooth.solver.screen import Screen
+
+_ROUGH, _ROUGH_PER_HUB = 128, 8  # points on which trials are first tried
+_FINE, _FINE_PER_HUB = 1024, 40  # points on which they are judged
+_WEBER_DETAIL = 4  # with α = 0 there are no pairs, so this many times the points are affordable
+_PROGRESS = 1e-7  # a smaller relative gain is kept, but counts as a failure
+
+
+def search(
+    problem: Problem,
+    p: int,
+    rates: Rates,
+    smoothing: Smoothing,
+    rng: np.random.Generator,
+    team: Team,
+) -> Floats:
+    """Solve for α = 0 as chapter 5 suggests, descend by SHHS from there, improve and polish."""
+    fine = _level_sizes(problem, p, rates)[1]
+    hubs = moves.scatter(problem.level(fine).demand, p, rng)
+    if rates.alpha > 0:
+        hubs = _improve(problem, hubs, replace(rates, alpha=0), 3 * p, rng, team)
+        hubs = shhs.descend(problem, hubs, rates, smoothing, team, shhs.coarse_to_fine(fine, p))
+    hubs = _improve(problem, hubs, rates, _patience(p, rates), rng, team)
+    finer = [size for size in shhs.coarse_to_fine(len(problem), p) if size >= fine]
+    spacing = moves.spacing(problem.level(fine).demand, hubs)
+    return polish(problem, hubs, rates, spacing, team, finer)
+
+
+def _improve(
+    problem: Problem,
+    hubs: Floats,
+    rates: Rates,
+    patience: int,
+    rng: np.random.Generator,
+    team: Team,
+) -> Floats:
+    """Change the best network and descend, until `patience` trials in a row bring nothing."""
+    if team.stop or len(hubs) == 1:  # one hub makes the problem convex
+        return hubs
+    rough, fine = map(problem.level, _level_sizes(problem, len(hubs), rates))
+    spacing = moves.spacing(fine.demand, hubs)
+    screen = Screen(rough, fine, len(hubs), rates, spacing, team)
+    best, failures = screen.descend(hubs), 0
+    while failures < patience and not team.stop:
+        trial, near = moves.perturb(rough.demand, best.hubs, spacing, rng)
+        failures += 1
+        if found := screen.challenge(best, trial, near):
+            if found.values[-1] < best.values[-1] * (1 - _PROGRESS):
+                failures = 0
+            best = found
+    return best.hubs
+
+
+def _patience(p: int, rates: Rates) -> int:
+    """Local minima multiply with p. So does the price of a trial, which sets the upper limit."""
+    if rates.alpha == 0:
+        return min(30 + 30 * p, 200_000 // p)
+    return min(20 + 3 * p * p // 2, 250, 10_000 // p)
+
+
+def _level_sizes(problem: Problem, p: int, rates: Rates) -> tuple[int, int]:
+    detail = _WEBER_DETAIL if rates.alpha == 0 else 1
+    rough, fine = max(_ROUGH, _ROUGH_PER_HUB * p), max(_FINE, _FINE_PER_HUB * p)
+    return min(len(problem), detail * rough), min(len(problem), detail * fine)
