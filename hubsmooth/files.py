@@ -1,0 +1,62 @@
+"""Reading a user's file, whatever its encoding. Every reader starts here."""
+
+import codecs
+import unicodedata
+from pathlib import Path
+
+from hubsmooth import limits
+from hubsmooth.errors import InputError, warn
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16's, which it begins with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_bytes(path: Path, most: int = limits.MAX_FILE_BYTES) -> bytes:
+    try:
+        with path.open("rb") as file:
+            # A pipe has no size to ask for.
+            data = None if path.stat().st_size > most else file.read(most + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if data is None or len(data) > most:
+        raise InputError(f"{path}: the file is past the limit of {most:,} bytes")
+    return data
+
+
+def decode(data: bytes, path: Path) -> str:
+    """The text, with \\n for every line end and without a code fence around it."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    try:
+        text = data.decode(encoding) if encoding else _decode_unmarked(data, path)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{path}, byte {error.start + 1}: not text in a known encoding; save it as UTF-8"
+        ) from None
+    if "\0" in text:
+        raise InputError(f"{path}: not a text file; save it as CSV or xlsx")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    if text.startswith("```") and text.rstrip().endswith("\n```"):
+        text = text[text.index("\n") : text.rindex("```")]
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty")
+    return unicodedata.normalize("NFC", text)
+
+
+def _decode_unmarked(data: bytes, path: Path) -> str:
+    head = data[:1000]
+    if max(head[0::2].count(0), head[1::2].count(0)) > len(head) / 4:
+        return data.decode(
+            "utf-16-be" if head[0::2].count(0) > head[1::2].count(0) else "utf-16-le"
+        )
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252")
+    if "\0" not in text:
+        warn(f"{path}: not UTF-8, so read as Windows-1252")
+    return text

@@ -1,0 +1,1 @@
+"""From files to an `Instance`: the catalogue, and one reader for each format."""

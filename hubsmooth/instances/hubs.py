@@ -1,0 +1,76 @@
+"""Hubs to evaluate: a table of coordinates, or a saved solution."""
+
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hubsmooth import checks, limits
+from hubsmooth.errors import InputError, line_error, warn
+from hubsmooth.instances.geography import angle_fault
+from hubsmooth.instances.numerals import DecimalMark
+from hubsmooth.instances.points import read_places, with_coordinate_header
+from hubsmooth.instances.sheets import choose_table, read_content
+from hubsmooth.model import RESULT_FORMAT, Defaults, Floats, Instance
+
+
+class SavedHubs(NamedTuple):
+    hubs: Floats
+    defaults: Defaults  # the rates that they were found for, else the instance's
+
+
+def read_hubs(path: Path, instance: Instance, decimal: DecimalMark | None = None) -> SavedHubs:
+    content = read_content(path)
+    if isinstance(content, str) and content.lstrip()[0] == "{":
+        return _read_solution(content, path, instance)
+    places = read_places(choose_table(content, path, with_coordinate_header), decimal)
+    if places.geographic and not instance.projection:
+        raise InputError(f"{path}: has lat and lon, but the points of {instance.name} have x and y")
+    try:
+        return SavedHubs(checked_hubs(places.coordinates, instance), instance.defaults)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def checked_hubs(hubs: Any, instance: Instance) -> Floats:
+    coordinates = checks.coordinates("hubs", hubs, limits.MAX_HUBS)
+    checks.table_size(len(coordinates), len(instance))
+    if instance.projection and (fault := angle_fault(coordinates)):
+        raise InputError(f"hubs[{fault[0]}]: {fault[1]}")
+    return coordinates
+
+
+def _read_solution(text: str, path: Path, instance: Instance) -> SavedHubs:
+    try:
+        saved = json.loads(text, object_pairs_hook=_without_repeats)
+        if saved.get("format", RESULT_FORMAT) != RESULT_FORMAT:
+            raise InputError(f"format {saved['format']!r} needs a later version of hubsmooth")
+        if "rows" in saved:
+            saved = _only_row(saved)
+        if "hubs" not in saved:
+            raise InputError("not a saved solution: it has no hubs")
+        hubs = checked_hubs(saved["hubs"], instance)
+        rates = instance.defaults.rates(*map(saved.get, ("alpha", "collection", "distribution")))
+    except json.JSONDecodeError as error:
+        raise line_error(path, error.lineno, f"not valid JSON: {error.msg}") from None
+    except (ValueError, OverflowError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from None
+    if saved.get("data_sha256", digest := instance.digest()) != digest:
+        warn(f"{path}: these hubs were found for other points or flows")
+    alpha = instance.defaults.alpha if saved.get("alpha") is None else rates.alpha
+    return SavedHubs(hubs, Defaults(None, alpha, rates.collection, rates.distribution))
+
+
+def _only_row(results: dict[str, Any]) -> dict[str, Any]:
+    match results["rows"]:
+        case [dict(row)]:
+            return results | row
+    raise InputError("holds the results of several problems; save one row's hubs on their own")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in values:
+            raise InputError(f"key {key!r} is repeated")
+        values[key] = value
+    return values

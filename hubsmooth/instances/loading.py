@@ -1,0 +1,89 @@
+"""From a catalogue name or a path to an `Instance`."""
+
+import difflib
+import os
+from pathlib import Path
+from typing import Any
+
+from scipy import sparse
+
+from hubsmooth.errors import InputError
+from hubsmooth.instances import catalogue, orlib, tsplib
+from hubsmooth.instances.flows import read_flows
+from hubsmooth.instances.geography import fit_projection
+from hubsmooth.instances.labels import Labels
+from hubsmooth.instances.numerals import DecimalMark
+from hubsmooth.instances.points import read_points, with_coordinate_header
+from hubsmooth.instances.sheets import choose_table, read_content
+from hubsmooth.model import Defaults, Instance
+
+
+def load(
+    name_or_path: str | os.PathLike[str],
+    flows: str | os.PathLike[str] | None = None,
+    *,
+    decimal: DecimalMark | None = None,
+) -> Instance:
+    """Read a catalogue instance or a file, with the flows of another file in place of its own.
+
+    `decimal`, "point" or "comma", settles numbers such as `1,234` that a file leaves in doubt.
+    """
+    if decimal not in (None, "point", "comma"):
+        raise InputError(f"decimal: must be point or comma, not {decimal!r}")
+    entry = catalogue.entries().get(name_or_path) if isinstance(name_or_path, str) else None
+    path = entry.require() if entry else _existing(Path(name_or_path))
+    instance = _read(path, None if entry else decimal, weighted=flows is None)
+    if entry:
+        entry.verify(path)  # after reading, whose messages say more about a damaged file
+        instance = _changed(instance, name=entry.name)
+        if entry.name == "ap200":
+            instance = _as_in_dissertation(instance)
+    if flows is None:
+        return instance
+    labels = [Labels(labels) for labels in (instance.ids, instance.names) if labels]
+    labels = labels or [Labels([instance.id_of(point) for point in range(len(instance))])]
+    matrix = read_flows(Path(flows), labels, len(instance), decimal)
+    try:
+        return _changed(instance, flows=matrix, weights=None)
+    except InputError as error:
+        raise InputError(f"{flows}: {error}") from None
+
+
+def _existing(path: Path) -> Path:
+    if not os.path.lexists(path):
+        close = difflib.get_close_matches(path.name.lower(), catalogue.entries(), 1)
+        hint = f"did you mean {close[0]}?" if close else "see `hubsmooth data list`"
+        raise InputError(f"{path}: no such file, and not a catalogue name; {hint}")
+    return path
+
+
+def _read(path: Path, decimal: DecimalMark | None, weighted: bool) -> Instance:
+    content = read_content(path)
+    if isinstance(content, str) and tsplib.is_tsplib(content, path):
+        points = tsplib.read_tsplib(content, path)
+    elif isinstance(content, str) and orlib.is_orlib(content):
+        return orlib.read_orlib(content, path)
+    else:
+        points = read_points(choose_table(content, path, with_coordinate_header), decimal, weighted)
+    projection = fit_projection(points.coordinates, str(path)) if points.geographic else None
+    try:
+        return Instance(
+            points.coordinates,
+            weights=points.weights,
+            ids=points.ids,
+            names=points.names,
+            name=path.stem,
+            projection=projection,
+        )
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _as_in_dissertation(ap: Instance) -> Instance:
+    """Chapter 4 drops the flows from a point to itself, and has χ = δ = 1."""
+    flows = sparse.triu(ap.flows, 1) + sparse.tril(ap.flows, -1)
+    return _changed(ap, flows=flows, defaults=Defaults())
+
+
+def _changed(instance: Instance, **changes: Any) -> Instance:
+    return Instance(**{**vars(instance), **changes})
