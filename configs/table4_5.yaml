@@ -1,0 +1,13 @@
+title: "Table 4.5: TSPLIB rd400, α = 0.5"
+instance: rd400
+p: {from: 2, to: 6}
+alpha: 0.5
+starts: 10       # T
+seed: 0
+method: shhs
+smoothing:
+  tau: 0.01      # τ¹ as a share of σ
+  epsilon: 4     # ε¹ as a multiple of τ¹
+  gamma: 0.01    # γ¹ as a multiple of τ¹
+  rho: 0.25      # ρ₁ = ρ₂ = ρ₃
+  stages: 6

@@ -1,0 +1,3 @@
+from hubsmooth.cli import main
+
+main()

@@ -1,0 +1,104 @@
+"""Exit statuses and Ctrl-C.
+
+A command runs in a thread of its own while the main thread only waits. So Ctrl-C takes effect at
+once, even in compiled code or while compiling, and raises nothing in the middle of the work.
+Leaving abruptly is safe: the journal is always up to date, and results are replaced atomically.
+"""
+
+import contextlib
+import io
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any, NoReturn
+
+import click
+
+from hubsmooth.errors import InputError, InputWarning, RunError
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+_farewells: list[Callable[[], object]] = []
+_graceful: list[Callable[[], object]] = []
+
+
+def say(message: str) -> None:
+    """A line on standard error. Control codes from a user's file never reach the terminal."""
+    printable = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
+    print(printable, file=sys.stderr, flush=True)
+
+
+class Commands(click.Group):
+    """Turns errors and warnings into one line each."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings(action="always", category=InputWarning):
+            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+            try:
+                return super().invoke(ctx)
+            except BrokenPipeError:
+                raise  # click ends quietly
+            except InputError as error:
+                status, message = BAD_INPUT, str(error)
+            except (RunError, OSError) as error:
+                status, message = FAILED, str(error)
+            except MemoryError:
+                status, message = FAILED, "out of memory; fewer --jobs need less"
+        say(f"Error: {message}")
+        ctx.exit(status)
+
+
+def supervise(command: Callable[[], object]) -> NoReturn:
+    status: str | int | None = FAILED
+
+    def work() -> None:
+        nonlocal status
+        try:
+            command()
+        except SystemExit as end:
+            status = end.code
+
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # for terminals without α
+    signal.signal(signal.SIGINT, _on_interrupt)
+    worker = threading.Thread(target=work, daemon=True)
+    worker.start()
+    while worker.is_alive():
+        worker.join(0.1)  # the signal may be delivered to another thread, which wakes nobody
+    sys.exit(status)
+
+
+def before_leaving(farewell: Callable[[], object]) -> contextlib.AbstractContextManager[None]:
+    """Call `farewell` if Ctrl-C ends the process within this block."""
+    return _registered(_farewells, farewell)
+
+
+def instead_of_leaving(finish: Callable[[], object]) -> contextlib.AbstractContextManager[None]:
+    """Within this block the first Ctrl-C only calls `finish`. A second one ends the process."""
+    return _registered(_graceful, finish)
+
+
+@contextlib.contextmanager
+def _registered(handlers: list[Any], handler: Callable[[], object]) -> Iterator[None]:
+    handlers.append(handler)
+    try:
+        yield
+    finally:
+        with contextlib.suppress(ValueError):
+            handlers.remove(handler)
+
+
+def _on_interrupt(*_: object) -> None:
+    if _graceful:
+        _graceful.pop()()
+        return
+    try:
+        for farewell in reversed(_farewells):
+            farewell()
+        say("Interrupted.")
+    finally:
+        os._exit(INTERRUPTED)

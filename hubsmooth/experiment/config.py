@@ -1,0 +1,133 @@
+"""The keys of an experiment's config, and their validation. See docs/configs.md."""
+
+import difflib
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from hubsmooth import limits, paths
+from hubsmooth.errors import InputError, quoted
+from hubsmooth.experiment import grid
+from hubsmooth.experiment.yaml_reader import Place, read_yaml
+from hubsmooth.instances.numerals import DecimalMark
+from hubsmooth.model import Method, Smoothing
+
+
+def _three(value: Any) -> Any:
+    if isinstance(value, list) and len(value) != 3:
+        raise ValueError("expected one number, or three for γ, τ and ε")
+    return value if isinstance(value, list) else [value] * 3
+
+
+_Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
+_FileStem = Annotated[str, Field(pattern=r"^\w[\w.-]{0,99}$")]
+_Factor = Annotated[float, Field(gt=0, le=limits.MAX_MAGNITUDE)]
+_Scale = Annotated[float, Field(gt=0, le=1000)]
+_Rho = Annotated[float, Field(gt=0, lt=1)]
+_HubCounts = Annotated[
+    list[Annotated[int, Field(ge=1)]], BeforeValidator(lambda value: grid.expand(value, "1"))
+]
+_Alphas = Annotated[
+    list[Annotated[float, Field(ge=0, le=1)]],
+    BeforeValidator(lambda value: grid.expand(value, None)),
+]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class SmoothingKeys(_Section):
+    tau: _Scale = Smoothing.tau
+    epsilon: _Scale = Smoothing.epsilon
+    gamma: _Scale = Smoothing.gamma
+    rho: Annotated[tuple[_Rho, _Rho, _Rho], BeforeValidator(_three)] = Smoothing.rho
+    stages: int = Field(Smoothing.stages, ge=1, le=limits.MAX_STAGES)
+
+
+class FigureKeys(_Section):
+    """The file name, without its extension, of each figure to draw."""
+
+    networks: _FileStem | None = None
+    trajectories: _FileStem | None = None
+
+
+class Config(_Section):
+    instance: _Text
+    flows: _Text | None = None
+    decimal: DecimalMark | None = None
+    p: _HubCounts | None = None
+    alpha: _Alphas | None = None
+    collection: _Factor | None = None
+    distribution: _Factor | None = None
+    starts: int = Field(10, ge=1, le=limits.MAX_STARTS)
+    seed: int = Field(0, ge=0, le=limits.MAX_SEED)
+    method: Method = "shhs"
+    smoothing: SmoothingKeys = SmoothingKeys()
+    title: _Text | None = None
+    table: Literal["costs", "allocations"] = "costs"
+    figures: FigureKeys = FigureKeys()
+    compare: bool = True
+
+
+class ConfigFile(NamedTuple):
+    path: Path
+    config: Config
+    lines: dict[Place, int]
+
+    def error(self, key: str, cause: object) -> InputError:
+        return _error(self.path, self.lines, (key,), str(cause).removeprefix(f"{key}: "))
+
+
+def read_config(name_or_path: str) -> ConfigFile:
+    path = _locate(name_or_path)
+    value, lines = read_yaml(path)
+    if not isinstance(value, dict):
+        raise InputError(f"{path}, line 1: expected keys such as `instance: german_towns`")
+    try:
+        return ConfigFile(path, Config.model_validate(value), lines)
+    except ValidationError as error:
+        # A misspelt key also leaves one missing, and is the more useful of the two to name.
+        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        raise _error(path, lines, fault["loc"], _cause(fault)) from None
+
+
+def _locate(name_or_path: str) -> Path:
+    builtin = {path.stem: path for path in sorted(paths.builtin("configs").glob("*.yaml"))}
+    path = Path(name_or_path)
+    if name_or_path in builtin and not path.is_file():
+        return builtin[name_or_path]
+    if not path.exists():
+        raise InputError(f"{path}: no such file; the built-in configs are {', '.join(builtin)}")
+    return path
+
+
+def _error(path: Path, lines: dict[Place, int], place: Place, cause: str) -> InputError:
+    line = lines.get(place) or lines.get(place[:-1] or place)
+    key = ".".join(part[:40] for part in place if isinstance(part, str))
+    return InputError(f"{path}{f', line {line}' if line else ''}: {key}: {cause}")
+
+
+def _cause(fault: Any) -> str:
+    match fault["type"]:
+        case "extra_forbidden":
+            keys = [*Config.model_fields, *SmoothingKeys.model_fields, *FigureKeys.model_fields]
+            key = str(fault["loc"][-1])[:40]
+            if key in keys:
+                return "unknown key here; check its indentation"
+            close = difflib.get_close_matches(key.lower(), keys, 1)
+            return f"unknown key; did you mean {close[0]}?" if close else "unknown key"
+        case "missing":
+            return "the key is missing"
+        case "value_error":
+            return str(fault["ctx"]["error"])
+        case _ if fault["input"] is None:
+            return "the value is missing"
+        case "string_pattern_mismatch":
+            return f"{quoted(fault['input'])} is not a usable name"
+        case "model_type":
+            return "expected keys and values below it"
+    given = fault["input"]
+    expected = fault["msg"].replace("Input should", "must").split(", unable")[0]
+    return f"{expected}, not {f'{given:g}' if isinstance(given, float) else quoted(given)}"

@@ -1,0 +1,81 @@
+"""What the dissertation's tables and Figure 4.2 report about a set of starts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+from hubsmooth.experiment import published
+from hubsmooth.experiment.plan import Experiment
+from hubsmooth.experiment.published import Published
+from hubsmooth.model import Floats, Instance, Solution
+from hubsmooth.routing import route, spread
+
+_SAME_COST = 1e-5  # relative; the dissertation gives no tolerance for Ocorr
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    solution: Solution
+    published: Published | None = None
+    allocations: list[int] | None = None  # how many points have 1, 2, … p
+    published_allocations: list[int] | None = None
+
+    @property
+    def occurrences(self) -> int:
+        """Ocorr: the starts that reached the best cost."""
+        best = self.solution.cost
+        return sum(start.cost <= best * (1 + _SAME_COST) for start in self.solution.starts)
+
+    @property
+    def mean_error(self) -> float | None:
+        """E_Med (eq. 4.2), in per cent. It is undefined if some starts miss a cost of zero."""
+        best = self.solution.cost
+        excess = fmean(start.cost - best for start in self.solution.starts)
+        return 100 * excess / best if best else None if excess else 0.0
+
+    @property
+    def mean_seconds(self) -> float:
+        """T_Med."""
+        return fmean(start.seconds for start in self.solution.starts)
+
+
+def summarise(experiment: Experiment, solution: Solution) -> Row:
+    config = experiment.config
+    # A path is never a catalogue name, and catalogue files are checked against their digests.
+    name = config.instance if config.compare and not config.flows else ""
+    key = name, solution.p, solution.rates
+    if config.table == "costs":
+        return Row(solution, published.costs().get(key))
+    allocated = route(experiment.instance, solution.hubs, solution.rates).allocated
+    counts = np.bincount(allocated.sum(axis=1), minlength=solution.p + 1)[1:].tolist()
+    return Row(solution, published.costs().get(key), counts, published.allocations().get(key))
+
+
+def access_arcs(allocations: Sequence[int]) -> int:
+    return sum(hubs * points for hubs, points in enumerate(allocations, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectories:
+    """Each hub followed as α grows, the one that moves farthest first."""
+
+    alphas: list[float]
+    places: Floats  # [alpha, hub, coordinate]
+    displacements: Floats  # [hub]: from the first α to the last, in per cent of σ
+
+
+def follow_hubs(instance: Instance, rows: Sequence[Row]) -> Trajectories:
+    from scipy.optimize import linear_sum_assignment
+
+    solutions = sorted((row.solution for row in rows), key=lambda solution: solution.rates.alpha)
+    places = [solutions[0].hubs]
+    for solution in solutions[1:]:
+        steps = instance.to_plane(places[-1])[:, None] - instance.to_plane(solution.hubs)
+        places.append(solution.hubs[linear_sum_assignment((steps**2).sum(axis=2))[1]])
+    moved = np.hypot(*(instance.to_plane(places[-1]) - instance.to_plane(places[0])).T)
+    order = np.argsort(-moved, kind="stable")
+    sigma = spread(instance.to_plane(instance.points)) or 1.0
+    alphas = [solution.rates.alpha for solution in solutions]
+    return Trajectories(alphas, np.array(places)[:, order], 100 * moved[order] / sigma)

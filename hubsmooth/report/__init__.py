@@ -1,0 +1,1 @@
+"""Tables, figures and exports. Everything is rendered in memory before a file is touched."""

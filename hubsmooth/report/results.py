@@ -1,0 +1,143 @@
+"""The files that `hubsmooth run` writes for one experiment, and the summary of several."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from statistics import fmean
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+from hubsmooth.experiment.plan import Experiment
+from hubsmooth.experiment.statistics import Row, follow_hubs
+from hubsmooth.model import RESULT_FORMAT
+from hubsmooth.report import provenance, tables, text
+
+SUMMARY = "summary.md"
+_FIGURE_FORMATS = ("png", "pdf")
+
+
+class Result(NamedTuple):
+    experiment: Experiment
+    rows: list[Row]
+    figures: dict[str, str]  # the file stem of each kind to draw
+
+
+def figure_stems(experiment: Experiment) -> dict[str, str]:
+    stems = experiment.config.figures.model_dump(exclude_none=True)
+    if len(experiment.config.p or []) > 1:
+        stems["cost"] = f"{experiment.name}_cost"
+    return stems
+
+
+def file_names(experiment: Experiment, figures: dict[str, str]) -> list[str]:
+    names = [f"{experiment.name}.{suffix}" for suffix in ("csv", "md", "json")]
+    return names + [f"{stem}.{suffix}" for stem in figures.values() for suffix in _FIGURE_FORMATS]
+
+
+def render(result: Result) -> dict[str, bytes]:
+    experiment, rows, stems = result
+    contents = {
+        f"{experiment.name}.csv": text.csv_bytes(tables.csv_columns(rows)),
+        f"{experiment.name}.md": _section(result, "#").encode(),
+        f"{experiment.name}.json": text.json_text(_document(result)).encode(),
+    }
+    for kind, stem in stems.items():
+        from hubsmooth.report import drawing, figures  # matplotlib is slow to import
+
+        draw = partial(figures.KINDS[kind], experiment.instance, rows)
+        contents |= drawing.render(draw, stem, _FIGURE_FORMATS)
+    return contents
+
+
+def for_terminal(result: Result) -> str:
+    experiment, rows, _ = result
+    heading = [text.one_line(tables.title(experiment)), text.one_line(tables.settings(experiment))]
+    return "\n".join([*heading, "", tables.table(rows, "simple"), *_notes(result), ""])
+
+
+def summary(results: Sequence[Result], missing: Sequence[str]) -> bytes:
+    machine = ", ".join(f"{name} {version}" for name, version in provenance.versions().items())
+    parts = [
+        "# Results\n",
+        f"Written by `hubsmooth run --summary` on {provenance.cpu()}: {machine}.\n",
+    ]
+    if missing:
+        parts.append(f"**Not run, for lack of data:** {text.markdown(', '.join(missing))}.\n")
+    parts += _against_published(results)
+    parts.append(
+        "f_SHHS is the exact cost of the best start, Ocorr the number of starts that reached it, "
+        "E_Med their mean excess in per cent (eq. 4.2) and T_Med the mean CPU seconds of one.\n"
+    )
+    return "\n".join(parts + [_section(result, "##") for result in results]).encode()
+
+
+def _against_published(results: Sequence[Result]) -> list[str]:
+    distinct = {
+        (result.experiment.config.instance, row.solution.p, row.solution.rates): tables.record(row)
+        for result in results
+        for row in result.rows
+        if row.published
+    }.values()
+    if not distinct:
+        return []
+    verdicts = Counter(row["verdict"] for row in distinct)
+    gaps = [row["gap_percent"] for row in distinct]
+    return [
+        f"Of {len(gaps)} distinct rows with a published value (Gesteira Neto, 2012), "
+        f"{sum(gap <= 0 for gap in gaps)} are at or below it. Verdicts: {verdicts['matches']} "
+        f"matches (within 0.01 %), {verdicts['better']} better, {verdicts['worse']} worse. "
+        f"Gaps run from {min(gaps):+.3f} % to {max(gaps):+.3f} %, "
+        f"and mean E_Med is {fmean(row['E_Med'] for row in distinct):.2f}.\n"
+    ]
+
+
+def _section(result: Result, level: str) -> str:
+    experiment, rows, stems = result
+    lines = [
+        f"{level} {text.markdown(tables.title(experiment))}\n",
+        f"{text.markdown(tables.settings(experiment))}\n",
+        tables.table(rows, "pipe"),
+        *_notes(result),
+        *(f"\n![{kind}]({quote(stem)}.png)" for kind, stem in stems.items()),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _notes(result: Result) -> list[str]:
+    experiment, rows, _ = result
+    notes = []
+    if experiment.instance.projection:
+        notes.append(f"\n{text.projection_note(experiment.instance.projection)}")
+    if experiment.config.figures.trajectories:
+        paths = follow_hubs(experiment.instance, rows)
+        moved = ", ".join(f"{share:.1f}" for share in paths.displacements)
+        ends = f"α = {paths.alphas[0]:g} to {paths.alphas[-1]:g}"
+        notes.append(f"\nFrom {ends} the hubs move by {moved} % of σ.")
+    return notes
+
+
+def _document(result: Result) -> dict[str, Any]:
+    experiment, rows, _ = result
+    document = {
+        "format": RESULT_FORMAT,
+        "config": experiment.config.model_dump(),
+        "data_sha256": experiment.instance.digest(),
+        "versions": provenance.versions(),
+        "cpu": provenance.cpu(),
+        "rows": [_row(row) for row in rows],
+    }
+    if experiment.config.figures.trajectories:
+        paths = follow_hubs(experiment.instance, rows)
+        document["displacements_percent"] = paths.displacements.tolist()
+    return document
+
+
+def _row(row: Row) -> dict[str, Any]:
+    solution = row.solution
+    return tables.record(row) | {
+        "collection": solution.rates.collection,
+        "distribution": solution.rates.distribution,
+        "cost": solution.cost,
+        "hubs": solution.hubs.tolist(),
+        "starts": [{"cost": start.cost, "seconds": start.seconds} for start in solution.starts],
+    }

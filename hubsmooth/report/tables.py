@@ -1,0 +1,117 @@
+"""An experiment's table, as in the dissertation with the comparison beside it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from hubsmooth.experiment.plan import Experiment
+from hubsmooth.experiment.statistics import Row, access_arcs
+from hubsmooth.report import text
+
+
+def title(experiment: Experiment) -> str:
+    return experiment.config.title or experiment.name
+
+
+def settings(experiment: Experiment) -> str:
+    config = experiment.config
+    assert config.p and config.alpha
+    parts = [f"{experiment.instance.name}, {len(experiment.instance):,} points"]
+    parts += [f"p = {config.p[0]}"] * (len(config.p) == 1)
+    parts += [f"α = {config.alpha[0]:g}"] * (len(config.alpha) == 1)
+    if (config.collection, config.distribution) != (1, 1):
+        parts.append(f"χ = {config.collection:g}, δ = {config.distribution:g}")
+    return "; ".join([*parts, config.method, f"T = {config.starts}", f"seed {config.seed}"])
+
+
+def table(rows: Sequence[Row], style: str) -> str:
+    columns = _parameters(rows) | (_allocations(rows) if rows[0].allocations else _costs(rows))
+    return text.grid(columns, style, left=["verdict"])
+
+
+def csv_columns(rows: Sequence[Row]) -> dict[str, Sequence[Any]]:
+    records = [record(row) for row in rows]
+    if rows[0].allocations:
+        counts = zip(*(row.allocations or [] for row in rows), strict=True)
+        return {
+            "alpha": [one["alpha"] for one in records],
+            **{f"alloc_{hubs}": column for hubs, column in enumerate(counts, 1)},
+            "access_arcs": [one["access_arcs"] for one in records],
+        }
+    keys = ["p", "alpha", "f_SHHS", "Ocorr", "E_Med", "T_Med"]
+    if any(row.published for row in rows):
+        keys += ["published", "gap_percent", "verdict"]
+    return {key: [one.get(key) for one in records] for key in keys}
+
+
+def record(row: Row) -> dict[str, Any]:
+    """A row's figures at full precision."""
+    cost = row.solution.cost
+    values: dict[str, Any] = {
+        "p": row.solution.p,
+        "alpha": row.solution.rates.alpha,
+        "f_SHHS": cost,
+        "Ocorr": row.occurrences,
+        "E_Med": row.mean_error,
+        "T_Med": row.mean_seconds,
+    }
+    if row.published:
+        values["published"] = row.published.cost
+        values["gap_percent"] = row.published.gap_percent(cost)
+        values["verdict"] = row.published.verdict(cost)
+    if row.allocations:
+        values |= {"allocations": row.allocations, "access_arcs": access_arcs(row.allocations)}
+    if row.published_allocations:
+        values["published_allocations"] = row.published_allocations
+    return values
+
+
+def _parameters(rows: Sequence[Row]) -> dict[str, list[str]]:
+    """The ones that vary."""
+    p = [str(row.solution.p) for row in rows]
+    alpha = [repr(row.solution.rates.alpha) for row in rows]
+    places = max(len(value.partition(".")[2]) for value in alpha)
+    alpha = [value if "e" in value else value.ljust(places + 2, "0") for value in alpha]
+    if len(set(alpha)) == 1:
+        return {"p": p}
+    return {"α": alpha} if len(set(p)) == 1 else {"p": p, "α": alpha}
+
+
+def _costs(rows: Sequence[Row]) -> dict[str, list[str]]:
+    columns = {
+        "f_SHHS": text.column([row.solution.cost for row in rows]),
+        "Ocorr": [str(row.occurrences) for row in rows],
+        "E_Med": [text.fixed(row.mean_error, 2) for row in rows],
+        "T_Med": [text.fixed(row.mean_seconds, 4) for row in rows],
+    }
+    if any(row.published for row in rows):
+        headings = "published", "gap %", "verdict", "pub. Ocorr", "pub. E_Med"
+        columns |= zip(headings, map(list, zip(*map(_comparison, rows), strict=True)), strict=True)
+    return columns
+
+
+def _comparison(row: Row) -> list[str]:
+    if not (published := row.published):
+        return [""] * 5
+    return [
+        f"{published.cost:,.0f}",
+        text.fixed(published.gap_percent(row.solution.cost), 4),
+        published.verdict(row.solution.cost),
+        text.fixed(published.occurrences, 0),
+        text.fixed(published.mean_error, 2),
+    ]
+
+
+def _allocations(rows: Sequence[Row]) -> dict[str, list[str]]:
+    *counts, arcs = [list(map(str, column)) for column in csv_columns(rows).values()][1:]
+    columns = {f"{hubs} alloc.": column for hubs, column in enumerate(counts, 1)}
+    columns["access arcs"] = arcs
+    if any(row.published_allocations for row in rows):
+        columns["published"], columns["verdict"] = [], []
+        for row in rows:
+            known = row.published_allocations
+            cells = f"{' '.join(map(str, known))}; {access_arcs(known)}" if known else ""
+            columns["published"].append(cells)
+            columns["verdict"].append(
+                cells and ("matches" if known == row.allocations else "differs")
+            )
+    return columns

@@ -1,0 +1,71 @@
+"""Writing values so that a user's text stays text in CSV, markdown, JSON and the terminal."""
+
+import json
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from tabulate import tabulate
+
+from hubsmooth.instances.numerals import plain
+from hubsmooth.model import Projection
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+_MARKDOWN = re.compile(r"[\\`*\[\]<>|$&~#]|(?<![^\W_])_|_(?![^\W_])")
+_JSON_PAIR = re.compile(r"\[\n *([-+.\de]+),\n *([-+.\de]+)\n *\]")
+
+
+def one_line(text: str) -> str:
+    """Without line breaks, or codes that would drive a terminal."""
+    return _CONTROL.sub(" ", text)
+
+
+def markdown(text: str) -> str:
+    return _MARKDOWN.sub(r"\\\g<0>", one_line(text))
+
+
+def column(values: Sequence[float], digits: int = 8) -> list[str]:
+    """With the same decimals throughout: enough for `digits` significant digits in the largest."""
+    largest = max(map(abs, values))
+    if largest and not 1e-4 <= largest < 1e18:
+        return [f"{value:z.{digits - 1}e}" for value in values]
+    whole = math.floor(math.log10(largest)) + 1 if largest else digits
+    return [f"{value:z,.{max(0, digits - whole)}f}" for value in values]
+
+
+def fixed(value: float | None, places: int) -> str:
+    return "–" if value is None else f"{value:z.{places}f}"
+
+
+def projection_note(projection: Projection) -> str:
+    return (
+        f"Costs are in flow × km. Projection: {projection.description}; its distance error is "
+        f"at most {math.ceil(1e4 * projection.distance_error) / 100:.2f} %."
+    )
+
+
+def grid(columns: Mapping[str, Sequence[str]], style: str, left: Sequence[str] = ()) -> str:
+    """A table in tabulate's `style`. Columns are aligned right, but for those named in `left`."""
+    align = ["left" if heading in left else "right" for heading in columns]
+    return tabulate(columns, "keys", style, colalign=align, disable_numparse=True)
+
+
+def csv_bytes(columns: Mapping[str, Sequence[Any]]) -> bytes:
+    """Numbers at full precision."""
+    import pandas as pd
+
+    guarded = {heading: list(map(_guarded, cells)) for heading, cells in columns.items()}
+    return pd.DataFrame(guarded, dtype=object).to_csv(index=False, lineterminator="\n").encode()
+
+
+def json_text(value: Any) -> str:
+    """Indented, but with each pair of coordinates on one line."""
+    return _JSON_PAIR.sub(r"[\1, \2]", json.dumps(value, indent=1, allow_nan=False)) + "\n"
+
+
+def _guarded(cell: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula, unless an apostrophe comes first."""
+    if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) and plain(cell) is None:
+        return "'" + cell
+    return cell
