@@ -76,7 +76,7 @@ def weights(values: Any, m: int) -> NDArray[np.float64]:
 
 def flows(values: Any, m: int) -> sparse.csr_array:
     """A canonical sparse copy of an m × m flow matrix."""
-    given = values if sparse.issparse(values) else _floats("flows", values)
+    given: Any = values if sparse.issparse(values) else _floats("flows", values)
     if given.shape != (m, m):
         raise InputError(f"flows: expected a {m} × {m} matrix, got shape {given.shape}")
     count = given.nnz if sparse.issparse(given) else np.count_nonzero(given)

@@ -1,24 +1,80 @@
+import functools
 import os
+import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
+import hubsmooth
 from hubsmooth import paths
+from hubsmooth.cli import cli
+from hubsmooth.instances import catalogue
 
 # Tests change directory, and start processes that do.
 if os.environ.get("HUBSMOOTH_DATA"):
     os.environ["HUBSMOOTH_DATA"] = str(Path(os.environ["HUBSMOOTH_DATA"]).resolve())
+# A test that empties the download cache should not have to compile again.
+os.environ.setdefault("NUMBA_CACHE_DIR", str(paths.cache() / "compiled"))
 
 
 @pytest.fixture(scope="session")
 def data_file():
-    """Finds a downloaded benchmark file by name. Skips without it, except in CI."""
+    """Finds a catalogue instance's file. Skips without it, except in CI."""
 
     def find(name):
-        for folder in (os.environ.get("HUBSMOOTH_DATA"), paths.cache() / "data"):
-            if folder and (Path(folder) / name).is_file():
-                return Path(folder) / name
         stop = pytest.fail if os.environ.get("HUBSMOOTH_REQUIRE_DATA") else pytest.skip
-        stop(f"{name} is not downloaded: run `hubsmooth data fetch` or set HUBSMOOTH_DATA")
+        reason = f"{name} is not downloaded: run `hubsmooth data fetch` or set HUBSMOOTH_DATA"
+        return catalogue.entries()[name].locate() or stop(reason)
 
     return find
+
+
+@pytest.fixture(scope="session")
+def named(data_file):
+    """Loads a catalogue instance, once."""
+    return functools.cache(lambda name: data_file(name) and hubsmooth.load(name))
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Writes a file in an empty folder, which is also the current one."""
+    monkeypatch.chdir(tmp_path)
+
+    def write(name, content):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return Path(name)
+
+    return write
+
+
+@pytest.fixture
+def command(write):
+    """Runs a command line in this process, and checks its exit status."""
+
+    def command(line, status=0):
+        result = CliRunner().invoke(cli, shlex.split(line), catch_exceptions=False)
+        assert result.exit_code == status, result.stderr
+        return result
+
+    return command
+
+
+@pytest.fixture
+def spawn(write):
+    """Starts `python -m MODULE` as a process, which is killed when the test ends."""
+    processes = []
+
+    def spawn(line, module="hubsmooth", **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
+        arguments = [sys.executable, "-m", module, *shlex.split(line)]
+        processes.append(subprocess.Popen(arguments, **options))
+        return processes[-1]
+
+    yield spawn
+    for process in processes:
+        process.kill()
+        process.communicate()

@@ -45,12 +45,14 @@ def solve_one(
         output.prepare_folder(out, exports.FILE_NAMES, filter(None, [Path(source), flows]))
 
     stop, interrupted = Stop(), Stop()
+
+    def finish() -> None:
+        interrupted.set()
+        stop.set()
+
     with announcing_compilation():
         warm_up(method)  # until here, Ctrl-C has nothing to print
-    with (
-        progress_bar(method) as progress,
-        instead_of_leaving(lambda: (stop.set(), interrupted.set())),
-    ):
+    with progress_bar(method) as progress, instead_of_leaving(finish):
         solution = best_of(instance, tasks, time_limit, jobs, stop, progress)
     with Team(jobs or available_cores()) as team:
         routing = route(instance, solution.hubs, rates, team)

@@ -43,7 +43,7 @@ class SmoothingKeys(_Section):
     epsilon: _Scale = Smoothing.epsilon
     gamma: _Scale = Smoothing.gamma
     rho: Annotated[tuple[_Rho, _Rho, _Rho], BeforeValidator(_three)] = Smoothing.rho
-    stages: int = Field(Smoothing.stages, ge=1, le=limits.MAX_STAGES)
+    stages: int = Field(default=Smoothing.stages, ge=1, le=limits.MAX_STAGES)
 
 
 class FigureKeys(_Section):

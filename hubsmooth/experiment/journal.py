@@ -41,8 +41,8 @@ class Journal:
 
         def append(task: int, start: Start) -> None:
             nonlocal synced
-            record = {"task": task, "cost": start.cost, "seconds": start.seconds}
-            record["hubs"] = start.hubs.tolist()
+            hubs = start.hubs.tolist()
+            record = {"task": task, "cost": start.cost, "seconds": start.seconds, "hubs": hubs}
             file.write(json.dumps(record | {"crc": _checksum(record)}).encode() + b"\n")
             file.flush()
             if time.monotonic() - synced > _SYNC_INTERVAL:

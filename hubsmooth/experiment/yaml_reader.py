@@ -51,7 +51,7 @@ class _Builder:
         return Document(value, self._lines)
 
     def _build(self, event: Any, place: Place) -> Any:
-        self._lines.setdefault(place, event.start_mark.line + 1)
+        self._lines.setdefault(place, _line(event))
         if len(place) > limits.MAX_CONFIG_DEPTH:
             raise self._error(event, f"nested more than {limits.MAX_CONFIG_DEPTH} deep")
         if isinstance(event, yaml.AliasEvent):
@@ -81,7 +81,7 @@ class _Builder:
             if key in mapping:
                 first = self._lines[(*place, key)]
                 raise self._error(event, f"{key}: the key is repeated from line {first}")
-            self._lines[(*place, key)] = event.start_mark.line + 1
+            self._lines[(*place, key)] = _line(event)
             mapping[key] = self._build(next(self._events), (*place, key))
         return mapping
 
@@ -95,4 +95,8 @@ class _Builder:
             raise self._error(event, f"over {limits.MAX_CONFIG_VALUES:,} values, aliases expanded")
 
     def _error(self, event: Any, cause: str) -> InputError:
-        return line_error(self._path, event.start_mark.line + 1, cause)
+        return line_error(self._path, _line(event), cause)
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1

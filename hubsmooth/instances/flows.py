@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from hubsmooth.errors import InputError, warn
+from hubsmooth.errors import warn
 from hubsmooth.instances import columns
 from hubsmooth.instances.labels import Labels, best_labels
 from hubsmooth.instances.matrix import find_matrix, read_matrix
@@ -25,9 +25,8 @@ _ORIGINS = _spellings("origin orig from source src o start origem origen origine
 _DESTINATIONS = _spellings("destination dest to target dst d end sink destino nach")
 _FLOWS = (
     {"flow", "flows", "fluxo", "flujo"},
-    set(
-        ["volume", "amount", "quantity", "qty", "weight", "demand", "shipments", "trips", "count", "value", "tons", "tonnes", "passengers", "units", "load", "traffic", "w", "menge"]
-    ),
+    {"volume", "amount", "quantity", "qty", "weight", "w", "demand", "shipments", "trips", "count"}
+    | {"value", "tons", "tonnes", "passengers", "units", "load", "traffic", "menge"},
 )
 
 
@@ -43,8 +42,7 @@ def read_flows(
     else:
         flows = read_matrix(table, labels, m, decimal)
     if not flows.data.any():
-        rows = (listed or table).rows
-        raise InputError(f"{table.source}, rows {rows[0].line}–{rows[-1].line}: all flows are zero")
+        raise (listed or table).error_throughout("all flows are zero")
     return flows
 
 

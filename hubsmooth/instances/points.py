@@ -26,10 +26,12 @@ _LON = _spellings(
     "lon", "lng", "long", "longitude", "longitud", "longitudine", "lange", "langengrad"
 )
 _OTHER_IDS = [{"nodeid", "pointid", "cityid", "siteid", "locationid"}, {"code"}, {"key"}, {"node"}]
-_NAMES = [
-    {name}
-    for name in ["name", "cityname", "city", "town", "label", "location", "place", "site", "nome", "nom", "cidade", "stadt"]
-]
+_NAMES = (
+    {"name", "nome", "nom", "nombre"},
+    {"cityname"},
+    {"city", "cidade", "ciudad", "stadt", "ville"},
+    *({word} for word in ("town", "label", "location", "place", "site")),
+)
 _WEIGHTS = ({"weight", "weights"}, {"wt", "w"}, {"peso", "poids", "gewicht"}, {"demand"})
 _LIKE_WEIGHTS = {"population", "pop", "volume", "mass", "size", "inhabitants"}
 
@@ -141,4 +143,7 @@ def _weights(table: Table, decimal: DecimalMark | None, weighted: bool) -> Float
     if not weighted:
         warn(f"{table.source}: the weights are ignored, because flows are given")
         return None
-    return columns.read_amounts(table, {column: "weight"}, decimal)[:, 0]
+    weights = columns.read_amounts(table, {column: "weight"}, decimal)[:, 0]
+    if np.count_nonzero(weights) < 2:
+        raise table.error_throughout("all flows are zero: it takes two weights above 0")
+    return weights

@@ -43,6 +43,9 @@ class Table:
     def error(self, row: Row, cause: str) -> InputError:
         return InputError(f"{self.source}, row {row.line}: {cause}")
 
+    def error_throughout(self, cause: str) -> InputError:
+        return InputError(f"{self.source}, rows {self.rows[0].line}–{self.rows[-1].line}: {cause}")
+
     def columns(self, names: Collection[str]) -> list[int]:
         """The columns that have one of these headings."""
         cells = self.header.cells if self.header else []

@@ -5,12 +5,15 @@ import functools
 import os
 import shutil
 import tempfile
+import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
 from numba.core import event
+from numba.core.codegen import get_host_cpu_features
 
 from hubsmooth import paths
 
@@ -20,6 +23,9 @@ _OPTIONS = {
     "fastmath": {"nnan", "ninf", "nsz", "reassoc", "contract"},
     "error_model": "numpy",
     "nogil": True,
+    # A callee left standing would exist twice, optimised differently, and the copy in use would
+    # depend on what came from the cache. The last bits of every result would too.
+    "forceinline": True,
     "no_cfunc_wrapper": True,
     "_nrt": False,  # kernels allocate nothing, so arrays need no reference counting
 }
@@ -31,9 +37,13 @@ def cache_folder() -> Path | None:
     """A writable folder for this exact source code, or None to compile in every process.
 
     Numba only notices edits to a function's own file, so the folder is named after all of them.
+    Unlike machines that share a home get a folder each, or they would race for one index file.
     """
     base = Path(os.environ.get("NUMBA_CACHE_DIR") or paths.cache() / "compiled")
-    folder = base / paths.source_digest("kernels", "solver")
+    processor = f"{llvm.get_host_cpu_name()} {get_host_cpu_features()} {numba.__version__}"
+    folder = (
+        base / f"{paths.source_digest('kernels', 'solver')}-{zlib.crc32(processor.encode()):08x}"
+    )
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -56,8 +66,8 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 
 def inlined(function: Callable[..., Any]) -> Any:
-    """Compile a function that only kernels call. It becomes part of each caller."""
-    return numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    """Compile a function that only kernels call."""
+    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
 
 
 def pasted(function: Callable[..., Any]) -> Any:

@@ -51,6 +51,10 @@ def map_shape(instance: Instance) -> float:
     return float(np.clip(_stretch(instance) * height / width, 0.4, 1.3)) if width else 1.0
 
 
+def add_dots(axes: Axes, places: Floats, **style: Any) -> None:
+    axes.scatter(places[:, 0], places[:, 1], **style)
+
+
 def add_lines(axes: Axes, starts: Floats, ends: Floats, **style: Any) -> None:
     axes.add_collection(LineCollection(list(np.stack([starts, ends], axis=1)), **style))
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -14,6 +15,7 @@ from hubsmooth.report import drawing
 from hubsmooth.routing import route
 
 _WIDTH = 7.0  # inches: a page's text width
+_CLOSE_UPS = 4
 
 
 def networks(instance: Instance, rows: Sequence[Row]) -> Figure:
@@ -34,8 +36,10 @@ def networks(instance: Instance, rows: Sequence[Row]) -> Figure:
         )
         a, b = np.nonzero(np.triu(routing.transferred + routing.transferred.T, 1))
         drawing.add_lines(axes, hubs[a], hubs[b], color="black", lw=1.4, zorder=3)
-        axes.scatter(*points.T, dot, "0.2", lw=0, zorder=2, rasterized=many)
-        axes.scatter(*hubs.T, 26, "#D55E00", "s", edgecolors="black", lw=0.6, zorder=4)
+        drawing.add_dots(axes, points, s=dot, c="0.2", lw=0, zorder=2, rasterized=many)
+        drawing.add_dots(
+            axes, hubs, s=26, c="#D55E00", marker="s", edgecolors="black", lw=0.6, zorder=4
+        )
         drawing.set_up_map(axes, instance)
         axes.set(xticks=[], yticks=[], xlabel="", ylabel="")
         which = f"p = {solution.p}, " * (len({row.solution.p for row in rows}) > 1)
@@ -52,26 +56,44 @@ def networks(instance: Instance, rows: Sequence[Row]) -> Figure:
 
 
 def trajectories(instance: Instance, rows: Sequence[Row]) -> Figure:
-    """Figure 4.2: where each hub goes as α grows."""
+    """Figure 4.2: where each hub goes as α grows, with close-ups of those that move most."""
     paths = follow_hubs(instance, rows)
-    figure = Figure((_WIDTH, 5.5 * drawing.map_shape(instance) + 0.5), layout="constrained")
-    axes = figure.add_subplot()
-    axes.scatter(
-        *drawing.on_page(instance, instance.points).T, min(10, 2000 / len(instance)), "0.7"
-    )
-    places = drawing.on_page(instance, paths.places)
-    for hub, colour in enumerate(drawing.hub_colours(places.shape[1])):
-        label = f"hub {hub + 1}: {paths.displacements[hub]:.1f} % of σ"
-        axes.plot(*places[:, hub].T, ".-", color=colour, ms=3, lw=1.1, label=label)
-        axes.plot(*places[0, hub], "o", color=colour, mfc="none", ms=6)
-        axes.plot(*places[-1, hub], "s", color=colour, ms=4)
-        axes.annotate(
-            str(hub + 1), places[0, hub], (6, 5), textcoords="offset points", color=colour
+    points, places = (drawing.on_page(instance, at) for at in (instance.points, paths.places))
+    colours = drawing.hub_colours(places.shape[1])
+    figure = Figure((_WIDTH, 4.6), layout="constrained")
+    panels = figure.add_gridspec(2, 3, width_ratios=(1.45, 1, 1))
+
+    def draw(axes: Axes, marker: float) -> None:
+        drawing.add_dots(axes, points, s=min(10, 2000 / len(points)), c="0.7")
+        for path, colour in zip(places.swapaxes(0, 1), colours, strict=True):
+            axes.plot(*path.T, ".-", color=colour, ms=marker / 1.5, lw=1)
+            axes.plot(*path[0], "o", color=colour, mfc="none", ms=1.3 * marker)
+            axes.plot(*path[-1], "s", color=colour, ms=marker)
+        drawing.set_up_map(axes, instance)
+        axes.tick_params(labelsize=8)
+
+    overview = figure.add_subplot(panels[:, 0])
+    draw(overview, 3.5)
+    for hub, colour in enumerate(colours):
+        overview.annotate(
+            str(hub + 1), places[0, hub], (7, 3), textcoords="offset points", color=colour
         )
-    axes.plot([], [], "o", color="black", mfc="none", label=f"α = {paths.alphas[0]:g}")
-    axes.plot([], [], "s", color="black", ms=4, label=f"α = {paths.alphas[-1]:g}")
-    drawing.set_up_map(axes, instance)
-    axes.legend(title="Displacement", loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        if hub >= _CLOSE_UPS:
+            continue
+        axes = figure.add_subplot(panels[hub // 2, 1 + hub % 2])
+        draw(axes, 6)
+        low, high = places[:, hub].min(axis=0), places[:, hub].max(axis=0)
+        reach = max(0.65 * (high - low).max(), 0.005 * np.ptp(points, axis=0).max()) or 1.0
+        (x, y), title = (low + high) / 2, f"hub {hub + 1}: {paths.displacements[hub]:.1f} % of σ"
+        axes.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach), xlabel="", ylabel="")
+        axes.set_title(title, fontsize=10, color=colour)
+    key = [
+        Line2D([], [], ls="", marker="o", ms=3, color="0.7", label="point"),
+        Line2D([], [], ls="", marker="o", mfc="none", color="k", label=f"α = {paths.alphas[0]:g}"),
+        Line2D([], [], marker=".", lw=1, color="k", label="values of α between"),
+        Line2D([], [], ls="", marker="s", color="k", label=f"α = {paths.alphas[-1]:g}"),
+    ]
+    figure.legend(handles=key, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
     return figure
 
 

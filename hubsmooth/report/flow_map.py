@@ -1,10 +1,10 @@
 """The map of a plan, with lines as wide as their flows."""
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
 
 from hubsmooth.model import Floats, Ints
 from hubsmooth.report import drawing, text
@@ -32,15 +32,29 @@ def draw(plan: Plan) -> Figure:
     def widths(flows: Floats) -> Floats:
         return np.maximum(_WIDEST * flows / heaviest, _THINNEST)
 
-    shade = np.where(access.any(axis=1)[:, None], colours[access.argmax(axis=1)], 0.6)
+    shade = np.where(access.sum(axis=1, keepdims=True) > 0, colours[access.argmax(axis=1)], 0.6)
     size = float(np.clip(12_000 / len(points), 0.4, 18))
-    axes.scatter(
-        *points.T, size, shade, lw=0, alpha=0.55 if bundled else 1, zorder=1 if bundled else 3
+    drawing.add_dots(
+        axes,
+        points,
+        s=size,
+        c=shade,
+        lw=0,
+        alpha=0.55 if bundled else 1,
+        zorder=1 if bundled else 3,
     )
     lines = colours[hub] * (0.7, 0.7, 0.7, 0.8) if bundled else colours[hub] * (1, 1, 1, 0.65)
     drawing.add_lines(axes, ends, hubs[hub], colors=lines, lw=widths(flow))
     drawing.add_lines(axes, hubs[a], hubs[b], color="0.15", alpha=0.7, lw=widths(transfer[a, b]))
-    axes.scatter(*hubs.T, 110 if p <= _NAMED_HUBS else 45, colours, "s", edgecolors="k", zorder=4)
+    drawing.add_dots(
+        axes,
+        hubs,
+        s=110 if p <= _NAMED_HUBS else 45,
+        c=colours,
+        marker="s",
+        edgecolors="k",
+        zorder=4,
+    )
     drawing.set_up_map(axes, instance)
     axes.margins(0.07)
     title = (
@@ -48,7 +62,7 @@ def draw(plan: Plan) -> Figure:
     )
     axes.set_title(text.one_line(title), parse_math=False)
     _add_key(figure, heaviest, bundled)
-    _add_names(axes, plan, points, hubs)
+    _add_names(figure, plan, points, hubs)
     return figure
 
 
@@ -80,21 +94,21 @@ def _add_key(figure: Figure, heaviest: float, bundled: bool) -> None:
     figure.legend(handles=key, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
 
 
-def _add_names(axes: Axes, plan: Plan, points: Floats, hubs: Floats) -> None:
+def _add_names(figure: Figure, plan: Plan, points: Floats, hubs: Floats) -> None:
     """Hubs first, then points by their flow. A name that finds no free side is left out."""
-    instance, routing = plan.instance, plan.routing
+    instance, routing, axes = plan.instance, plan.routing, figure.axes[0]
     named = bool(instance.names) or not all(map(str.isdigit, instance.ids or ()))
     labels = []
     for hub, point in enumerate(plan.nearest):
         near = f" near {instance.name_of(point)}" if named and len(hubs) <= _NAMED_HUBS else ""
-        labels.append((f"H{hub + 1}{near}", hubs[hub], 9, "bold", 7))
+        labels.append((f"H{hub + 1}{near}", hubs[hub], 9.0, "bold", 7))
     if named and len(points) <= _NAMED_POINTS:
         for point in np.argsort(-(routing.collected + routing.distributed).sum(axis=1)):
             if point not in plan.nearest or routing.distance[point].min() > 0:
                 labels.append((instance.name_of(point), points[point], 7.5, "normal", 3))
 
-    axes.figure.draw_without_rendering()  # fixes the layout, so that overlaps can be measured
-    taken: list = []
+    figure.draw_without_rendering()  # fixes the layout, so that overlaps can be measured
+    taken: list[Bbox] = []
     for name, place, size, weight, gap in labels:
         for dx, dy in ((1, 1), (-1, 1), (1, -1), (-1, -1)):
             label = axes.annotate(

@@ -92,8 +92,9 @@ def _heading(plan: Plan) -> str:
     else:
         demand = "unit demand" if np.all(instance.weights == 1) else "demand from weights"
     heading = (
-        f"{text.one_line(instance.name)}: {len(instance):,} points, {demand}; p = {len(plan.hubs)}, "
-        f"α = {rates.alpha:g}, χ = {rates.collection:g}, δ = {rates.distribution:g}"
+        f"{text.one_line(instance.name)}: {len(instance):,} points, {demand}; "
+        f"p = {len(plan.hubs)}, α = {rates.alpha:g}, χ = {rates.collection:g}, "
+        f"δ = {rates.distribution:g}"
     )
     if solution := plan.solution:
         early = "; stopped early, with the best so far" if solution.stopped_early else ""

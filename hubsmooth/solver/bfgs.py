@@ -33,7 +33,8 @@ class Bfgs(NamedTuple):
 
 def new_bfgs(hubs: Floats) -> Bfgs:
     p = len(hubs)
-    state = Bfgs(*(np.zeros((p, 2)) for _ in range(6)), np.zeros(p), np.zeros((2 * p, 2 * p)))
+    vectors = [np.zeros((p, 2)) for _ in range(6)]
+    state = Bfgs._make([*vectors, np.zeros(p), np.zeros((2 * p, 2 * p))])
     state.hubs[:] = hubs
     return state
 

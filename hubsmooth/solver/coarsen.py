@@ -17,10 +17,10 @@ def coarsen(demand: Demand, size: int) -> Demand:
         ends = cell[listed.row], cell[listed.col]
         listed = sparse.csr_array((listed.data, ends), (cells, cells)).tocoo()
     elif weights is not None:
-        squares, weights = np.bincount(cell, weights**2), np.bincount(cell, weights)
+        squares, weights = _totals(cell, weights**2), _totals(cell, weights)
         within = np.maximum(weights**2 - squares, 0) / 2
         listed = sparse.coo_array((within, (np.arange(cells), np.arange(cells))))
-    centres, mass = _centres(points, activity, cell), np.bincount(cell, activity)
+    centres, mass = _centres(points, activity, cell), _totals(cell, activity)
     # The mean distance to a cell's points is about sqrt(d² + variance / 2), d being the centre's.
     variance = np.bincount(cell, activity * ((points - centres[cell]) ** 2).sum(axis=1)) / mass
     return Demand(centres, weights, listed, mass, variance / 2)
@@ -50,3 +50,7 @@ def _cells(points: Floats, mass: Floats, size: int) -> Ints:
 def _centres(points: Floats, mass: Floats, cell: Ints) -> Floats:
     moments = [np.bincount(cell, mass * coordinate) for coordinate in points.T]
     return np.column_stack(moments) / np.bincount(cell, mass)[:, None]
+
+
+def _totals(cell: Ints, values: Floats) -> Floats:
+    return np.asarray(np.bincount(cell, values), np.float64)

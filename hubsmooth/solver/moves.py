@@ -8,22 +8,23 @@ from hubsmooth.model import Floats
 _CANDIDATES = (1, 4, 16)  # sites compared in a swap; more are greedier
 _RATING_NOISE = 0.4
 _LEAST_SPACING = 1e-9  # of σ
-_NUDGE, _SHAKE, _RELOCATE = 0.15, 0.45, 0.65  # cumulative odds of each move; the rest are swaps
+_SHAKE, _RELOCATE = 0.35, 0.6  # cumulative odds of each move; the rest are swaps
 
 
-def perturb(
-    demand: Demand, hubs: Floats, spacing: float, rng: np.random.Generator
-) -> tuple[Floats, bool]:
-    """A changed network, and whether the change is slight."""
+def perturb(demand: Demand, hubs: Floats, spacing: float, rng: np.random.Generator) -> Floats:
+    """A change that is large enough to reach another network."""
     draw = rng.random()
-    if draw < _NUDGE:
-        return _jitter(hubs, spacing * 10 ** rng.uniform(-1.7, -0.3), rng), True
     if draw < _SHAKE:
-        return _jitter(hubs, spacing * 10 ** rng.uniform(-0.5, 0.3), rng), False
+        return _jitter(hubs, spacing * 10 ** rng.uniform(-0.5, 0.3), rng)
     move = _relocate if draw < _RELOCATE else _swap
     for _ in range(rng.geometric(0.6)):
         hubs = move(demand, hubs, rng)
-    return hubs, False
+    return hubs
+
+
+def nudge(hubs: Floats, spacing: float, rng: np.random.Generator) -> Floats:
+    """A slight change, to reach minima that differ only in a few routes."""
+    return _jitter(hubs, spacing * 10 ** rng.uniform(-1.7, -0.3), rng)
 
 
 def spacing(demand: Demand, hubs: Floats) -> float:

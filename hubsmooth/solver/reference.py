@@ -87,7 +87,7 @@ def objective(
     for begin in range(0, len(pairs.flow), step):
         if stop:
             raise _StoppedError
-        some = Pairs(*(column[begin : begin + step] for column in pairs))
+        some = Pairs._make(column[begin : begin + step] for column in pairs)
         value += sum_pairs(some, legs, tau, epsilon, (first, middle, last), np.empty((2, p * p)))
 
     by_access = rates.collection * first + rates.distribution * last

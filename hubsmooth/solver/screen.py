@@ -14,11 +14,11 @@ from hubsmooth.solver.problem import Level
 
 class _Round(NamedTuple):
     gamma: float  # of the spacing
-    tolerance: float  # of one hub's share of the cost
-    slack: float  # how far above its rival a trial may be and still go on, likewise
+    tolerance: float  # relative, times p
+    slack: float  # how far above its rival a trial may go on, as a share of one hub's access cost
 
 
-_ROUNDS = (_Round(0.015, 1e-5, 0.03), _Round(2e-3, 1e-7, 1e-3), _Round(1e-5, 1e-8, 0.0))
+_ROUNDS = (_Round(0.015, 1e-5, 0.04), _Round(2e-3, 1e-7, 1e-3), _Round(1e-5, 1e-8, 0.0))
 _SAME_PLACE = 0.02  # of the spacing
 
 
@@ -38,6 +38,8 @@ class Screen:
     ) -> None:
         self._rough, self._fine = new_workspace(rough.network, p), new_workspace(fine.network, p)
         self._terms, self._spacing, self._team = exact_terms(rates), spacing, team
+        # Relative gains below this are not worth pursuing. With many hubs there is no end to them.
+        self.resolution = min(2e-10 * p**3, 1e-5)
 
     def descend(self, hubs: Floats) -> Minimum:
         found = self.challenge(None, hubs)
@@ -51,17 +53,25 @@ class Screen:
         """
         p, state = len(hubs), new_bfgs(hubs)
         values, rough_hubs = ([rival.values[0]], rival.rough_hubs) if rival and near else ([], hubs)
+        share = (self._terms.collection + self._terms.distribution) * self._spacing / p
         for k in range(len(values), len(_ROUNDS)):
             gamma, tolerance, slack = _ROUNDS[k]
             terms = self._terms._replace(gamma=gamma * self._spacing)
             work = self._fine if k else self._rough
-            values.append(run_loop(minimise, work, self._team, state, terms, tolerance / p))
-            if rival and (self._team.stop or values[k] >= rival.values[k] * (1 + slack / p)):
-                return None
+            tolerance = max(tolerance / p, self.resolution / 100)
+            values.append(run_loop(minimise, work, self._team, state, terms, tolerance))
             if k == 0:
                 rough_hubs = state.hubs.copy()
-                if rival and self._same(rough_hubs, rival.rough_hubs):
-                    return None
+            if rival is None:
+                continue
+            behind = values[k] - rival.values[k]
+            if self._team.stop or behind >= slack * share:
+                return None
+            # A trial that has found its way back to the rival is dropped too.
+            if k == 0 and self._same(rough_hubs, rival.rough_hubs):
+                return None
+            if k == 1 and abs(behind) < self.resolution / 2 * values[k]:
+                return None
         return Minimum(state.hubs, tuple(values), rough_hubs)
 
     def _same(self, hubs: Floats, others: Floats) -> bool:

@@ -14,7 +14,9 @@ from hubsmooth.solver.screen import Screen
 _ROUGH, _ROUGH_PER_HUB = 128, 8  # points on which trials are first tried
 _FINE, _FINE_PER_HUB = 1024, 40  # points on which they are judged
 _WEBER_DETAIL = 4  # with α = 0 there are no pairs, so this many times the points are affordable
-_PROGRESS = 1e-7  # a smaller relative gain is kept, but counts as a failure
+_STAGES = 2  # of SHHS at most: the screen does the work of the later ones
+_NUDGES = 0.15  # of the trials
+_MOST_TRIALS = 5  # times the patience
 
 
 def search(
@@ -30,7 +32,10 @@ def search(
     hubs = moves.scatter(problem.level(fine).demand, p, rng)
     if rates.alpha > 0:
         hubs = _improve(problem, hubs, replace(rates, alpha=0), 3 * p, rng, team)
-        hubs = shhs.descend(problem, hubs, rates, smoothing, team, shhs.coarse_to_fine(fine, p))
+        # The hubs are spread out already, so τ¹ is taken as a share of their spacing, not of σ.
+        tau = smoothing.tau * moves.spacing(problem.level(fine).demand, hubs)
+        schedule = replace(smoothing, tau=tau, stages=min(smoothing.stages, _STAGES))
+        hubs = shhs.descend(problem, hubs, rates, schedule, team, shhs.coarse_to_fine(fine, p))
     hubs = _improve(problem, hubs, rates, _patience(p, rates), rng, team)
     finer = [size for size in shhs.coarse_to_fine(len(problem), p) if size >= fine]
     spacing = moves.spacing(problem.level(fine).demand, hubs)
@@ -52,13 +57,18 @@ def _improve(
     spacing = moves.spacing(fine.demand, hubs)
     screen = Screen(rough, fine, len(hubs), rates, spacing, team)
     best, failures = screen.descend(hubs), 0
-    while failures < patience and not team.stop:
-        trial, near = moves.perturb(rough.demand, best.hubs, spacing, rng)
-        failures += 1
-        if found := screen.challenge(best, trial, near):
-            if found.values[-1] < best.values[-1] * (1 - _PROGRESS):
-                failures = 0
-            best = found
+    progress = 1 - screen.resolution
+    for _ in range(_MOST_TRIALS * patience):
+        if failures == patience or team.stop:
+            break
+        if rng.random() < _NUDGES:
+            found = screen.challenge(best, moves.nudge(best.hubs, spacing, rng), near=True)
+        else:
+            found = screen.challenge(
+                best, moves.perturb(rough.demand, best.rough_hubs, spacing, rng)
+            )
+        failures = 0 if found and found.values[-1] < progress * best.values[-1] else failures + 1
+        best = found or best
     return best.hubs
 
 

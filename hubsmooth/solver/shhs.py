@@ -12,8 +12,8 @@ from hubsmooth.solver.schedule import stages
 _LEVELS = 6
 _COARSEST, _COARSEST_PER_HUB = 64, 6  # points
 _LEAST_GROWTH = 2.5  # from one level to the next
-_STAGE_TOLERANCE = 3e-4  # of τ: the next stage changes the objective by far more
-_FINAL_TOLERANCE = 1e-9
+_COARSE_TOLERANCE = 3e-4  # of τ: the next level changes the objective by far more
+_TOLERANCE = 1e-10
 
 
 def descend(
@@ -22,16 +22,15 @@ def descend(
     """Stage k works on `sizes[k]` points. The shorter of the two lists repeats its last item."""
     state = new_bfgs(hubs)
     schedule = stages(smoothing)
-    steps = max(len(sizes), len(schedule))
     work = None
-    for k in range(steps):
+    for k in range(max(len(sizes), len(schedule))):
         if team.stop:
             break
         network = problem.level(sizes[min(k, len(sizes) - 1)]).network
         if work is None or work.network is not network:
             work = new_workspace(network, len(hubs))
         terms = smooth_terms(rates, *schedule[min(k, len(schedule) - 1)])
-        tolerance = _FINAL_TOLERANCE if k == steps - 1 else _STAGE_TOLERANCE * terms.tau
+        tolerance = _TOLERANCE if k >= len(sizes) - 1 else _COARSE_TOLERANCE * terms.tau
         run_loop(minimise, work, team, state, terms, tolerance)
     return state.hubs
 

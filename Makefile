@@ -1,0 +1,40 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+TABLES = $(sort $(wildcard configs/table4_*.yaml))
+
+.PHONY: run test lint reproduce-all best-known bench published-data
+
+run: $(VENV)/.installed
+	$(BIN)/hubsmooth run configs/table4_1.yaml
+
+test: $(VENV)/.installed-dev
+	$(BIN)/pytest -n 2 --dist worksteal
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+reproduce-all: published-data
+	$(BIN)/hubsmooth run $(TABLES) --summary
+
+best-known: published-data
+	$(BIN)/python -m benchmarks.best_known
+
+bench: $(VENV)/.installed
+	$(BIN)/hubsmooth data fetch
+	$(BIN)/python -m benchmarks $(PARTS)
+
+# A failed download is not the end: the next step does what it can, and names what is missing.
+published-data: $(VENV)/.installed
+	-$(BIN)/hubsmooth data fetch ap200 rd400 d657 dsj1000
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-dev: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@

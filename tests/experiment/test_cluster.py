@@ -1,0 +1,84 @@
+"""A real Dask scheduler and worker processes, on loopback."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from distributed import Client
+
+from hubsmooth.errors import RunError
+from hubsmooth.experiment import cluster
+from tests.helpers import EXAMPLE, free_port, journal_lines, start_costs, wait_until
+
+CONFIG = "instance: cities.csv\nflows: shipments.csv\np: [4, 6]\nalpha: 0.6\nmethod: search\nstarts: 20\n"
+LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+
+
+@pytest.fixture
+def dask(spawn, write):
+    """The address, the scheduler and two workers, which can see none of the data."""
+    write("c.yaml", CONFIG)
+    for name in ("cities.csv", "shipments.csv"):
+        write(name, (EXAMPLE / name).read_bytes())
+    Path("elsewhere").mkdir()
+    port = free_port()
+    address = f"tcp://127.0.0.1:{port}"
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "cwd": "elsewhere"}
+    quiet["env"] = os.environ | {"HUBSMOOTH_DATA": ""}
+    scheduler = spawn(f"scheduler --port {port} {LOOPBACK}", "dask", **quiet)
+    line = f"worker {address} --nthreads 1 --no-nanny {LOOPBACK}"
+    workers = [spawn(line, "dask", **quiet) for _ in range(2)]
+    with Client(address, timeout=90, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=90)
+    return address, scheduler, workers
+
+
+def test_the_cluster_gives_the_local_costs_even_if_a_worker_dies(dask, spawn, command):
+    address, _, workers = dask
+    command("run c.yaml --no-figures --out local")
+    line = f"run c.yaml --no-figures --scheduler {address}"
+    whole = spawn(f"{line} --out whole")
+    assert whole.communicate(timeout=180)[1] == "Results are in whole\n"
+    assert start_costs("whole/c.json") == start_costs("local/c.json")
+
+    process = spawn(line)
+    wait_until(lambda: len(journal_lines()) >= 3)
+    workers[0].kill()
+    assert 0 < len(journal_lines()) < 40
+    assert process.wait(180) == 0
+    assert start_costs("results/c.json") == start_costs("local/c.json")
+
+
+def test_a_lost_scheduler_ends_the_run_and_keeps_its_starts(dask, spawn, command):
+    address, scheduler, _ = dask
+    process = spawn(f"run c.yaml --no-figures --scheduler {address}")
+    wait_until(lambda: len(journal_lines()) >= 3)
+    scheduler.kill()
+    stderr = process.communicate(timeout=120)[1]
+    assert process.returncode == 1
+    assert "the cluster failed" in stderr
+    assert "Traceback" not in stderr
+    assert "resuming" in command("run c.yaml --no-figures").stderr
+
+
+def test_an_unreachable_scheduler(spawn):
+    address = f"tcp://127.0.0.1:{free_port()}"
+    process = spawn(f"run table4_1 --scheduler {address}")
+    stderr = process.communicate(timeout=60)[1]
+    assert (process.returncode, stderr) == (
+        1,
+        f"Error: cannot reach a Dask scheduler at {address}\n",
+    )
+
+
+def test_a_missing_extra(command, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    line = f"run table4_1 --scheduler tcp://127.0.0.1:{free_port()}"
+    assert "hubsmooth[cluster]" in command(line, status=2).stderr
+
+
+def test_a_worker_with_other_code_refuses():
+    with pytest.raises(RunError, match="but the client has 0.9"):
+        cluster._start("0.9", None, None)

@@ -1,0 +1,96 @@
+"""Independent answers, and small things that many tests need."""
+
+import csv
+import json
+import socket
+import time
+from pathlib import Path
+
+import numpy as np
+
+from hubsmooth import Instance
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLE = ROOT / "data" / "example"
+
+
+def flow_matrix(instance):
+    if instance.flows is not None:
+        return instance.flows.toarray()
+    flows = np.outer(instance.weights, instance.weights) / 2
+    np.fill_diagonal(flows, 0)
+    return flows
+
+
+def distances(these, those):
+    return np.linalg.norm(np.asarray(these)[:, None] - np.asarray(those)[None], axis=2)
+
+
+def brute_force(instance, hubs, alpha, collection=1, distribution=1):
+    """Eq. 3.1, by trying every route for every pair."""
+    hubs = instance.to_plane(np.array(hubs, float))
+    access, between = distances(instance.to_plane(instance.points), hubs), distances(hubs, hubs)
+    cheapest = np.full((len(instance),) * 2, np.inf)
+    for a, b in np.ndindex(between.shape):
+        route = collection * access[:, [a]] + alpha * between[a, b] + distribution * access[:, b]
+        np.minimum(cheapest, route, out=cheapest)
+    return (flow_matrix(instance) * cheapest).sum() * instance.distance_unit
+
+
+def random_instance(rng, m, demand):
+    points = rng.normal(size=(m, 2)) + 3 * rng.integers(2, size=(m, 2))
+    if demand == "unit":
+        return Instance(points)
+    if demand == "weights":
+        return Instance(points, weights=np.r_[1, 2, rng.integers(0, 5, m - 2)])
+    density = {"dense": 1, "sparse": 0.05}[demand]
+    flows = rng.random((m, m)) * (rng.random((m, m)) < density)
+    flows[0, -1] = 1
+    return Instance(points, flows)
+
+
+def finite_differences(function, x, step=1e-6):
+    steps = step * np.eye(x.size).reshape(-1, *x.shape)
+    return np.reshape([function(x + h) - function(x - h) for h in steps], x.shape) / (2 * step)
+
+
+def read_csv(path):
+    with Path(path).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def read_json(path):
+    return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def reference(name):
+    return read_csv(ROOT / "tests" / "reference" / f"{name}.csv")
+
+
+def best_known():
+    rows = reference("best_known")
+    return {
+        (row["instance"], int(row["p"]), float(row["alpha"])): float(row["cost"]) for row in rows
+    }
+
+
+def start_costs(path):
+    return [[start["cost"] for start in row["starts"]] for row in read_json(path)["rows"]]
+
+
+def journal_lines(folder="results"):
+    journals = Path(folder).glob(".*.journal")
+    return [line for path in journals for line in path.read_bytes().split(b"\n")[:-1]]
+
+
+def wait_until(condition, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.01)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]

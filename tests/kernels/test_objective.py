@@ -1,0 +1,133 @@
+"""The smoothed objectives: the literal one of chapter 3, and the pruned one."""
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.optimize import brentq
+
+from hubsmooth.kernels.smoothing import exact_terms, smooth_terms
+from hubsmooth.kernels.sweep import sweep
+from hubsmooth.kernels.team import Stop, Team
+from hubsmooth.kernels.totals import value_and_gradient
+from hubsmooth.kernels.weber import weber_value_and_gradient
+from hubsmooth.kernels.workspace import new_workspace
+from hubsmooth.model import Rates
+from hubsmooth.solver import reference
+from hubsmooth.solver.problem import prepare
+from hubsmooth.solver.schedule import random_hubs
+from tests.helpers import distances, finite_differences, flow_matrix, random_instance
+
+STAGES = [(1e-4, 1e-2, 4e-2), (1e-2, 1e-1, 1e-2), (1e-5, 1e-3, 4e-3)]  # γ, τ, ε
+
+
+@pytest.fixture(params=["unit", "weights", "dense", "sparse"])
+def demand(request):
+    return request.param
+
+
+@pytest.fixture(params=[Rates(0.5), Rates(1), Rates(0), Rates(0.25, 1, 0.6)], ids=str)
+def rates(request):
+    return request.param
+
+
+def make(m, demand, rates, p=3):
+    rng = np.random.default_rng(m)
+    instance = random_instance(rng, m, demand)
+    return instance, prepare(instance, rates), 2 * random_hubs(rng, p)
+
+
+def literal(problem, hubs, rates, stage):
+    pairs = reference.list_pairs(problem.demand, rates.symmetric)
+    value, gradient = reference.objective(hubs.ravel(), problem.demand.points, pairs, rates, stage)
+    return value, gradient.reshape(-1, 2)
+
+
+def pruned(network, hubs, terms, threads=1):
+    work, gradient = new_workspace(network, len(hubs)), np.empty_like(hubs)
+    with Team(threads) as team:
+        sweep(work, hubs, terms, team, Stop().flag)
+    value = value_and_gradient(work, hubs, terms, gradient, np.empty(len(hubs)))
+    return value + terms.lift, gradient
+
+
+def by_root_finding(instance, problem, hubs, rates, stage, phi):
+    gamma, tau, epsilon = stage
+    flows = flow_matrix(instance)
+    active = np.flatnonzero(flows.sum(axis=0) + flows.sum(axis=1))
+    access = np.hypot(distances(problem.demand.points, hubs), gamma)
+    between = rates.alpha * np.hypot(distances(hubs, hubs), gamma)
+    total = 0
+    for (j, l), flow in np.ndenumerate(flows[np.ix_(active, active)]):
+        routes = rates.collection * access[j, :, None] + between + rates.distribution * access[l]
+        root = brentq(lambda z, r=routes: phi(z - r, tau).sum() - epsilon, -99, 99, xtol=1e-14)
+        total += flow * root
+    return total / flows.sum()
+
+
+def hyperbola(y, tau):
+    return (y + np.hypot(y, tau)) / 2
+
+
+def tapered(y, tau):
+    return np.where(y >= 0, hyperbola(y, tau), np.maximum(y + 2 * tau, 0) ** 2 / (8 * tau))
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_both_objectives_solve_their_equation(demand, rates, stage):
+    instance, problem, hubs = make(12, demand, rates)
+    expected = by_root_finding(instance, problem, hubs, rates, stage, hyperbola)
+    assert literal(problem, hubs, rates, stage)[0] == approx(expected, abs=1e-10)
+    expected = by_root_finding(instance, problem, hubs, rates, stage, tapered)
+    value, _ = pruned(problem.level(12).network, hubs, smooth_terms(rates, *stage))
+    assert value == approx(expected, abs=1e-10)
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_literal_gradient(demand, rates, stage):
+    _, problem, hubs = make(30, demand, rates)
+    expected = finite_differences(lambda x: literal(problem, x, rates, stage)[0], hubs)
+    assert literal(problem, hubs, rates, stage)[1] == approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("stage", STAGES)
+@pytest.mark.parametrize("size", [100, 400], ids=["coarse", "full"])
+def test_pruned_gradient(demand, rates, stage, size):
+    _, problem, hubs = make(400, demand, rates)
+    network, terms = problem.level(size).network, smooth_terms(rates, *stage)
+    expected = finite_differences(lambda x: pruned(network, x, terms)[0], hubs)
+    assert pruned(network, hubs, terms)[1] == approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("stage", STAGES)
+@pytest.mark.parametrize("p", [1, 2, 6])
+def test_pruned_objective_is_within_the_stated_bounds(demand, rates, stage, p):
+    gamma, tau, epsilon = stage
+    _, problem, hubs = make(200, demand, rates, p)
+    value, _ = pruned(problem.level(200).network, hubs, smooth_terms(rates, *stage))
+    lower, _ = literal(problem, hubs, rates, stage)
+    upper, _ = literal(problem, hubs, rates, (gamma, tau, epsilon + p * p * tau / 8))
+    assert lower - 1e-12 <= value <= upper
+    assert value - lower <= epsilon + (p * tau) ** 2 / (4 * epsilon)
+
+
+def test_threads_change_no_bit(demand):
+    rates = Rates(0.5)
+    _, problem, hubs = make(4200 if demand != "dense" else 2100, demand, rates, p=5)
+    network, terms = problem.level(len(problem)).network, smooth_terms(rates, *STAGES[2])
+    assert network.groups > 1
+    value, gradient = pruned(network, hubs, terms)
+    for threads in (2, 3):
+        again = pruned(network, hubs, terms, threads)
+        assert (again[0], again[1].tolist()) == (value, gradient.tolist())
+
+
+@pytest.mark.parametrize("size", [50, 200])
+def test_the_shortcut_for_alpha_zero_equals_a_sweep(demand, size):
+    rates = Rates(0, 1, 0.4)
+    _, problem, hubs = make(200, demand, rates, p=5)
+    network, terms = problem.level(size).network, exact_terms(rates)._replace(gamma=1e-3)
+    work, gradient = new_workspace(network, 5), np.empty((5, 2))
+    value = weber_value_and_gradient(work, hubs, terms, gradient, np.empty(5))
+    expected = pruned(network, hubs, terms)
+    assert value == approx(expected[0], rel=1e-12)
+    assert gradient == approx(expected[1], abs=1e-12)
