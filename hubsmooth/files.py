@@ -1,11 +1,12 @@
 """Reading a user's file, whatever its encoding. Every reader starts here."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
 from hubsmooth import limits
-from hubsmooth.errors import InputError, warn
+from hubsmooth.errors import InputError, line_error, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16's, which it begins with
@@ -14,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")  # such pairs are rare in Windows-1252
 
 
 def read_bytes(path: Path, most: int = limits.MAX_FILE_BYTES) -> bytes:
@@ -55,7 +57,12 @@ def _decode_unmarked(data: bytes, path: Path) -> str:
         )
     try:
         return data.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        if len(_UTF8_LETTER.findall(data)) > 1:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise line_error(
+                path, line, "mixes UTF-8 with another encoding; save it again"
+            ) from None
         text = data.decode("cp1252")
     if "\0" not in text:
         warn(f"{path}: not UTF-8, so read as Windows-1252")

@@ -15,7 +15,9 @@ from hubsmooth.cli import options
 @options.collection
 @options.distribution
 @click.option("--method", type=options.METHODS, default="search", show_default=True)
-@click.option("--starts", type=int, help="Independent starts. Default: 10, or 2 to 8 for search.")
+@click.option(
+    "--starts", type=int, help="Independent starts. Default: 10, or fewer in a large search."
+)
 @click.option("--seed", type=options.SEEDS, default=0, metavar="S", help="Default: 0.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Then return the best so far.")
 @options.jobs

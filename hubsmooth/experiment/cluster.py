@@ -33,8 +33,7 @@ def connect(address: str) -> Iterator[Backend]:
             "with `pip install '.[cluster]'` in a checkout"
         ) from None
 
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs tracebacks
-    with dask.config.set({"distributed.comm.timeouts.connect": f"{_TIMEOUT}s"}):
+    with _without_logs(), dask.config.set({"distributed.comm.timeouts.connect": f"{_TIMEOUT}s"}):
         try:
             client = Client(address, timeout=_TIMEOUT, set_as_default=False)
         except (ValueError, TypeError) as error:
@@ -45,6 +44,16 @@ def connect(address: str) -> Iterator[Backend]:
             if not client.nthreads():
                 warn(f"{address}: the scheduler has no workers yet; waiting for one")
             yield partial(_run_on_cluster, client)
+
+
+@contextlib.contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask logs a traceback for each failure that is reported here in a line."""
+    logging.disable()
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def _run_on_cluster(

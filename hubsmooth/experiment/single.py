@@ -15,8 +15,6 @@ from hubsmooth.model import Instance, Method, Rates, Smoothing, Solution, Task
 from hubsmooth.routing import exact_cost
 from hubsmooth.solver.start import check_size, warm_up
 
-_SMALL = 2_000  # points × hubs
-
 
 def solve(
     instance: Instance,
@@ -66,7 +64,7 @@ def plan_starts(
         raise InputError("p: give the number of hubs")
     check_size(instance, p, method)
     if starts is None:
-        starts = 10 if method != "search" else 8 if len(instance) * p <= _SMALL else 2
+        starts = _usual_starts(method, len(instance) * p)
     seed = checks.integer("seed", seed, 0, limits.MAX_SEED)
     count = checks.integer("starts", starts, 1, limits.MAX_STARTS)
     return [Task(int(p), rates, method, Smoothing(), seed, index) for index in range(count)]
@@ -103,6 +101,13 @@ def best_of(
         timer.cancel()
     cut_short = len(starts) < len(tasks) or any(start.stopped_early for start in starts.values())
     return Solution.best_of(tasks[0], [starts[index] for index in sorted(starts)], cut_short)
+
+
+def _usual_starts(method: Method, points_times_hubs: int) -> int:
+    """Small problems are the cheapest to search again, and have the most rugged costs."""
+    if method != "search" or points_times_hubs <= 2_000:
+        return 10
+    return 4 if points_times_hubs <= 20_000 else 2
 
 
 def _checked(instance: Any) -> Instance:

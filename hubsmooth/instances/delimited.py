@@ -7,15 +7,14 @@ from itertools import islice
 
 from hubsmooth.errors import InputError
 from hubsmooth.instances.numerals import is_number
-from hubsmooth.instances.table import Cell, Row, Table, tidy
+from hubsmooth.instances.table import Row, Table, clean, tidy
 
 _SEPARATORS = "\t;|,"  # on a tie the first wins, since a comma may be part of a number
 _SAMPLE = 100  # lines
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\u00ad"))
 
 
 def read_delimited(text: str, source: str) -> Table:
-    lines = (text if text.isascii() else text.translate(_INVISIBLE)).split("\n")
+    lines = text.split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?[\t;,]*', lines[0].strip(" "), re.IGNORECASE):
         separator, lines[0] = declared[1], ""
         if separator not in _SEPARATORS + " ":
@@ -36,8 +35,7 @@ def _rows(lines: list[str], separator: str, source: str) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
-            stripped: list[Cell] = [cell.strip() for cell in cells]
-            yield Row(line, stripped)
+            yield Row(line, [clean(cell) for cell in cells])
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{source}, row {line}: a quote is out of place ({error})") from None
@@ -62,7 +60,7 @@ def _separator(sample: list[str]) -> str:
 
 def _cells(line: str, separator: str) -> list[str]:
     cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    return [cell.strip() for cell in cells]
+    return [clean(cell) for cell in cells]
 
 
 def _is_spaced(line: str) -> bool:

@@ -20,7 +20,7 @@ class SavedHubs(NamedTuple):
 
 def read_hubs(path: Path, instance: Instance, decimal: DecimalMark | None = None) -> SavedHubs:
     content = read_content(path)
-    if isinstance(content, str) and content.lstrip()[0] == "{":
+    if isinstance(content, str) and (path.suffix == ".json" or content.lstrip()[0] == "{"):
         return _read_solution(content, path, instance)
     places = read_places(choose_table(content, path, with_coordinate_header), decimal)
     if places.geographic and not instance.projection:
@@ -42,8 +42,10 @@ def checked_hubs(hubs: Any, instance: Instance) -> Floats:
 def _read_solution(text: str, path: Path, instance: Instance) -> SavedHubs:
     try:
         saved = json.loads(text, object_pairs_hook=_without_repeats)
+        if not isinstance(saved, dict):
+            raise InputError("not a saved solution, which is an object with hubs")
         if saved.get("format", RESULT_FORMAT) != RESULT_FORMAT:
-            raise InputError(f"format {saved['format']!r} needs a later version of hubsmooth")
+            raise InputError(f"format {saved['format']!r} is unknown; it may need a later version")
         if "rows" in saved:
             saved = _only_row(saved)
         if "hubs" not in saved:

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from hubsmooth.errors import quoted, warn
 from hubsmooth.instances import columns
-from hubsmooth.instances.labels import Labels, best_labels
+from hubsmooth.instances.labels import Labels, best_labels, is_total
 from hubsmooth.instances.numerals import DecimalMark, is_number
 from hubsmooth.instances.table import HEADER_SEARCH, Row, Table
 
@@ -22,7 +22,7 @@ class Layout(NamedTuple):
 
 def find_matrix(table: Table, labels: Sequence[Labels], m: int) -> Layout | None:
     """The layout, if the last `m` rows and what stands above them have the right shape."""
-    rows = table.untitled().rows
+    rows = _without_margins(table.untitled().rows, labels, m)
     if not m <= len(rows) <= m + HEADER_SEARCH:
         return None
     above, body = rows[:-m], rows[-m:]
@@ -66,11 +66,42 @@ def read_matrix(
     if not top and m > 2 and _are_labels(Row(0, body.rows[0].cells[indent:]), labels):
         warn(f"{table.source}, row {body.rows[0].line}: looks like labels, but is read as flows")
 
-    names = {indent + k: f"the flow in column {indent + k + 1}" for k in range(m)}
+    ends = [f"to {quoted(label)}" for _, label in across]
+    ends = ends or [f"in column {indent + k + 1}" for k in range(m)]
+    names = {column: f"the flow {end}" for column, end in enumerate(ends, indent)}
     values = columns.read_amounts(body, names, decimal, blank_is_zero=True)
     matrix = np.zeros((m, m))
     matrix[np.ix_(origins, destinations)] = values
     return sparse.coo_array(matrix)
+
+
+def _without_margins(rows: Sequence[Row], labels: Sequence[Labels], m: int) -> Sequence[Row]:
+    """A fully labelled matrix less its totals and notes, with the row labels first.
+
+    Anything else is returned as it is. Numbers under an unknown label are never dropped.
+    """
+    if len(rows) <= m:
+        return rows
+    totals = any(is_total(cell) for cell in rows[-1].cells if isinstance(cell, str))
+    *titles, top = rows[: len(rows) - totals - m] or rows[:1]
+    body = rows[len(titles) + 1 : len(rows) - totals]
+    if any(len(row.cells) != len(top.cells) for row in body):
+        return rows
+    headings = [top.text(column) for column in range(len(top.cells))]
+    known = best_labels(labels, headings)
+    flows = [column for column, text in enumerate(headings) if known.find(text) is not None]
+    side = []
+    for column in sorted(set(range(len(headings))) - set(flows)):
+        cells = [row.at(column) for row in body]
+        if is_total(headings[column]):
+            continue
+        if not side and _are_labels(Row(0, cells), labels):
+            side.append(column)
+        elif any(map(is_number, cells)):
+            return rows
+    if len(flows) != m or not side:
+        return rows
+    return [*titles, *(Row(row.line, [row.at(k) for k in side + flows]) for row in (top, *body))]
 
 
 def _points(table: Table, labelled: list[tuple[Row, str]], known: Labels) -> list[int]:
@@ -78,7 +109,7 @@ def _points(table: Table, labelled: list[tuple[Row, str]], known: Labels) -> lis
     for row, label in labelled:
         point = known.find(label)
         if point is None:
-            shape = "the matrix has the wrong shape, or " if is_number(label) else ""
+            shape = "the matrix has the wrong shape, or " if is_number(label or "0") else ""
             raise table.error(row, f"{shape}the label {known.fault(label)}")
         if point in points:
             raise table.error(row, f"the label {quoted(label)} is repeated")

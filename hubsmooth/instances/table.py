@@ -11,6 +11,7 @@ from hubsmooth.instances.numerals import is_number
 
 Cell = str | float  # only xlsx files have cells that are numbers already
 HEADER_SEARCH = 50  # rows
+_INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\u200e\u200f\u2060\u00ad")
 _UNITS = re.compile(r"\(.*?\)|\[.*?\]")
 
 
@@ -115,6 +116,13 @@ def tidy(rows: Iterable[Row]) -> list[Row]:
         for row in kept:
             row.cells[:] = [cell for column, cell in enumerate(row.cells) if column not in empty]
     return kept
+
+
+def clean(text: str) -> str:
+    """A cell's text without what cannot be seen."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return text.strip()
 
 
 def heading(cell: Cell) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError
-from hubsmooth.instances.table import Cell, Row, Table, tidy
+from hubsmooth.instances.table import Cell, Row, Table, clean, tidy
 
 _MAX_CELLS = 20_000_000
 
@@ -67,7 +67,7 @@ def _cell(cell: Any, uncomputed: Any) -> Cell:
     if value is None:  # a formula that was never computed must not pass for an empty cell
         return str(uncomputed.value or "") if cell.data_type != "str" else ""
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value).strip()
+        return clean(str(value))
     if isinstance(value, int) and (re.fullmatch("00+", cell.number_format) or abs(value) > 2**53):
         return f"{value:0{cell.number_format.count('0')}d}"  # an id such as 007
     return float(value)

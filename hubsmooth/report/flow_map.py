@@ -10,7 +10,6 @@ from hubsmooth.model import Floats, Ints
 from hubsmooth.report import drawing, text
 from hubsmooth.report.plan import Plan
 
-_WIDEST = 7.0  # typographic points
 _THINNEST = 0.3
 _NAMED_POINTS, _NAMED_HUBS = 80, 20
 _SINGLE_ARCS = 400  # points; beyond that, arcs are bundled by the cells of a grid
@@ -27,10 +26,12 @@ def draw(plan: Plan) -> Figure:
     ends, hub, flow = _access_lines(points, access, bundled)
     transfer = np.triu(routing.transferred + routing.transferred.T, 1)
     a, b = np.nonzero(transfer)
-    heaviest = max(flow.max(), transfer.max())
+    visible = (ends != hubs[hub]).any(axis=1)  # a hub on a point has an arc of no length
+    heaviest = max(flow[visible].max(initial=0), transfer.max()) or flow.max()
+    widest = float(np.clip(35 / p, 1.5, 7))  # typographic points; links multiply with p
 
     def widths(flows: Floats) -> Floats:
-        return np.maximum(_WIDEST * flows / heaviest, _THINNEST)
+        return np.maximum(widest * np.minimum(flows / heaviest, 1), _THINNEST)
 
     shade = np.where(access.sum(axis=1, keepdims=True) > 0, colours[access.argmax(axis=1)], 0.6)
     size = float(np.clip(12_000 / len(points), 0.4, 18))
@@ -61,7 +62,7 @@ def draw(plan: Plan) -> Figure:
         f"{instance.name}: p = {p}, α = {plan.rates.alpha:g}, cost {text.column([plan.cost])[0]}"
     )
     axes.set_title(text.one_line(title), parse_math=False)
-    _add_key(figure, heaviest, bundled)
+    _add_key(figure, heaviest, widest, bundled)
     _add_names(figure, plan, points, hubs)
     return figure
 
@@ -82,7 +83,7 @@ def _access_lines(points: Floats, access: Floats, bundled: bool) -> tuple[Floats
     return np.column_stack(centres)[drawn], keys[drawn] % access.shape[1], total[drawn]
 
 
-def _add_key(figure: Figure, heaviest: float, bundled: bool) -> None:
+def _add_key(figure: Figure, heaviest: float, widest: float, bundled: bool) -> None:
     points = "points, by main hub" + ("; main arcs bundled by area" if bundled else "")
     key = [
         Line2D([], [], ls="", marker="s", ms=8, mfc="white", color="black", label="hub"),
@@ -90,7 +91,7 @@ def _add_key(figure: Figure, heaviest: float, bundled: bool) -> None:
     ]
     for share in (1, 0.2):
         label = f"flow {text.column([share * heaviest], 3)[0]}"
-        key.append(Line2D([], [], lw=share * _WIDEST, color="0.4", label=label))
+        key.append(Line2D([], [], lw=share * widest, color="0.4", label=label))
     figure.legend(handles=key, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
 
 
@@ -100,7 +101,8 @@ def _add_names(figure: Figure, plan: Plan, points: Floats, hubs: Floats) -> None
     named = bool(instance.names) or not all(map(str.isdigit, instance.ids or ()))
     labels = []
     for hub, point in enumerate(plan.nearest):
-        near = f" near {instance.name_of(point)}" if named and len(hubs) <= _NAMED_HUBS else ""
+        where = "near" if routing.distance[point, hub] > 0 else "at"
+        near = f" {where} {instance.name_of(point)}" if named and len(hubs) <= _NAMED_HUBS else ""
         labels.append((f"H{hub + 1}{near}", hubs[hub], 9.0, "bold", 7))
     if named and len(points) <= _NAMED_POINTS:
         for point in np.argsort(-(routing.collected + routing.distributed).sum(axis=1)):

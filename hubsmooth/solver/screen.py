@@ -18,7 +18,7 @@ class _Round(NamedTuple):
     slack: float  # how far above its rival a trial may go on, as a share of one hub's access cost
 
 
-_ROUNDS = (_Round(0.015, 1e-5, 0.04), _Round(2e-3, 1e-7, 1e-3), _Round(1e-5, 1e-8, 0.0))
+_ROUNDS = (_Round(0.015, 1e-5, 0.06), _Round(2e-3, 1e-7, 1e-3), _Round(1e-5, 1e-8, 0.0))
 _SAME_PLACE = 0.02  # of the spacing
 
 

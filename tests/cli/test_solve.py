@@ -62,7 +62,7 @@ def test_files_of_format_1_still_open(command, stored):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('{"format": 2, "hubs": [[0, 0]]}', "format 2 needs a later version"),
+        ('{"format": 2, "hubs": [[0, 0]]}', "format 2 is unknown"),
         ('{"hubs": [[0, NaN]]}', "hubs[0]: nan"),
         ('{"hubs": [[0, 0]', "line 1: not valid JSON"),
         ('{"rows": [{"hubs": [[0, 0]]}, {"hubs": [[1, 1]]}]}', "several problems"),

@@ -12,7 +12,13 @@ from hubsmooth.errors import RunError
 from hubsmooth.experiment import cluster
 from tests.helpers import EXAMPLE, free_port, journal_lines, start_costs, wait_until
 
-CONFIG = "instance: cities.csv\nflows: shipments.csv\np: [4, 6]\nalpha: 0.6\nmethod: search\nstarts: 20\n"
+CONFIG = """instance: cities.csv
+flows: shipments.csv
+p: [4, 6]
+alpha: 0.6
+method: search
+starts: 20
+"""
 LOOPBACK = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
 
 

@@ -6,7 +6,15 @@ from hubsmooth import InputError, InputWarning, load
 from hubsmooth.instances import catalogue
 from hubsmooth.model import Defaults
 
-TSP = "NAME: t\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n3 6 1.5\nEOF\n"
+TSP = """NAME: t
+DIMENSION: 3
+EDGE_WEIGHT_TYPE: EUC_2D
+NODE_COORD_SECTION
+1 0 0
+2 3 4
+3 6 1.5
+EOF
+"""
 AP = "2\n0 0\n3000 4000\n1 2\n3 4\n1\n3.0\n0.75\n2.0\n"
 
 

@@ -21,6 +21,9 @@ FORMS = {
     "matrix": ",007,NA,c\n007,0,1500,2\nNA,3.5,4,0\nc,0,6,0\n",
     "matrix in another order": "from/to,c,007,NA\nNA,0,3.5,4\nc,0,0,6\n007,2,0,1500\n",
     "matrix with a title and blanks": "Flows\n\n,007,NA,c\n007,,1500,2\nNA,3.5,4,-\nc,,6,\n",
+    "matrix with totals": ",007,NA,c,Total\n007,0,1500,2,1502\nNA,3.5,4,0,7.5\nc,0,6,0,6\n"
+    "Total,3.5,1510,2,1515.5\n",
+    "matrix with notes and labels last": "note,007,NA,c,\nok,0,1500,2,007\n,3.5,4,0,NA\n,0,6,0,c\n",
     "matrix without a corner": "c 007 NA\nNA 0 3.5 4\nc 0 0 6\n007 2 0 1500\n",
     "matrix labelled on top": "c,007,NA\n0,0,6\n2,0,1500\n0,3.5,4\n",
     "matrix labelled on the left": "c,0,0,6\n007,2,0,1500\nNA,0,3.5,4\n",
@@ -69,12 +72,13 @@ def test_three_by_three_numbers_that_could_be_either_are_refused(write):
         ),
         ("origin,destination,flow\nc,NA,0\nNA,c,0\n", "rows 2–3: all flows are zero"),
         ("from,to,tons,trips\nc,NA,1,2\n", "row 1: columns 'tons' and 'trips' mean the same"),
+        (",007,NA,c,d\n007,0,1,1,1\nNA,1,0,1,1\nc,1,1,0,1\n", "row 1: wrong shape"),
         ("0,1\n1,0\n", "row 1: wrong shape"),
         ("0,1,2,3\n" * 5, "row 1: wrong shape"),
         (FORMS["matrix"].replace("4,0", "4"), "row 3: wrong shape"),
         (FORMS["matrix"].replace("\nc,", "\nNA,"), "row 4: the label 'NA' is repeated"),
         (FORMS["matrix"].replace(",c\n", ",d\n"), "row 1: the label 'd' is an unknown id"),
-        (FORMS["matrix"].replace("3.5", "-1"), "row 3: the flow in column 2 is negative"),
+        (FORMS["matrix"].replace("3.5", "-1"), "row 3: the flow to '007' is negative"),
     ],
 )
 def test_faults_name_file_row_and_cause(write, command, text, message):

@@ -32,6 +32,7 @@ SAVED = {
     .replace("New York", '"New York"')
     .replace(",", "   "),
     "units in headings": CLEAN.replace("x,y,weight", "X (km),Y [km],Weight (t)"),
+    "invisible characters": CLEAN.replace("New York", "\u200bNew\u00a0York"),
     "typographic minus": CLEAN.replace("-", "−"),
 }
 
@@ -74,7 +75,7 @@ def test_xlsx(tmp_path):
 
 def test_a_formula_that_was_never_computed_is_not_taken_for_zero(write):
     workbook("f.xlsx", [[None, "a", "b"], ["a", 0, "=1+1"], ["b", 1, 0]])
-    with pytest.raises(InputError, match="f.xlsx, row 2: the flow in column 3 is '=1"):
+    with pytest.raises(InputError, match="f.xlsx, row 2: the flow to 'b' is '=1"):
         load(write("p.csv", "id,x,y\na,0,0\nb,1,1\n"), "f.xlsx")
 
 
@@ -132,6 +133,7 @@ def test_a_doubtful_number_is_refused_until_the_mark_is_given(write, mark, x):
         ("a,b\n1,2\n3,4\n", "row 1: expected a header"),
         ("5,6,7\n8,9,1\n", "row 1: expected a header"),
         ("id,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "row 4: this looks like a row of totals"),
+        ("id,x,y\nSão,1,2\nKöln,3,4\n".encode() + b"\xe9,5,6\n", "line 4: mixes UTF-8"),
         ("x,y\n", "row 1: there are no rows below the header"),
     ],
 )
