@@ -63,6 +63,12 @@ def coordinates(key: str, values: Any, most: int) -> NDArray[np.float64]:
     return _frozen(array)
 
 
+def points(values: Any) -> NDArray[np.float64]:
+    array = coordinates("points", values, limits.MAX_POINTS)
+    _not_vanishing("points: their extent", np.ptp(array, axis=0).max())
+    return array
+
+
 def weights(values: Any, m: int) -> NDArray[np.float64]:
     array = np.ones(m) if values is None else _floats("weights", values)
     if array.shape != (m,):
@@ -71,6 +77,7 @@ def weights(values: Any, m: int) -> NDArray[np.float64]:
         raise InputError(f"weights[{bad}]: {array[bad]} is negative or not {_RANGE}")
     if np.count_nonzero(array) < 2:
         raise InputError("all flows are zero: it takes two points with a weight above 0")
+    _not_vanishing("weights: the largest", array.max())
     return _frozen(array)
 
 
@@ -91,6 +98,7 @@ def flows(values: Any, m: int) -> sparse.csr_array:
     matrix.eliminate_zeros()
     if matrix.nnz == 0:
         raise InputError("flows: all flows are zero")
+    _not_vanishing("flows: the largest", matrix.data.max())
     matrix.data.flags.writeable = False
     return matrix
 
@@ -99,6 +107,11 @@ def labels(key: str, values: Sequence[str] | None, m: int) -> tuple[str, ...] | 
     if values is not None and len(values) != m:
         raise InputError(f"{key}: expected one for each of {m} points, got {len(values)}")
     return None if values is None else tuple(map(str, values))
+
+
+def _not_vanishing(what: str, size: float) -> None:
+    if 0 < size < limits.MIN_MAGNITUDE:
+        raise InputError(f"{what} is below {limits.MIN_MAGNITUDE:g}; use a smaller unit")
 
 
 def _real(key: str, value: Any) -> float:

@@ -1,6 +1,8 @@
 """What hubsmooth raises and warns with. The messages are written for the user."""
 
+import contextlib
 import warnings
+from collections.abc import Iterator
 
 
 class InputError(ValueError):
@@ -31,3 +33,12 @@ def quoted(value: object) -> str:
 
 def line_error(path: object, line: int, cause: str) -> InputError:
     return InputError(f"{path}, line {line}: {cause}")
+
+
+@contextlib.contextmanager
+def about(source: object) -> Iterator[None]:
+    """Put a file's name before the message of an `InputError` from code that does not know it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None

@@ -6,6 +6,7 @@ MAX_POINTS_TIMES_HUBS = 30_000_000
 MAX_LISTED_FLOWS = 25_000_000
 MAX_FILE_BYTES = 256 * 2**20
 MAX_MAGNITUDE = 1e50  # of a coordinate, flow, weight or factor: their products must stay finite
+MIN_MAGNITUDE = 1e-50  # of the points' extent and the largest flow or weight, lest they vanish
 
 MAX_REFERENCE_PAIRS = 25_000_000
 MAX_REFERENCE_TERMS = 500_000_000  # pairs × p², in one evaluation of the literal objective

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from hubsmooth import checks, limits
+from hubsmooth import checks
 from hubsmooth.errors import InputError
 
 Floats = NDArray[np.float64]
@@ -91,7 +91,7 @@ class Instance:
         projection: Projection | None = None,
         defaults: Defaults | None = None,
     ) -> None:
-        coordinates = checks.coordinates("points", points, limits.MAX_POINTS)
+        coordinates = checks.points(points)
         m = len(coordinates)
         if flows is not None and weights is not None:
             raise InputError("give flows or weights, not both")

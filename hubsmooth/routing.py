@@ -76,6 +76,12 @@ def route(instance: Instance, hubs: Floats, rates: Rates, team: Team | None = No
     )
 
 
+def allocation_counts(instance: Instance, hubs: Floats, rates: Rates) -> list[int]:
+    """How many points are allocated to 1, 2, … p hubs, as in Table 4.3."""
+    allocations = route(instance, hubs, rates).allocated.sum(axis=1)
+    return np.bincount(allocations, minlength=len(hubs) + 1)[1:].tolist()
+
+
 def spread(points: Floats) -> float:
     """σ of chapter 4: the root mean square distance from the centre."""
     return float(np.sqrt(((points - points.mean(axis=0)) ** 2).sum(axis=1).mean()))

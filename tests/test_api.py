@@ -41,6 +41,7 @@ def test_bad_arguments(arguments, message):
         ([], None, "points: expected one or more rows"),
         ([[0, 0, 0]], None, "points: expected one or more rows"),
         ([[0, 0], [1, np.inf]], None, r"points\[1\]"),
+        ([[0, 0], [0, 1e-200]], None, "their extent is below 1e-50"),
         ([[0, 0]], None, "all flows are zero"),
         (SQUARE, np.ones((3, 3)), "expected a 4 × 4 matrix"),
         (SQUARE, -np.eye(4), r"flows\[0, 0\]: -1.0 is negative"),

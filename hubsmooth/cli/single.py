@@ -6,7 +6,7 @@ import click
 
 from hubsmooth.cli.feedback import announcing_compilation, progress_bar
 from hubsmooth.cli.process import INTERRUPTED, instead_of_leaving, say
-from hubsmooth.errors import InputError
+from hubsmooth.errors import about
 from hubsmooth.experiment.backend import available_cores
 from hubsmooth.experiment.single import best_of, check_limits, plan_starts
 from hubsmooth.instances.hubs import read_hubs
@@ -36,10 +36,8 @@ def solve_one(
 ) -> None:
     instance = load(source, flows, decimal=decimal)
     rates = _rates(instance.defaults, given_rates)
-    try:
+    with about(source):
         tasks = plan_starts(instance, p, rates, method, starts, seed)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
     check_limits(time_limit, jobs)
     if out:
         output.prepare_folder(out, exports.FILE_NAMES, filter(None, [Path(source), flows]))

@@ -10,7 +10,7 @@ from hubsmooth.experiment import published
 from hubsmooth.experiment.plan import Experiment
 from hubsmooth.experiment.published import Published
 from hubsmooth.model import Floats, Instance, Solution
-from hubsmooth.routing import route, spread
+from hubsmooth.routing import allocation_counts, spread
 
 _SAME_COST = 1e-5  # relative; the dissertation gives no tolerance for Ocorr
 
@@ -48,8 +48,7 @@ def summarise(experiment: Experiment, solution: Solution) -> Row:
     key = name, solution.p, solution.rates
     if config.table == "costs":
         return Row(solution, published.costs().get(key))
-    allocated = route(experiment.instance, solution.hubs, solution.rates).allocated
-    counts = np.bincount(allocated.sum(axis=1), minlength=solution.p + 1)[1:].tolist()
+    counts = allocation_counts(experiment.instance, solution.hubs, solution.rates)
     return Row(solution, published.costs().get(key), counts, published.allocations().get(key))
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hubsmooth import checks, limits
-from hubsmooth.errors import InputError, line_error, warn
+from hubsmooth.errors import InputError, about, line_error, warn
 from hubsmooth.instances.geography import angle_fault
 from hubsmooth.instances.numerals import DecimalMark
 from hubsmooth.instances.points import read_places, with_coordinate_header
@@ -25,10 +25,8 @@ def read_hubs(path: Path, instance: Instance, decimal: DecimalMark | None = None
     places = read_places(choose_table(content, path, with_coordinate_header), decimal)
     if places.geographic and not instance.projection:
         raise InputError(f"{path}: has lat and lon, but the points of {instance.name} have x and y")
-    try:
+    with about(path):
         return SavedHubs(checked_hubs(places.coordinates, instance), instance.defaults)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def checked_hubs(hubs: Any, instance: Instance) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any
 
 from scipy import sparse
 
-from hubsmooth.errors import InputError
+from hubsmooth.errors import InputError, about
 from hubsmooth.instances import catalogue, orlib, tsplib
 from hubsmooth.instances.flows import read_flows
 from hubsmooth.instances.geography import fit_projection
@@ -43,10 +43,8 @@ def load(
     labels = [Labels(labels) for labels in (instance.ids, instance.names) if labels]
     labels = labels or [Labels([instance.id_of(point) for point in range(len(instance))])]
     matrix = read_flows(Path(flows), labels, len(instance), decimal)
-    try:
+    with about(flows):
         return _changed(instance, flows=matrix, weights=None)
-    except InputError as error:
-        raise InputError(f"{flows}: {error}") from None
 
 
 def _existing(path: Path) -> Path:
@@ -66,7 +64,7 @@ def _read(path: Path, decimal: DecimalMark | None, weighted: bool) -> Instance:
     else:
         points = read_points(choose_table(content, path, with_coordinate_header), decimal, weighted)
     projection = fit_projection(points.coordinates, str(path)) if points.geographic else None
-    try:
+    with about(path):
         return Instance(
             points.coordinates,
             weights=points.weights,
@@ -75,8 +73,6 @@ def _read(path: Path, decimal: DecimalMark | None, weighted: bool) -> Instance:
             name=path.stem,
             projection=projection,
         )
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _as_in_dissertation(ap: Instance) -> Instance:

@@ -90,7 +90,7 @@ def _without_margins(rows: Sequence[Row], labels: Sequence[Labels], m: int) -> S
     headings = [top.text(column) for column in range(len(top.cells))]
     known = best_labels(labels, headings)
     flows = [column for column, text in enumerate(headings) if known.find(text) is not None]
-    side = []
+    side: list[int] = []
     for column in sorted(set(range(len(headings))) - set(flows)):
         cells = [row.at(column) for row in body]
         if is_total(headings[column]):

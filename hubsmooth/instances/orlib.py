@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from hubsmooth import limits
-from hubsmooth.errors import InputError, line_error
+from hubsmooth.errors import InputError, about, line_error
 from hubsmooth.instances.numerals import number_on_line
 from hubsmooth.model import Defaults, Instance, Rates
 
@@ -54,10 +54,11 @@ def read_orlib(text: str, path: Path) -> Instance:
         Rates(alpha, collection, distribution)
     except InputError as error:
         raise line_error(path, line_of[-4], f"in the last four numbers, {error}") from None
-    return Instance(
-        values[1 : 1 + 2 * m].reshape(m, 2),
-        flows.reshape(m, m),
-        name=path.name,
-        distance_unit=_DISTANCE_UNIT,
-        defaults=Defaults(int(p), alpha, collection, distribution),
-    )
+    with about(path):
+        return Instance(
+            values[1 : 1 + 2 * m].reshape(m, 2),
+            flows.reshape(m, m),
+            name=path.name,
+            distance_unit=_DISTANCE_UNIT,
+            defaults=Defaults(int(p), alpha, collection, distribution),
+        )

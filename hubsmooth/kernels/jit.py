@@ -19,7 +19,7 @@ from hubsmooth import paths
 
 # Fast maths lets sums and minima vectorise. It assumes finite values, so FAR stands for infinity.
 FAR = 1e300
-_OPTIONS = {
+OPTIONS = {
     "fastmath": {"nnan", "ninf", "nsz", "reassoc", "contract"},
     "error_model": "numpy",
     "nogil": True,
@@ -56,23 +56,23 @@ def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls. It releases the GIL."""
     folder = cache_folder()
     if folder is None:
-        return numba.njit(function, **_OPTIONS)
+        return numba.njit(function, **OPTIONS)
     # Numba reads this setting as it decorates. Other users of numba must find it as it was.
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return numba.njit(function, cache=True, **_OPTIONS)
+        return numba.njit(function, cache=True, **OPTIONS)
     finally:
         numba.config.CACHE_DIR = previous
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call."""
-    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    return numba.njit(function, no_cpython_wrapper=True, **OPTIONS)
 
 
 def pasted(function: Callable[..., Any]) -> Any:
     """Have a kernel take in this function's source. LLVM then optimises its callees once less."""
-    return numba.njit(function, inline="always", **_OPTIONS)
+    return numba.njit(function, inline="always", **OPTIONS)
 
 
 @contextlib.contextmanager

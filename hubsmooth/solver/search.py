@@ -27,11 +27,12 @@ def search(
     rng: np.random.Generator,
     team: Team,
 ) -> Floats:
-    """Solve for α = 0 as chapter 5 suggests, descend by SHHS from there, improve and polish."""
+    """Descend by SHHS from scattered hubs or chapter 5's α = 0 solution, improve and polish."""
     fine = _level_sizes(problem, p, rates)[1]
     hubs = moves.scatter(problem.level(fine).demand, p, rng)
     if rates.alpha > 0:
-        hubs = _improve(problem, hubs, replace(rates, alpha=0), 3 * p, rng, team)
+        if rng.random() < 0.5:  # were it always taken, all starts would set out from one network
+            hubs = _improve(problem, hubs, replace(rates, alpha=0), 3 * p, rng, team)
         # The hubs are spread out already, so τ¹ is taken as a share of their spacing, not of σ.
         tau = smoothing.tau * moves.spacing(problem.level(fine).demand, hubs)
         schedule = replace(smoothing, tau=tau, stages=min(smoothing.stages, _STAGES))

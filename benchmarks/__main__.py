@@ -1,0 +1,39 @@
+"""`python -m benchmarks [PART...]` measures, and rewrites those parts of docs/performance.md."""
+
+import sys
+from typing import get_args
+
+from benchmarks import commands, kernel, large, methods, rivals, scaling, seeds
+from benchmarks.common import ROOT
+from hubsmooth.experiment.backend import available_cores
+from hubsmooth.model import Method
+from hubsmooth.report import provenance
+from hubsmooth.solver.start import warm_up
+
+PAGE = ROOT / "docs" / "performance.md"
+PARTS = {
+    module.__name__.removeprefix("benchmarks."): module.measure
+    for module in (methods, rivals, commands, large, scaling, kernel, seeds)
+}
+
+
+def publish(part: str, content: str) -> None:
+    print(f"{part}\n\n{content}\n", flush=True)
+    before, marker, rest = PAGE.read_text(encoding="utf-8").partition(f"<!-- {part} -->\n")
+    after = rest[rest.index("<!-- end -->") :]
+    PAGE.write_text(f"{before}{marker}\n{content}\n\n{after}", encoding="utf-8")
+
+
+def main(parts: list[str]) -> None:
+    if not set(parts) <= set(PARTS):
+        sys.exit(f"The parts are {', '.join(PARTS)}")
+    for method in get_args(Method):
+        warm_up(method)
+    versions = ", ".join(f"{name} {version}" for name, version in provenance.versions().items())
+    publish("machine", f"Machine: {provenance.cpu()}, {available_cores()} cores; {versions}.")
+    for part in parts or PARTS:
+        publish(part, PARTS[part]())
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

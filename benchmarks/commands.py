@@ -1,0 +1,56 @@
+"""Start-up, compilation, the seven tables, and the gain from a second core."""
+
+import tempfile
+from statistics import median
+
+from benchmarks.common import Stopwatch, command, instance, table
+from hubsmooth.experiment.backend import run_locally
+from hubsmooth.experiment.plan import plan
+
+TABLES = " ".join(f"table4_{n}" for n in range(1, 8))
+REPEATS = 5
+
+
+def measure() -> str:
+    return "\n\n".join([_waiting_times(), _second_core()])
+
+
+def _waiting_times() -> str:
+    def warm(line: str) -> float:
+        return median(command(line).seconds for _ in range(REPEATS))
+
+    short = "run table4_3 --no-figures"
+    with tempfile.TemporaryDirectory() as empty:
+        compiling = command(short, NUMBA_CACHE_DIR=empty).seconds - warm(short)
+    rows = [
+        ("`hubsmooth --help`", warm("--help")),
+        ("Compiling, on the first run", compiling),
+        ("All seven tables, `--no-figures`", warm(f"run {TABLES} --no-figures")),
+        ("All seven tables with their figures", warm(f"run {TABLES}")),
+    ]
+    return table(["Command", "Seconds"], ([name, f"{seconds:.2f}"] for name, seconds in rows))
+
+
+def _second_core() -> str:
+    tasks = plan("table4_7").tasks()
+
+    def solving(jobs: int) -> float:
+        problem, watch = instance("dsj1000"), Stopwatch()
+        list(run_locally(problem, tasks, jobs))
+        return watch.seconds
+
+    def whole(line: str, jobs: int) -> float:
+        return command(f"{line} --jobs {jobs}").seconds
+
+    large = "solve pla85900 -p 10 --alpha 0.5 --method shhs --starts 1"
+    work = {
+        "Table 4.7, its 50 starts": (solving, REPEATS),
+        "Table 4.7, whole command": (lambda n: whole("run table4_7 --no-figures", n), REPEATS),
+        "One start on pla85900, whole command": (lambda n: whole(large, n), 1),
+    }
+    rows = []
+    for name, (seconds, repeats) in work.items():
+        pairs = [(seconds(1), seconds(2)) for _ in range(repeats)]
+        one, two = map(median, zip(*pairs, strict=True))
+        rows.append([name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"])
+    return table(["Work", "One core, s", "Two cores, s", "Ratio"], rows)

@@ -1,0 +1,71 @@
+"""What the benchmarks share."""
+
+import csv
+import functools
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from hubsmooth import load
+from hubsmooth.report.text import grid
+
+ROOT = Path(__file__).resolve().parent.parent
+REACHED = 1 + 1e-6  # times the best-known cost
+
+instance = functools.cache(load)
+
+
+@functools.cache
+def targets() -> dict[tuple[str, int, float], float]:
+    """The best-known cost of each of the 39 rows, from an independent prototype."""
+    with (ROOT / "tests" / "reference" / "best_known.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    return {(r["instance"], int(r["p"]), float(r["alpha"])): float(r["cost"]) for r in rows}
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    columns = [list(map(str, column)) for column in zip(*rows, strict=True)]
+    return grid(dict(zip(headings, columns, strict=True)), "pipe", left=headings[:1])
+
+
+class Usage(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+    stdout: str
+
+
+# A child's peak memory starts from its parent's, so a small process stands between them.
+_LAUNCHER = """import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stderr=subprocess.DEVNULL)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - began, used.ru_utime + used.ru_stime, used.ru_maxrss)"""
+
+
+def command(line: str, **environment: str) -> Usage:
+    """Run `hubsmooth` as a new process in an empty folder."""
+    arguments = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "hubsmooth", *line.split()]
+    if data := os.environ.get("HUBSMOOTH_DATA"):
+        environment["HUBSMOOTH_DATA"] = str(Path(data).resolve())
+    with tempfile.TemporaryDirectory() as folder:
+        output = subprocess.check_output(arguments, cwd=folder, env=os.environ | environment)
+    stdout, _, figures = output.decode().rstrip().rpartition("\n")
+    seconds, cpu_seconds, peak = map(float, figures.split())
+    return Usage(
+        seconds, cpu_seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), stdout
+    )
+
+
+class Stopwatch:
+    def __init__(self) -> None:
+        self._began = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._began
