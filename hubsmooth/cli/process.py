@@ -6,6 +6,7 @@ Leaving abruptly is safe: the journal is always up to date, and results are repl
 """
 
 import contextlib
+import gc
 import io
 import os
 import signal
@@ -69,6 +70,7 @@ def supervise(command: Callable[[], object]) -> NoReturn:
     worker.start()
     while worker.is_alive():
         worker.join(0.1)  # the signal may be delivered to another thread, which wakes nobody
+    gc.freeze()  # collecting numba's objects on the way out would take half a second
     sys.exit(status)
 
 

@@ -61,7 +61,7 @@ def trajectories(instance: Instance, rows: Sequence[Row]) -> Figure:
     points, places = (drawing.on_page(instance, at) for at in (instance.points, paths.places))
     colours = drawing.hub_colours(places.shape[1])
     figure = Figure((_WIDTH, 4.6), layout="constrained")
-    panels = figure.add_gridspec(2, 3, width_ratios=(1.45, 1, 1))
+    panels = figure.add_gridspec(2, 3, width_ratios=(1.45, 1, 1), hspace=0.12)
 
     def draw(axes: Axes, marker: float) -> None:
         drawing.add_dots(axes, points, s=min(10, 2000 / len(points)), c="0.7")
