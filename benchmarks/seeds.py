@@ -61,5 +61,5 @@ def _search() -> str:
     ]
     return (
         f"With seeds 0–{SEEDS - 1}, `search` reaches the best-known cost in {sum(hits)} of "
-        f"{SEEDS * len(hits)} runs, and on every row with at least {min(hits)} seeds."
+        f"{SEEDS * len(hits)} runs, and with {min(hits)} seeds on its worst row."
     )
