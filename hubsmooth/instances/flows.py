@@ -12,6 +12,7 @@ from hubsmooth.instances import columns
 from hubsmooth.instances.labels import Labels, best_labels
 from hubsmooth.instances.matrix import find_matrix, read_matrix
 from hubsmooth.instances.numerals import DecimalMark, is_number
+from hubsmooth.instances.points import with_coordinate_header
 from hubsmooth.instances.sheets import choose_table, read_content
 from hubsmooth.instances.table import Row, Table
 
@@ -34,9 +35,13 @@ def read_flows(
     path: Path, labels: Sequence[Labels], m: int, decimal: DecimalMark | None
 ) -> sparse.coo_array:
     """Flows between `m` points, which may go by any one of `labels`."""
-    table = choose_table(
-        read_content(path), path, lambda one: _with_header(one) or find_matrix(one, labels, m)
-    )
+
+    def has_flows(sheet: Table) -> object:
+        # A sheet of very few points has the shape of their matrix.
+        matrix = not with_coordinate_header(sheet) and find_matrix(sheet, labels, m)
+        return matrix or _with_header(sheet)
+
+    table = choose_table(read_content(path), path, has_flows)
     if listed := _with_header(table) or _headerless_list(table, labels, m):
         flows = _read_list(listed, labels, m, decimal)
     else:

@@ -73,6 +73,12 @@ def test_xlsx(tmp_path):
         assert load(path, path).flows[2, 1] == 5
 
 
+def test_a_sheet_of_three_points_is_not_taken_for_their_matrix(tmp_path):
+    points = [["id", "x", "y"], ["a", 0, 0], ["b", 1, 2], ["c", 4, 1]]
+    path = workbook(tmp_path / "b.xlsx", points, [["from", "to", "flow"], ["a", "b", 3]])
+    assert load(path, path).flows[0, 1] == 3
+
+
 def test_a_formula_that_was_never_computed_is_not_taken_for_zero(write):
     workbook("f.xlsx", [[None, "a", "b"], ["a", 0, "=1+1"], ["b", 1, 0]])
     with pytest.raises(InputError, match="f.xlsx, row 2: the flow to 'b' is '=1"):
