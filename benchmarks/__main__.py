@@ -29,7 +29,7 @@ def main(parts: list[str]) -> None:
         sys.exit(f"The parts are {', '.join(PARTS)}")
     for method in get_args(Method):
         warm_up(method)
-    versions = ", ".join(f"{name} {version}" for name, version in provenance.versions().items())
+    versions = provenance.versions_in_words()
     publish("machine", f"Machine: {provenance.cpu()}, {available_cores()} cores; {versions}.")
     for part in parts or PARTS:
         publish(part, PARTS[part]())

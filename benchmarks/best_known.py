@@ -52,8 +52,8 @@ def main() -> None:
         files[file], cost = text.json_text(record).encode(), record["cost"]
         rows.append(
             {key: record[key] for key in ("instance", "p", "alpha", "cost")}
-            | {"published": known.cost, "gap_percent": known.gap_percent(cost)}
-            | {"verdict": known.verdict(cost), "solution": file}
+            | known.comparison(cost)
+            | {"solution": file}
         )
         print(f"{name}, p = {p}, α = {rates.alpha:g}: {cost:,.2f}", flush=True)
 

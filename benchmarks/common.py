@@ -21,7 +21,7 @@ instance = functools.cache(load)
 
 
 @functools.cache
-def targets() -> dict[tuple[str, int, float], float]:
+def best_known() -> dict[tuple[str, int, float], float]:
     """The best-known cost of each of the 39 rows, from an independent prototype."""
     with (ROOT / "tests" / "reference" / "best_known.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
@@ -35,7 +35,6 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 class Usage(NamedTuple):
     seconds: float
-    cpu_seconds: float
     megabytes: float
     stdout: str
 
@@ -44,8 +43,7 @@ class Usage(NamedTuple):
 _LAUNCHER = """import resource, subprocess, sys, time
 began = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True, stderr=subprocess.DEVNULL)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(time.perf_counter() - began, used.ru_utime + used.ru_stime, used.ru_maxrss)"""
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 
 def command(line: str, **environment: str) -> Usage:
@@ -56,10 +54,8 @@ def command(line: str, **environment: str) -> Usage:
     with tempfile.TemporaryDirectory() as folder:
         output = subprocess.check_output(arguments, cwd=folder, env=os.environ | environment)
     stdout, _, figures = output.decode().rstrip().rpartition("\n")
-    seconds, cpu_seconds, peak = map(float, figures.split())
-    return Usage(
-        seconds, cpu_seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), stdout
-    )
+    seconds, peak = map(float, figures.split())
+    return Usage(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), stdout)
 
 
 class Stopwatch:

@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from benchmarks.common import Stopwatch, command, instance, table
-from hubsmooth import solve
+from hubsmooth import Instance, solve
 from hubsmooth.kernels.team import Team
 from hubsmooth.model import Rates, Smoothing
 from hubsmooth.routing import exact_cost
@@ -33,15 +33,23 @@ def measure() -> str:
     return f"{solves}\n\n{_against_the_direct_path()}"
 
 
-def _against_the_direct_path() -> str:
-    points, rates, p = instance("pcb3038"), Rates(0.5), 10
-    problem, watch = prepare(points, rates), Stopwatch()
-    coarse = solve(points, p, rates.alpha, method="shhs", jobs=1).cost
-    coarse_seconds, watch, direct = watch.seconds, Stopwatch(), np.inf
-    for start in range(10):
+def direct_cost(points: Instance, p: int, rates: Rates, starts: int) -> float:
+    """The best of the starts of `shhs` with seed 0, each run on all the points throughout."""
+    problem, costs = prepare(points, rates), []
+    for start in range(starts):
         hubs = random_hubs(np.random.default_rng([0, p, start]), p)
         hubs = shhs.descend(problem, hubs, rates, Smoothing(), Team(), [len(problem)])
-        direct = min(direct, exact_cost(points, problem.restore(hubs), rates))
+        costs.append(exact_cost(points, problem.restore(hubs), rates))
+    return min(costs)
+
+
+def _against_the_direct_path() -> str:
+    points, rates, p = instance("pcb3038"), Rates(0.5), 10
+    prepare(points, rates)  # both paths share this, so it is on neither's clock
+    watch = Stopwatch()
+    coarse = solve(points, p, rates.alpha, method="shhs", jobs=1).cost
+    coarse_seconds, watch = watch.seconds, Stopwatch()
+    direct = direct_cost(points, p, rates, 10)
     return (
         f"On pcb3038 with p = 10 and α = 0.5, the best of 10 coarse-to-fine starts differs by "
         f"{100 * (coarse / direct - 1):+z.4f} % from the best of the same starts on all the points "

@@ -2,7 +2,7 @@
 
 import time
 
-from benchmarks.common import REACHED, instance, table, targets
+from benchmarks.common import REACHED, best_known, instance, table
 from hubsmooth import solve
 from hubsmooth.experiment import published
 from hubsmooth.experiment.statistics import Row
@@ -15,7 +15,7 @@ def measure() -> str:
     methods: list[Method] = ["reference", "shhs", "search"]
     seconds = dict.fromkeys(methods, 0.0)
     rows: dict[Method, Rows] = {method: {} for method in methods}
-    for name, p, alpha in targets():
+    for name, p, alpha in best_known():
         for method in methods:
             loaded, began = instance(name), time.process_time()
             rows[method][name, p, alpha] = Row(solve(loaded, p, alpha, method=method, jobs=1))
@@ -47,5 +47,5 @@ def quality(rows: Rows) -> list[str]:
         str(sum(gap <= 0 for gap in gaps)),
         f"{max(gaps):+.3f}",
         f"{sum(errors) / len(rows):.2f}",
-        str(sum(row.solution.cost <= targets()[key] * REACHED for key, row in rows.items())),
+        str(sum(row.solution.cost <= best_known()[key] * REACHED for key, row in rows.items())),
     ]

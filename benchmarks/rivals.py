@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from scipy.optimize import differential_evolution, minimize
 
-from benchmarks.common import REACHED, Stopwatch, instance, table, targets
+from benchmarks.common import REACHED, Stopwatch, best_known, instance, table
 from hubsmooth import Instance, evaluate, solve
 from hubsmooth.model import Floats, Method, Rates, Smoothing, Task
 from hubsmooth.routing import spread
@@ -95,7 +95,7 @@ SOLVERS: dict[str, Any] = {
 
 def _race(solver: Any, name: str, p: int, budget: float) -> tuple[str, str]:
     """The gap after `budget` seconds, and the time to the best-known cost."""
-    target, watch = targets()[name, p, ALPHA], Stopwatch()
+    target, watch = best_known()[name, p, ALPHA], Stopwatch()
     in_budget, arrival = np.inf, None
 
     def report(cost: float) -> None:

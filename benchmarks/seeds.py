@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from benchmarks.common import REACHED, instance, table, targets
+from benchmarks.common import REACHED, best_known, instance, table
 from benchmarks.methods import QUALITY, quality
 from hubsmooth import solve
 from hubsmooth.experiment import published
@@ -22,7 +22,7 @@ def _shhs() -> str:
     def one(seed: int) -> list[str]:
         rows = {
             (name, p, alpha): Row(solve(instance(name), p, alpha, method="shhs", seed=seed))
-            for name, p, alpha in targets()
+            for name, p, alpha in best_known()
         }
         return quality(rows)
 
@@ -57,7 +57,7 @@ def _search() -> str:
             solve(instance(name), p, alpha, seed=seed).cost <= best * REACHED
             for seed in range(SEEDS)
         )
-        for (name, p, alpha), best in targets().items()
+        for (name, p, alpha), best in best_known().items()
     ]
     return (
         f"With seeds 0–{SEEDS - 1}, `search` reaches the best-known cost in {sum(hits)} of "

@@ -67,19 +67,12 @@ def reference(name):
     return read_csv(ROOT / "tests" / "reference" / f"{name}.csv")
 
 
-def best_known():
-    rows = reference("best_known")
-    return {
-        (row["instance"], int(row["p"]), float(row["alpha"])): float(row["cost"]) for row in rows
-    }
-
-
 def start_costs(path):
     return [[start["cost"] for start in row["starts"]] for row in read_json(path)["rows"]]
 
 
-def journal_lines(folder="results"):
-    journals = Path(folder).glob(".*.journal")
+def journal_lines():
+    journals = Path("results").glob(".*.journal")
     return [line for path in journals for line in path.read_bytes().split(b"\n")[:-1]]
 
 

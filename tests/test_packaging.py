@@ -11,7 +11,8 @@ import yaml
 from pytest import approx
 
 import hubsmooth
-from tests.helpers import ROOT, best_known, read_csv
+from benchmarks.common import best_known
+from tests.helpers import ROOT, read_csv
 
 
 def call(*arguments):

@@ -26,6 +26,11 @@ class Published(NamedTuple):
             return "matches"
         return "better" if cost < self.cost else "worse"
 
+    def comparison(self, cost: float) -> dict[str, float | str]:
+        """The columns that stand beside `cost` in result files."""
+        gap, verdict = self.gap_percent(cost), self.verdict(cost)
+        return {"published": self.cost, "gap_percent": gap, "verdict": verdict}
+
 
 @functools.cache
 def costs() -> dict[tuple[str, int, Rates], Published]:

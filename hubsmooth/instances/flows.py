@@ -38,8 +38,9 @@ def read_flows(
 
     def has_flows(sheet: Table) -> object:
         # A sheet of very few points has the shape of their matrix.
-        matrix = not with_coordinate_header(sheet) and find_matrix(sheet, labels, m)
-        return matrix or _with_header(sheet)
+        return _with_header(sheet) or (
+            not with_coordinate_header(sheet) and find_matrix(sheet, labels, m)
+        )
 
     table = choose_table(read_content(path), path, has_flows)
     if listed := _with_header(table) or _headerless_list(table, labels, m):

@@ -46,6 +46,11 @@ def is_total(label: str) -> bool:
     return label.casefold().rstrip(":") in ("total", "totals", "grand total", "sum", "summe")
 
 
+def has_total(cells: Iterable[str | float]) -> bool:
+    """Whether these cells make a row of totals."""
+    return any(is_total(cell) for cell in cells if isinstance(cell, str))
+
+
 def _loosened(label: str) -> str:
     return re.sub(r"^(\d+)[.,]0+$", r"\1", " ".join(label.casefold().replace("’", "'").split()))
 

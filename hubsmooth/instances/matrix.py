@@ -9,7 +9,7 @@ from scipy import sparse
 
 from hubsmooth.errors import quoted, warn
 from hubsmooth.instances import columns
-from hubsmooth.instances.labels import Labels, best_labels, is_total
+from hubsmooth.instances.labels import Labels, best_labels, has_total, is_total
 from hubsmooth.instances.numerals import DecimalMark, is_number
 from hubsmooth.instances.table import HEADER_SEARCH, Row, Table
 
@@ -82,7 +82,7 @@ def _without_margins(rows: Sequence[Row], labels: Sequence[Labels], m: int) -> S
     """
     if len(rows) <= m:
         return rows
-    totals = any(is_total(cell) for cell in rows[-1].cells if isinstance(cell, str))
+    totals = has_total(rows[-1].cells)
     *titles, top = rows[: len(rows) - totals - m] or rows[:1]
     body = rows[len(titles) + 1 : len(rows) - totals]
     if any(len(row.cells) != len(top.cells) for row in body):

@@ -9,7 +9,7 @@ from hubsmooth import limits
 from hubsmooth.errors import InputError, quoted, warn
 from hubsmooth.instances import columns
 from hubsmooth.instances.geography import angle_fault
-from hubsmooth.instances.labels import is_total
+from hubsmooth.instances.labels import has_total
 from hubsmooth.instances.numerals import DecimalMark, is_number
 from hubsmooth.instances.table import Row, Table
 from hubsmooth.model import Floats
@@ -78,7 +78,7 @@ def _coordinates(table: Table, decimal: DecimalMark | None) -> tuple[Floats, boo
     if len(table.rows) > limits.MAX_POINTS:
         raise InputError(f"{table.source}: past the limit of {limits.MAX_POINTS:,} points")
     last = table.rows[-1]
-    if any(is_total(cell) for cell in last.cells if isinstance(cell, str)):
+    if has_total(last.cells):
         raise table.error(last, "this looks like a row of totals, not a point; remove or rename it")
     lon, lat = table.column(_LON), table.column(_LAT)
     if lon is None or lat is None:

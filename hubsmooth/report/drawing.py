@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
 from hubsmooth.errors import warn
@@ -57,6 +58,10 @@ def add_dots(axes: Axes, places: Floats, **style: Any) -> None:
 
 def add_lines(axes: Axes, starts: Floats, ends: Floats, **style: Any) -> None:
     axes.add_collection(LineCollection(list(np.stack([starts, ends], axis=1)), **style))
+
+
+def add_key(figure: Figure, key: Sequence[Line2D]) -> None:
+    figure.legend(handles=key, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
 
 
 def render(draw: Callable[[], Figure], stem: str, suffixes: Sequence[str]) -> dict[str, bytes]:

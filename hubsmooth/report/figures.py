@@ -51,7 +51,7 @@ def networks(instance: Instance, rows: Sequence[Row]) -> Figure:
         Line2D([], [], color="#56A0D3", lw=0.8, label="access arc"),
         Line2D([], [], color="black", label="hub-to-hub link in use"),
     ]
-    figure.legend(handles=key, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    drawing.add_key(figure, key)
     return figure
 
 
@@ -93,7 +93,7 @@ def trajectories(instance: Instance, rows: Sequence[Row]) -> Figure:
         Line2D([], [], marker=".", lw=1, color="k", label="values of α between"),
         Line2D([], [], ls="", marker="s", color="k", label=f"α = {paths.alphas[-1]:g}"),
     ]
-    figure.legend(handles=key, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    drawing.add_key(figure, key)
     return figure
 
 

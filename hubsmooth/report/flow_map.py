@@ -92,7 +92,7 @@ def _add_key(figure: Figure, heaviest: float, widest: float, bundled: bool) -> N
     for share in (1, 0.2):
         label = f"flow {text.column([share * heaviest], 3)[0]}"
         key.append(Line2D([], [], lw=share * widest, color="0.4", label=label))
-    figure.legend(handles=key, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    drawing.add_key(figure, key)
 
 
 def _add_names(figure: Figure, plan: Plan, points: Floats, hubs: Floats) -> None:

@@ -13,6 +13,10 @@ def versions() -> dict[str, str]:
     return {"hubsmooth": __version__, "python": platform.python_version(), **libraries}
 
 
+def versions_in_words() -> str:
+    return ", ".join(f"{name} {number}" for name, number in versions().items())
+
+
 def cpu() -> str:
     with contextlib.suppress(OSError):
         for line in Path("/proc/cpuinfo").read_text().splitlines():

@@ -56,7 +56,7 @@ def for_terminal(result: Result) -> str:
 
 
 def summary(results: Sequence[Result], missing: Sequence[str]) -> bytes:
-    machine = ", ".join(f"{name} {version}" for name, version in provenance.versions().items())
+    machine = provenance.versions_in_words()
     parts = [
         "# Results\n",
         f"Written by `hubsmooth run --summary` on {provenance.cpu()}: {machine}.\n",

@@ -55,9 +55,7 @@ def record(row: Row) -> dict[str, Any]:
         "T_Med": row.mean_seconds,
     }
     if row.published:
-        values["published"] = row.published.cost
-        values["gap_percent"] = row.published.gap_percent(cost)
-        values["verdict"] = row.published.verdict(cost)
+        values |= row.published.comparison(cost)
     if row.allocations:
         values |= {"allocations": row.allocations, "access_arcs": access_arcs(row.allocations)}
     if row.published_allocations:

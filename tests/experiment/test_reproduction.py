@@ -4,26 +4,20 @@ import json
 from statistics import fmean
 
 import pytest
-from click.testing import CliRunner
 from pytest import approx
 
-from hubsmooth.cli import cli
+from benchmarks.common import best_known
 from hubsmooth.experiment.published import Published
-from tests.helpers import ROOT, best_known, brute_force, read_csv, read_json
+from tests.helpers import ROOT, brute_force, read_csv, read_json
 
 RESULTS = ROOT / "results"
 
 
-def run(folder, *arguments):
-    result = CliRunner().invoke(cli, ["run", *arguments, "--out", str(folder)])
-    assert result.exit_code == 0, result.stderr
-    return result.stdout
-
-
-def test_the_39_rows(tmp_path, named):
+def test_the_39_rows(tmp_path, named, command):
     published = read_csv(ROOT / "data" / "published.csv")
     instances = {row["instance"]: named(row["instance"]) for row in published}
-    run(tmp_path, *(f"table4_{n}" for n in (1, 2, 4, 5, 6, 7)), "--no-figures", "--summary")
+    tables = " ".join(f"table4_{n}" for n in (1, 2, 4, 5, 6, 7))
+    command(f"run {tables} --no-figures --summary --out .")
     gaps, errors = {}, {}
     for known in published:
         name, p, alpha = key = known["instance"], int(known["p"]), float(known["alpha"])
@@ -39,8 +33,8 @@ def test_the_39_rows(tmp_path, named):
     assert "Of 39 distinct rows" in (tmp_path / "summary.md").read_text(encoding="utf-8")
 
 
-def test_table_4_3_in_every_cell(tmp_path):
-    run(tmp_path, "table4_3")
+def test_table_4_3_in_every_cell(tmp_path, command):
+    command("run table4_3 --out .")
     ours, published = (
         [{key: float(cell) for key, cell in row.items()} for row in read_csv(path)]
         for path in (tmp_path / "table4_3.csv", ROOT / "data" / "published_allocations.csv")
@@ -48,8 +42,8 @@ def test_table_4_3_in_every_cell(tmp_path):
     assert ours == published
 
 
-def test_figures_4_1_and_4_2(tmp_path):
-    assert "23.9, 10.9, 5.7, 5.7 % of σ" in run(tmp_path, "table4_2")
+def test_figures_4_1_and_4_2(tmp_path, command):
+    assert "23.9, 10.9, 5.7, 5.7 % of σ" in command("run table4_2 --out .").stdout
     for figure in ("figure4_1", "figure4_2"):
         assert (tmp_path / f"{figure}.png").read_bytes().startswith(b"\x89PNG")
         assert (tmp_path / f"{figure}.pdf").read_bytes().startswith(b"%PDF")

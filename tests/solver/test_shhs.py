@@ -2,14 +2,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from benchmarks.common import best_known
+from benchmarks.large import direct_cost
 from hubsmooth import solve
-from hubsmooth.kernels.team import Team
 from hubsmooth.model import Rates, Smoothing
-from hubsmooth.routing import exact_cost
-from hubsmooth.solver import shhs
-from hubsmooth.solver.problem import prepare
-from hubsmooth.solver.schedule import random_hubs, stages
-from tests.helpers import best_known, brute_force, random_instance
+from hubsmooth.solver.schedule import stages
+from tests.helpers import brute_force, random_instance
 
 INSTANCES = ["german_towns", "ap200", "rd400", "d657", "dsj1000"]
 
@@ -53,10 +51,6 @@ def test_one_large_start_gives_the_same_bits_on_any_number_of_threads(method):
 
 
 def test_coarse_to_fine_loses_nothing_against_the_direct_path(named):
-    instance, rates = named("pcb3038"), Rates(0.5)
-    problem, costs = prepare(instance, rates), []
-    for start in range(3):
-        hubs = random_hubs(np.random.default_rng([0, 4, start]), 4)
-        hubs = shhs.descend(problem, hubs, rates, Smoothing(), Team(), [len(problem)])
-        costs.append(exact_cost(instance, problem.restore(hubs), rates))
-    assert solve(instance, 4, 0.5, method="shhs", starts=3).cost <= min(costs) * 1.0005
+    instance = named("pcb3038")
+    direct = direct_cost(instance, 4, Rates(0.5), starts=3)
+    assert solve(instance, 4, 0.5, method="shhs", starts=3).cost <= direct * 1.0005
