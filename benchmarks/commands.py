@@ -7,8 +7,8 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.common import ROOT, Stopwatch, command, instance, table
-from hubsmooth.experiment.backend import run_locally
-from hubsmooth.experiment.plan import plan
+from hubsmooth.dispatch.local import run_locally
+from hubsmooth.experiment.preparation import plan
 
 TABLES = " ".join(f"table4_{n}" for n in range(1, 8))
 REPEATS = 5

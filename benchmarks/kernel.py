@@ -12,12 +12,12 @@ from hubsmooth.kernels import fan_out, jit
 from hubsmooth.kernels.network import BLOCK
 from hubsmooth.kernels.smoothing import Terms, smooth_terms
 from hubsmooth.kernels.sweep import sweep
-from hubsmooth.kernels.team import Stop, Team
 from hubsmooth.kernels.workspace import Workspace, new_workspace
 from hubsmooth.model import Rates, Smoothing
 from hubsmooth.routing import spread
 from hubsmooth.solver.problem import prepare
 from hubsmooth.solver.schedule import stages
+from hubsmooth.threads import Stop, Team
 
 CALLS = 500_000
 _compile = numba.njit(**jit.OPTIONS)  # without the cache, which would hide the assembly

@@ -6,12 +6,12 @@ import numpy as np
 
 from benchmarks.common import Stopwatch, command, instance, table
 from hubsmooth import Instance, solve
-from hubsmooth.kernels.team import Team
 from hubsmooth.model import Rates, Smoothing
 from hubsmooth.routing import exact_cost
 from hubsmooth.solver import shhs
 from hubsmooth.solver.problem import prepare
 from hubsmooth.solver.schedule import random_hubs
+from hubsmooth.threads import Team
 
 SOLVES = [
     "usa13509 -p 10 --alpha 0.5 --method shhs --starts 1",

@@ -10,7 +10,7 @@ from hubsmooth.errors import InputError, InputWarning
 from hubsmooth.version import __version__
 
 if TYPE_CHECKING:
-    from hubsmooth.experiment.single import evaluate, solve
+    from hubsmooth.api import evaluate, solve
     from hubsmooth.instances.loading import load
     from hubsmooth.model import Instance, Solution
 
@@ -29,9 +29,9 @@ __all__ = [
 _MODULES = {
     "Instance": "model",
     "Solution": "model",
-    "evaluate": "experiment.single",
+    "evaluate": "api",
     "load": "instances.loading",
-    "solve": "experiment.single",
+    "solve": "api",
 }
 
 

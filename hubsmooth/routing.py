@@ -8,9 +8,9 @@ import numpy as np
 from hubsmooth.kernels.network import Demand, Network, build_network
 from hubsmooth.kernels.smoothing import exact_terms
 from hubsmooth.kernels.sweep import sweep
-from hubsmooth.kernels.team import Stop, Team
 from hubsmooth.kernels.workspace import Workspace, new_workspace
 from hubsmooth.model import Floats, Instance, Rates
+from hubsmooth.threads import Stop, Team
 
 
 @dataclass(frozen=True, eq=False)

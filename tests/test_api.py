@@ -10,7 +10,17 @@ from hubsmooth import InputError, Instance, evaluate, solve
 from tests.helpers import ROOT
 
 SQUARE = [[0, 0], [0, 1], [1, 0], [1, 1]]
-LAYERS = ["cli", "report", "experiment", "solver", "instances", "routing", "kernels", "model"]
+LAYERS = [
+    "cli",
+    "api",
+    "experiment",
+    "report",
+    "dispatch",
+    "solver",
+    "instances",
+    "routing",
+    "kernels",
+]
 
 
 @pytest.mark.parametrize(

@@ -9,14 +9,15 @@ import click
 
 from hubsmooth.cli.feedback import announcing_compilation, progress_bar
 from hubsmooth.cli.process import BAD_INPUT, before_leaving, say
+from hubsmooth.dispatch import cluster
+from hubsmooth.dispatch.local import Backend, run_locally
 from hubsmooth.errors import InputError, MissingDataError
-from hubsmooth.experiment import cluster
-from hubsmooth.experiment.backend import Backend, run_locally
+from hubsmooth.experiment import results
 from hubsmooth.experiment.journal import Journal
-from hubsmooth.experiment.plan import Experiment, plan
+from hubsmooth.experiment.preparation import Experiment, plan
 from hubsmooth.experiment.runner import run_experiment
 from hubsmooth.model import Method
-from hubsmooth.report import output, results
+from hubsmooth.report import output
 
 _RESUME = "Finished starts are kept: run the command again to resume."
 

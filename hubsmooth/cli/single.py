@@ -4,20 +4,20 @@ from pathlib import Path
 
 import click
 
+from hubsmooth.api import best_of, check_limits, plan_starts
 from hubsmooth.cli.feedback import announcing_compilation, progress_bar
 from hubsmooth.cli.process import INTERRUPTED, instead_of_leaving, say
+from hubsmooth.dispatch.local import available_cores
 from hubsmooth.errors import about
-from hubsmooth.experiment.backend import available_cores
-from hubsmooth.experiment.single import best_of, check_limits, plan_starts
 from hubsmooth.instances.hubs import read_hubs
 from hubsmooth.instances.loading import load
 from hubsmooth.instances.numerals import DecimalMark
-from hubsmooth.kernels.team import Stop, Team
 from hubsmooth.model import USUAL_ALPHA, Defaults, Method, Rates
 from hubsmooth.report import exports, output, text
 from hubsmooth.report.plan import Plan, document, for_terminal
 from hubsmooth.routing import route
 from hubsmooth.solver.start import warm_up
+from hubsmooth.threads import Stop, Team
 
 
 def solve_one(

@@ -3,9 +3,9 @@
 import contextlib
 from collections.abc import Callable
 
-from hubsmooth.experiment.backend import Backend
+from hubsmooth.dispatch.local import Backend
 from hubsmooth.experiment.journal import Journal
-from hubsmooth.experiment.plan import Experiment
+from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import Row, summarise
 from hubsmooth.model import Solution
 

@@ -7,7 +7,7 @@ from statistics import fmean
 import numpy as np
 
 from hubsmooth.experiment import published
-from hubsmooth.experiment.plan import Experiment
+from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.published import Published
 from hubsmooth.model import Floats, Instance, Solution
 from hubsmooth.routing import allocation_counts, spread

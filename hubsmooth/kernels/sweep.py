@@ -9,10 +9,10 @@ from hubsmooth.kernels.jit import kernel, pasted
 from hubsmooth.kernels.pairs import route_listed, route_product
 from hubsmooth.kernels.smoothing import Terms
 from hubsmooth.kernels.tables import tabulate_hubs, tabulate_points
-from hubsmooth.kernels.team import Team
 from hubsmooth.kernels.totals import settle
 from hubsmooth.kernels.workspace import Workspace, new_scratch
 from hubsmooth.model import Floats
+from hubsmooth.threads import Team
 
 
 @kernel

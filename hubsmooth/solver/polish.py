@@ -4,12 +4,12 @@ import numpy as np
 
 from hubsmooth.kernels.smoothing import exact_terms
 from hubsmooth.kernels.sweep import run_loop
-from hubsmooth.kernels.team import Team
 from hubsmooth.kernels.workspace import new_workspace
 from hubsmooth.model import Floats, Rates
 from hubsmooth.solver.bfgs import minimise, new_bfgs
 from hubsmooth.solver.moves import distances
 from hubsmooth.solver.problem import Problem
+from hubsmooth.threads import Team
 
 _GAMMAS = (1e-5, 1e-7, 1e-9, 1e-11)  # of the spacing
 _TOLERANCE, _TOLERANCE_PER_PAIR = 1e-14, 1e-20

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from hubsmooth.kernels.smoothing import exact_terms
 from hubsmooth.kernels.sweep import run_loop
-from hubsmooth.kernels.team import Team
 from hubsmooth.kernels.workspace import new_workspace
 from hubsmooth.model import Floats, Rates
 from hubsmooth.solver.bfgs import minimise, new_bfgs
 from hubsmooth.solver.moves import distances
 from hubsmooth.solver.problem import Level
+from hubsmooth.threads import Team
 
 
 class _Round(NamedTuple):

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubsmooth.kernels.team import Team
 from hubsmooth.model import Floats, Rates, Smoothing
 from hubsmooth.solver import moves, shhs
 from hubsmooth.solver.polish import polish
 from hubsmooth.solver.problem import Problem
 from hubsmooth.solver.screen import Screen
+from hubsmooth.threads import Team
 
 _ROUGH, _ROUGH_PER_HUB = 128, 8  # points on which trials are first tried
 _FINE, _FINE_PER_HUB = 1024, 40  # points on which they are judged

@@ -1,6 +1,6 @@
 import pytest
 
-from hubsmooth.experiment.plan import plan
+from hubsmooth.experiment.preparation import plan
 from hubsmooth.model import Rates, Smoothing
 
 BASE = {"instance": "german_towns", "p": "2", "alpha": "0.5"}

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from hubsmooth.experiment import backend, plan
+from hubsmooth.dispatch import local as backend
+from hubsmooth.experiment import preparation as plan
 from tests.helpers import journal_lines, read_json, start_costs, wait_until
 
 CONFIG = "instance: p.csv\np: [7, 8]\nalpha: 0.5\nstarts: 100\n"

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from hubsmooth import InputError, load
-from hubsmooth.experiment.plan import plan
+from hubsmooth.experiment.preparation import plan
 from hubsmooth.instances.hubs import read_hubs
 from tests.helpers import ROOT
 

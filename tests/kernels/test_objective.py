@@ -7,7 +7,6 @@ from scipy.optimize import brentq
 
 from hubsmooth.kernels.smoothing import exact_terms, smooth_terms
 from hubsmooth.kernels.sweep import sweep
-from hubsmooth.kernels.team import Stop, Team
 from hubsmooth.kernels.totals import value_and_gradient
 from hubsmooth.kernels.weber import weber_value_and_gradient
 from hubsmooth.kernels.workspace import new_workspace
@@ -15,6 +14,7 @@ from hubsmooth.model import Rates
 from hubsmooth.solver import reference
 from hubsmooth.solver.problem import prepare
 from hubsmooth.solver.schedule import random_hubs
+from hubsmooth.threads import Stop, Team
 from tests.helpers import distances, finite_differences, flow_matrix, random_instance
 
 STAGES = [(1e-4, 1e-2, 4e-2), (1e-2, 1e-1, 1e-2), (1e-5, 1e-3, 4e-3)]  # γ, τ, ε

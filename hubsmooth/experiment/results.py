@@ -7,10 +7,11 @@ from statistics import fmean
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from hubsmooth.experiment.plan import Experiment
+from hubsmooth.experiment import tables
+from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import Row, follow_hubs
 from hubsmooth.model import RESULT_FORMAT
-from hubsmooth.report import provenance, tables, text
+from hubsmooth.report import provenance, text
 
 SUMMARY = "summary.md"
 _FIGURE_FORMATS = ("png", "pdf")
@@ -42,7 +43,8 @@ def render(result: Result) -> dict[str, bytes]:
         f"{experiment.name}.json": text.json_text(_document(result)).encode(),
     }
     for kind, stem in stems.items():
-        from hubsmooth.report import drawing, figures  # matplotlib is slow to import
+        from hubsmooth.experiment import figures  # matplotlib is slow to import
+        from hubsmooth.report import drawing  # matplotlib is slow to import
 
         draw = partial(figures.KINDS[kind], experiment.instance, rows)
         contents |= drawing.render(draw, stem, _FIGURE_FORMATS)

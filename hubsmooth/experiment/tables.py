@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from hubsmooth.experiment.plan import Experiment
+from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import Row, access_arcs
 from hubsmooth.report import text
 

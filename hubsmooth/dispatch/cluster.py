@@ -12,8 +12,8 @@ from typing import Any
 from uuid import uuid4
 
 from hubsmooth import paths
+from hubsmooth.dispatch.local import Backend
 from hubsmooth.errors import InputError, RunError, warn
-from hubsmooth.experiment.backend import Backend
 from hubsmooth.model import Instance, Start, Task
 from hubsmooth.solver.start import run_start
 from hubsmooth.version import __version__

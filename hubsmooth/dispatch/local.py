@@ -5,9 +5,9 @@ import queue
 import threading
 from collections.abc import Callable, Generator, Sequence
 
-from hubsmooth.kernels.team import Stop
 from hubsmooth.model import Instance, Start, Task
 from hubsmooth.solver.start import run_start
+from hubsmooth.threads import Stop
 
 # Yields each task with its result as soon as it is finished, in any order.
 Backend = Callable[[Instance, Sequence[Task]], Generator[tuple[Task, Start], None, None]]
