@@ -15,8 +15,8 @@ from hubsmooth.kernels.sweep import sweep
 from hubsmooth.kernels.workspace import Workspace, new_workspace
 from hubsmooth.model import Rates, Smoothing
 from hubsmooth.routing import spread
+from hubsmooth.solver.descent.schedule import stages
 from hubsmooth.solver.problem import prepare
-from hubsmooth.solver.schedule import stages
 from hubsmooth.threads import Stop, Team
 
 CALLS = 500_000

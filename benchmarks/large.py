@@ -8,9 +8,9 @@ from benchmarks.common import Stopwatch, command, instance, table
 from hubsmooth import Instance, solve
 from hubsmooth.model import Rates, Smoothing
 from hubsmooth.routing import exact_cost
-from hubsmooth.solver import shhs
+from hubsmooth.solver.descent import shhs
+from hubsmooth.solver.descent.schedule import random_hubs
 from hubsmooth.solver.problem import prepare
-from hubsmooth.solver.schedule import random_hubs
 from hubsmooth.threads import Team
 
 SOLVES = [

@@ -9,10 +9,10 @@ from hubsmooth import checks, limits
 from hubsmooth.errors import InputError
 from hubsmooth.model import Floats, Instance, Method, Rates, Smoothing, Start, Task
 from hubsmooth.routing import exact_cost
-from hubsmooth.solver import reference, shhs
+from hubsmooth.solver.descent import reference, shhs
+from hubsmooth.solver.descent.schedule import random_hubs
 from hubsmooth.solver.problem import Problem, normalised, prepare
-from hubsmooth.solver.schedule import random_hubs
-from hubsmooth.solver.search import search
+from hubsmooth.solver.search.loop import search
 from hubsmooth.threads import Stop, Team
 
 _warming = threading.Lock()

@@ -11,9 +11,9 @@ from hubsmooth.kernels.totals import value_and_gradient
 from hubsmooth.kernels.weber import weber_value_and_gradient
 from hubsmooth.kernels.workspace import new_workspace
 from hubsmooth.model import Rates
-from hubsmooth.solver import reference
+from hubsmooth.solver.descent import reference
+from hubsmooth.solver.descent.schedule import random_hubs
 from hubsmooth.solver.problem import prepare
-from hubsmooth.solver.schedule import random_hubs
 from hubsmooth.threads import Stop, Team
 from tests.helpers import distances, finite_differences, flow_matrix, random_instance
 

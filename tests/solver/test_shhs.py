@@ -6,7 +6,7 @@ from benchmarks.common import best_known
 from benchmarks.large import direct_cost
 from hubsmooth import solve
 from hubsmooth.model import Rates, Smoothing
-from hubsmooth.solver.schedule import stages
+from hubsmooth.solver.descent.schedule import stages
 from tests.helpers import brute_force, random_instance
 
 INSTANCES = ["german_towns", "ap200", "rd400", "d657", "dsj1000"]

@@ -5,10 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from hubsmooth.model import Floats, Rates, Smoothing
-from hubsmooth.solver import moves, shhs
-from hubsmooth.solver.polish import polish
+from hubsmooth.solver.descent import shhs
+from hubsmooth.solver.descent.polish import polish
 from hubsmooth.solver.problem import Problem
-from hubsmooth.solver.screen import Screen
+from hubsmooth.solver.search import moves
+from hubsmooth.solver.search.screen import Screen
 from hubsmooth.threads import Team
 
 _ROUGH, _ROUGH_PER_HUB = 128, 8  # points on which trials are first tried

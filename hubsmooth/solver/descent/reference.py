@@ -12,7 +12,7 @@ from scipy import sparse
 from hubsmooth.kernels.jit import FAR, inlined, kernel
 from hubsmooth.kernels.network import Demand
 from hubsmooth.model import Floats, Ints, Rates, Smoothing
-from hubsmooth.solver.schedule import stages
+from hubsmooth.solver.descent.schedule import stages
 from hubsmooth.threads import Stop
 
 _NEWTON_TOLERANCE = 1e-6  # of τ, as in the fast path

@@ -6,9 +6,9 @@ from hubsmooth.kernels.smoothing import exact_terms
 from hubsmooth.kernels.sweep import run_loop
 from hubsmooth.kernels.workspace import new_workspace
 from hubsmooth.model import Floats, Rates
-from hubsmooth.solver.bfgs import minimise, new_bfgs
-from hubsmooth.solver.moves import distances
+from hubsmooth.solver.descent.bfgs import minimise, new_bfgs
 from hubsmooth.solver.problem import Level
+from hubsmooth.solver.search.moves import distances
 from hubsmooth.threads import Team
 
 

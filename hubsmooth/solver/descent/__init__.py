@@ -1,0 +1,1 @@
+"""From given hubs down to a local minimum."""
