@@ -11,12 +11,12 @@ from hubsmooth.dispatch.local import available_cores
 from hubsmooth.errors import about
 from hubsmooth.instances.hubs import read_hubs
 from hubsmooth.instances.loading import load
-from hubsmooth.instances.numerals import DecimalMark
 from hubsmooth.model import USUAL_ALPHA, Defaults, Method, Rates
 from hubsmooth.report import exports, output, text
 from hubsmooth.report.plan import Plan, document, for_terminal
 from hubsmooth.routing import route
 from hubsmooth.solver.start import warm_up
+from hubsmooth.tabular.numerals import DecimalMark
 from hubsmooth.threads import Stop, Team
 
 

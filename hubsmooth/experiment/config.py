@@ -10,8 +10,8 @@ from hubsmooth import limits, paths
 from hubsmooth.errors import InputError, quoted
 from hubsmooth.experiment import grid
 from hubsmooth.experiment.yaml_reader import Place, read_yaml
-from hubsmooth.instances.numerals import DecimalMark
 from hubsmooth.model import Method, Smoothing
+from hubsmooth.tabular.numerals import DecimalMark
 
 
 def _three(value: Any) -> Any:

@@ -8,13 +8,13 @@ import numpy as np
 from scipy import sparse
 
 from hubsmooth.errors import warn
-from hubsmooth.instances import columns
 from hubsmooth.instances.labels import Labels, best_labels
 from hubsmooth.instances.matrix import find_matrix, read_matrix
-from hubsmooth.instances.numerals import DecimalMark, is_number
 from hubsmooth.instances.points import with_coordinate_header
-from hubsmooth.instances.sheets import choose_table, read_content
-from hubsmooth.instances.table import Row, Table
+from hubsmooth.tabular import columns
+from hubsmooth.tabular.numerals import DecimalMark, is_number
+from hubsmooth.tabular.sheets import choose_table, read_content
+from hubsmooth.tabular.table import Row, Table
 
 
 def _spellings(names: str) -> list[set[str]]:

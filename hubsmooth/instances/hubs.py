@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from hubsmooth import checks, limits
 from hubsmooth.errors import InputError, about, line_error, warn
 from hubsmooth.instances.geography import angle_fault
-from hubsmooth.instances.numerals import DecimalMark
 from hubsmooth.instances.points import read_places, with_coordinate_header
-from hubsmooth.instances.sheets import choose_table, read_content
 from hubsmooth.model import RESULT_FORMAT, Defaults, Floats, Instance
+from hubsmooth.tabular.numerals import DecimalMark
+from hubsmooth.tabular.sheets import choose_table, read_content
 
 
 class SavedHubs(NamedTuple):

@@ -12,10 +12,10 @@ from hubsmooth.instances import catalogue, orlib, tsplib
 from hubsmooth.instances.flows import read_flows
 from hubsmooth.instances.geography import fit_projection
 from hubsmooth.instances.labels import Labels
-from hubsmooth.instances.numerals import DecimalMark
 from hubsmooth.instances.points import read_points, with_coordinate_header
-from hubsmooth.instances.sheets import choose_table, read_content
 from hubsmooth.model import Defaults, Instance
+from hubsmooth.tabular.numerals import DecimalMark
+from hubsmooth.tabular.sheets import choose_table, read_content
 
 
 def load(

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from hubsmooth.errors import quoted, warn
-from hubsmooth.instances import columns
 from hubsmooth.instances.labels import Labels, best_labels, has_total, is_total
-from hubsmooth.instances.numerals import DecimalMark, is_number
-from hubsmooth.instances.table import HEADER_SEARCH, Row, Table
+from hubsmooth.tabular import columns
+from hubsmooth.tabular.numerals import DecimalMark, is_number
+from hubsmooth.tabular.table import HEADER_SEARCH, Row, Table
 
 
 class Layout(NamedTuple):

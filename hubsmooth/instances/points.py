@@ -7,12 +7,12 @@ import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError, quoted, warn
-from hubsmooth.instances import columns
 from hubsmooth.instances.geography import angle_fault
 from hubsmooth.instances.labels import has_total
-from hubsmooth.instances.numerals import DecimalMark, is_number
-from hubsmooth.instances.table import Row, Table
 from hubsmooth.model import Floats
+from hubsmooth.tabular import columns
+from hubsmooth.tabular.numerals import DecimalMark, is_number
+from hubsmooth.tabular.table import Row, Table
 
 
 def _spellings(*names: str) -> set[str]:

@@ -8,8 +8,8 @@ import numpy as np
 from hubsmooth import limits
 from hubsmooth.errors import line_error, quoted, warn
 from hubsmooth.instances.geography import angle_fault
-from hubsmooth.instances.numerals import number_on_line
 from hubsmooth.instances.points import Points
+from hubsmooth.tabular.numerals import number_on_line
 
 _SIGNATURE = re.compile(
     r"^[ \t]*(DIMENSION[ \t]*:|EDGE_WEIGHT_TYPE|NODE_COORD_SECTION)", re.MULTILINE | re.IGNORECASE

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from hubsmooth.errors import InputError, warn
-from hubsmooth.instances.numerals import is_number
+from hubsmooth.tabular.numerals import is_number
 
 Cell = str | float  # only xlsx files have cells that are numbers already
 HEADER_SEARCH = 50  # rows

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from hubsmooth.errors import InputError
-from hubsmooth.instances.numerals import is_number
-from hubsmooth.instances.table import Row, Table, clean, tidy
+from hubsmooth.tabular.numerals import is_number
+from hubsmooth.tabular.table import Row, Table, clean, tidy
 
 _SEPARATORS = "\t;|,"  # on a tie the first wins, since a comma may be part of a number
 _SAMPLE = 100  # lines

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from hubsmooth import files
 from hubsmooth.errors import InputError, warn
-from hubsmooth.instances.delimited import read_delimited
-from hubsmooth.instances.table import Table
-from hubsmooth.instances.workbook import read_workbook
+from hubsmooth.tabular.delimited import read_delimited
+from hubsmooth.tabular.table import Table
+from hubsmooth.tabular.workbook import read_workbook
 
 
 def read_content(path: Path) -> str | list[Table]:

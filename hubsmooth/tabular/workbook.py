@@ -10,7 +10,7 @@ from typing import Any
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError
-from hubsmooth.instances.table import Cell, Row, Table, clean, tidy
+from hubsmooth.tabular.table import Cell, Row, Table, clean, tidy
 
 _MAX_CELLS = 20_000_000
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.errors import quoted, warn
-from hubsmooth.instances import numerals
-from hubsmooth.instances.numerals import DecimalMark
-from hubsmooth.instances.table import Row, Table
 from hubsmooth.model import Floats
+from hubsmooth.tabular import numerals
+from hubsmooth.tabular.numerals import DecimalMark
+from hubsmooth.tabular.table import Row, Table
 
 _ZERO = ("", "-", "–", "—")  # in a matrix
 _SETTLE = "say which with --decimal (config key: decimal)"
