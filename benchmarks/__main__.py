@@ -6,7 +6,7 @@ from typing import get_args
 from benchmarks import commands, kernel, large, methods, rivals, scaling, seeds
 from benchmarks.common import ROOT
 from hubsmooth.dispatch.local import available_cores
-from hubsmooth.model import Method
+from hubsmooth.model.instance import Method
 from hubsmooth.report import provenance
 from hubsmooth.solver.start import warm_up
 

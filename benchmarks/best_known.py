@@ -8,7 +8,7 @@ from hubsmooth import Instance, evaluate, load, solve
 from hubsmooth.errors import MissingDataError
 from hubsmooth.experiment import published
 from hubsmooth.instances.hubs import read_hubs
-from hubsmooth.model import RESULT_FORMAT
+from hubsmooth.model.instance import RESULT_FORMAT
 from hubsmooth.report import output, text
 
 RESULTS = Path("results")

@@ -13,7 +13,7 @@ from hubsmooth.kernels.network import BLOCK
 from hubsmooth.kernels.smoothing import Terms, smooth_terms
 from hubsmooth.kernels.sweep import sweep
 from hubsmooth.kernels.workspace import Workspace, new_workspace
-from hubsmooth.model import Rates, Smoothing
+from hubsmooth.model.instance import Rates, Smoothing
 from hubsmooth.routing import spread
 from hubsmooth.solver.descent.schedule import stages
 from hubsmooth.solver.problem import prepare

@@ -12,7 +12,7 @@ from scipy.optimize import differential_evolution, minimize
 
 from benchmarks.common import REACHED, Stopwatch, best_known, instance, table
 from hubsmooth import Instance, evaluate, solve
-from hubsmooth.model import Floats, Method, Rates, Smoothing, Task
+from hubsmooth.model.instance import Floats, Method, Rates, Smoothing, Task
 from hubsmooth.routing import spread
 from hubsmooth.solver.start import run_start
 

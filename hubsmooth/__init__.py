@@ -12,7 +12,7 @@ from hubsmooth.version import __version__
 if TYPE_CHECKING:
     from hubsmooth.api import evaluate, solve
     from hubsmooth.instances.loading import load
-    from hubsmooth.model import Instance, Solution
+    from hubsmooth.model.instance import Instance, Solution
 
 __all__ = [
     "InputError",
@@ -27,8 +27,8 @@ __all__ = [
 
 # Imported on first use, so that `hubsmooth --help` does not wait for numpy and numba.
 _MODULES = {
-    "Instance": "model",
-    "Solution": "model",
+    "Instance": "model.instance",
+    "Solution": "model.instance",
     "evaluate": "api",
     "load": "instances.loading",
     "solve": "api",

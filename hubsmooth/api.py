@@ -6,11 +6,12 @@ from typing import Any, get_args
 
 from numpy.typing import ArrayLike
 
-from hubsmooth import checks, limits
+from hubsmooth import limits
 from hubsmooth.dispatch.local import available_cores, run_locally
 from hubsmooth.errors import InputError
 from hubsmooth.instances.hubs import checked_hubs
-from hubsmooth.model import Instance, Method, Rates, Smoothing, Solution, Task
+from hubsmooth.model import checks
+from hubsmooth.model.instance import Instance, Method, Rates, Smoothing, Solution, Task
 from hubsmooth.routing import exact_cost
 from hubsmooth.solver.start import check_size, warm_up
 from hubsmooth.threads import Stop, Team

@@ -9,7 +9,7 @@ from hubsmooth.kernels.network import Demand, Network, build_network
 from hubsmooth.kernels.smoothing import exact_terms
 from hubsmooth.kernels.sweep import sweep
 from hubsmooth.kernels.workspace import Workspace, new_workspace
-from hubsmooth.model import Floats, Instance, Rates
+from hubsmooth.model.instance import Floats, Instance, Rates
 from hubsmooth.threads import Stop, Team
 
 

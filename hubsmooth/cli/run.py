@@ -21,6 +21,6 @@ def run(**arguments: Any) -> None:
 
     After an interruption, the same command resumes.
     """
-    from hubsmooth.cli.batch import run_all
+    from hubsmooth.experiment.batch import run_all
 
     run_all(**arguments)

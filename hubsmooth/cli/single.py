@@ -11,7 +11,7 @@ from hubsmooth.dispatch.local import available_cores
 from hubsmooth.errors import about
 from hubsmooth.instances.hubs import read_hubs
 from hubsmooth.instances.loading import load
-from hubsmooth.model import USUAL_ALPHA, Defaults, Method, Rates
+from hubsmooth.model.instance import USUAL_ALPHA, Defaults, Method, Rates
 from hubsmooth.report import exports, output, text
 from hubsmooth.report.plan import Plan, document, for_terminal
 from hubsmooth.routing import route

@@ -14,7 +14,7 @@ from uuid import uuid4
 from hubsmooth import paths
 from hubsmooth.dispatch.local import Backend
 from hubsmooth.errors import InputError, RunError, warn
-from hubsmooth.model import Instance, Start, Task
+from hubsmooth.model.instance import Instance, Start, Task
 from hubsmooth.solver.start import run_start
 from hubsmooth.version import __version__
 

@@ -5,7 +5,7 @@ import queue
 import threading
 from collections.abc import Callable, Generator, Sequence
 
-from hubsmooth.model import Instance, Start, Task
+from hubsmooth.model.instance import Instance, Start, Task
 from hubsmooth.solver.start import run_start
 from hubsmooth.threads import Stop
 

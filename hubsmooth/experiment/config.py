@@ -10,7 +10,7 @@ from hubsmooth import limits, paths
 from hubsmooth.errors import InputError, quoted
 from hubsmooth.experiment import grid
 from hubsmooth.experiment.yaml_reader import Place, read_yaml
-from hubsmooth.model import Method, Smoothing
+from hubsmooth.model.instance import Method, Smoothing
 from hubsmooth.tabular.numerals import DecimalMark
 
 

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from hubsmooth.experiment.statistics import Row, follow_hubs
-from hubsmooth.model import Instance
+from hubsmooth.model.instance import Instance
 from hubsmooth.report import drawing
 from hubsmooth.routing import route
 

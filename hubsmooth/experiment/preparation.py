@@ -11,7 +11,7 @@ from hubsmooth.errors import InputError, MissingDataError
 from hubsmooth.experiment.config import Config, ConfigFile, read_config
 from hubsmooth.instances import catalogue
 from hubsmooth.instances.loading import load
-from hubsmooth.model import Instance, Method, Rates, Smoothing, Task
+from hubsmooth.model.instance import Instance, Method, Rates, Smoothing, Task
 from hubsmooth.solver.start import check_size
 from hubsmooth.version import __version__
 

@@ -7,7 +7,7 @@ from hubsmooth.dispatch.local import Backend
 from hubsmooth.experiment.journal import Journal
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import Row, summarise
-from hubsmooth.model import Solution
+from hubsmooth.model.instance import Solution
 
 
 def run_experiment(

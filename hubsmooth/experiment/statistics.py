@@ -9,7 +9,7 @@ import numpy as np
 from hubsmooth.experiment import published
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.published import Published
-from hubsmooth.model import Floats, Instance, Solution
+from hubsmooth.model.instance import Floats, Instance, Solution
 from hubsmooth.routing import allocation_counts, spread
 
 _SAME_COST = 1e-5  # relative; the dissertation gives no tolerance for Ocorr

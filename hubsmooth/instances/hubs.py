@@ -4,11 +4,12 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hubsmooth import checks, limits
+from hubsmooth import limits
 from hubsmooth.errors import InputError, about, line_error, warn
-from hubsmooth.instances.geography import angle_fault
 from hubsmooth.instances.points import read_places, with_coordinate_header
-from hubsmooth.model import RESULT_FORMAT, Defaults, Floats, Instance
+from hubsmooth.model import checks
+from hubsmooth.model.geography import angle_fault
+from hubsmooth.model.instance import RESULT_FORMAT, Defaults, Floats, Instance
 from hubsmooth.tabular.numerals import DecimalMark
 from hubsmooth.tabular.sheets import choose_table, read_content
 

@@ -10,10 +10,10 @@ from scipy import sparse
 from hubsmooth.errors import InputError, about
 from hubsmooth.instances import catalogue, orlib, tsplib
 from hubsmooth.instances.flows import read_flows
-from hubsmooth.instances.geography import fit_projection
 from hubsmooth.instances.labels import Labels
 from hubsmooth.instances.points import read_points, with_coordinate_header
-from hubsmooth.model import Defaults, Instance
+from hubsmooth.model.geography import fit_projection
+from hubsmooth.model.instance import Defaults, Instance
 from hubsmooth.tabular.numerals import DecimalMark
 from hubsmooth.tabular.sheets import choose_table, read_content
 

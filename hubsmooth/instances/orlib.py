@@ -10,7 +10,7 @@ import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError, about, line_error
-from hubsmooth.model import Defaults, Instance, Rates
+from hubsmooth.model.instance import Defaults, Instance, Rates
 from hubsmooth.tabular.numerals import number_on_line
 
 _SIGNATURE = re.compile(r"\s*[0-9]{1,9}[ \t]*\n\s*[-+.0-9][^\s,;]*[ \t]+[^\s,;]+[ \t]*(\n|$)")

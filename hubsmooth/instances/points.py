@@ -7,9 +7,9 @@ import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError, quoted, warn
-from hubsmooth.instances.geography import angle_fault
 from hubsmooth.instances.labels import has_total
-from hubsmooth.model import Floats
+from hubsmooth.model.geography import angle_fault
+from hubsmooth.model.instance import Floats
 from hubsmooth.tabular import columns
 from hubsmooth.tabular.numerals import DecimalMark, is_number
 from hubsmooth.tabular.table import Row, Table

@@ -7,8 +7,8 @@ import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.errors import line_error, quoted, warn
-from hubsmooth.instances.geography import angle_fault
 from hubsmooth.instances.points import Points
+from hubsmooth.model.geography import angle_fault
 from hubsmooth.tabular.numerals import number_on_line
 
 _SIGNATURE = re.compile(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from hubsmooth.model import Floats, Ints
+from hubsmooth.model.instance import Floats, Ints
 
 BLOCK = 64
 _BLOCKS_PER_GROUP = 16

@@ -11,7 +11,7 @@ from hubsmooth.kernels.smoothing import Terms
 from hubsmooth.kernels.tables import tabulate_hubs, tabulate_points
 from hubsmooth.kernels.totals import settle
 from hubsmooth.kernels.workspace import Workspace, new_scratch
-from hubsmooth.model import Floats
+from hubsmooth.model.instance import Floats
 from hubsmooth.threads import Team
 
 

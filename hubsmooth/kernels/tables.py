@@ -6,7 +6,7 @@ from hubsmooth.kernels.jit import FAR, inlined, kernel
 from hubsmooth.kernels.network import BLOCK
 from hubsmooth.kernels.smoothing import Terms
 from hubsmooth.kernels.workspace import Flows, Tables, Workspace
-from hubsmooth.model import Floats, Ints
+from hubsmooth.model.instance import Floats, Ints
 
 LOW, HIGH = 0, 1
 ROUNDING = 1 + 1e-14  # widens a bound, so that rounding never rules out the hub that set it

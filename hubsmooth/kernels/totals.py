@@ -5,7 +5,7 @@ from hubsmooth.kernels.jit import inlined, kernel
 from hubsmooth.kernels.network import BLOCK
 from hubsmooth.kernels.smoothing import Terms
 from hubsmooth.kernels.workspace import Workspace
-from hubsmooth.model import Floats
+from hubsmooth.model.instance import Floats
 
 
 @inlined

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubsmooth.kernels.network import BLOCK, Network
-from hubsmooth.model import Floats, Ints
+from hubsmooth.model.instance import Floats, Ints
 
 
 class Tables(NamedTuple):

@@ -15,8 +15,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
 from hubsmooth.errors import warn
-from hubsmooth.instances.geography import wrapped
-from hubsmooth.model import Floats, Instance
+from hubsmooth.model.geography import wrapped
+from hubsmooth.model.instance import Floats, Instance
 
 # Okabe and Ito's colours, which readers with colour blindness can tell apart
 _COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.model import Instance
+from hubsmooth.model.instance import Instance
 from hubsmooth.report import text
 from hubsmooth.report.geojson import geojson_bytes
 from hubsmooth.report.plan import Plan, document

@@ -6,7 +6,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
-from hubsmooth.model import Floats, Ints
+from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.report import drawing, text
 from hubsmooth.report.plan import Plan
 

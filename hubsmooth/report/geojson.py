@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.instances.geography import wrapped
+from hubsmooth.model.geography import wrapped
 from hubsmooth.report.plan import Plan
 
 _Json = dict[str, Any]

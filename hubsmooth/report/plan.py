@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.model import RESULT_FORMAT, Floats, Instance, Rates, Solution
+from hubsmooth.model.instance import RESULT_FORMAT, Floats, Instance, Rates, Solution
 from hubsmooth.report import provenance, text
 from hubsmooth.routing import Routing
 

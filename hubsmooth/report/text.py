@@ -8,7 +8,7 @@ from typing import Any
 
 from tabulate import tabulate
 
-from hubsmooth.model import Projection
+from hubsmooth.model.instance import Projection
 from hubsmooth.tabular.numerals import plain
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from hubsmooth.kernels.network import Demand
-from hubsmooth.model import Floats, Ints
+from hubsmooth.model.instance import Floats, Ints
 
 
 def coarsen(demand: Demand, size: int) -> Demand:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from hubsmooth.kernels.network import Demand, Network, build_network
-from hubsmooth.model import Floats, Instance, Rates
+from hubsmooth.model.instance import Floats, Instance, Rates
 from hubsmooth.routing import spread
 from hubsmooth.solver.coarsen import coarsen
 

@@ -5,9 +5,10 @@ import threading
 
 import numpy as np
 
-from hubsmooth import checks, limits
+from hubsmooth import limits
 from hubsmooth.errors import InputError
-from hubsmooth.model import Floats, Instance, Method, Rates, Smoothing, Start, Task
+from hubsmooth.model import checks
+from hubsmooth.model.instance import Floats, Instance, Method, Rates, Smoothing, Start, Task
 from hubsmooth.routing import exact_cost
 from hubsmooth.solver.descent import reference, shhs
 from hubsmooth.solver.descent.schedule import random_hubs

@@ -8,7 +8,7 @@ import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.errors import quoted, warn
-from hubsmooth.model import Floats
+from hubsmooth.model.instance import Floats
 from hubsmooth.tabular import numerals
 from hubsmooth.tabular.numerals import DecimalMark
 from hubsmooth.tabular.table import Row, Table

@@ -1,7 +1,7 @@
 import pytest
 
 from hubsmooth.experiment.preparation import plan
-from hubsmooth.model import Rates, Smoothing
+from hubsmooth.model.instance import Rates, Smoothing
 
 BASE = {"instance": "german_towns", "p": "2", "alpha": "0.5"}
 

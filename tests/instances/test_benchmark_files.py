@@ -4,7 +4,7 @@ from pytest import approx
 
 from hubsmooth import InputError, InputWarning, load
 from hubsmooth.instances import catalogue
-from hubsmooth.model import Defaults
+from hubsmooth.model.instance import Defaults
 
 TSP = """NAME: t
 DIMENSION: 3

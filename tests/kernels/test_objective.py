@@ -10,7 +10,7 @@ from hubsmooth.kernels.sweep import sweep
 from hubsmooth.kernels.totals import value_and_gradient
 from hubsmooth.kernels.weber import weber_value_and_gradient
 from hubsmooth.kernels.workspace import new_workspace
-from hubsmooth.model import Rates
+from hubsmooth.model.instance import Rates
 from hubsmooth.solver.descent import reference
 from hubsmooth.solver.descent.schedule import random_hubs
 from hubsmooth.solver.problem import prepare

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from hubsmooth import Instance, load
-from hubsmooth.model import Rates
+from hubsmooth.model.instance import Rates
 from hubsmooth.report import flow_map, text
 from hubsmooth.report.plan import Plan
 from hubsmooth.routing import route

@@ -10,7 +10,7 @@ from hubsmooth.kernels.sweep import sweep, sweep_alone
 from hubsmooth.kernels.totals import value_and_gradient
 from hubsmooth.kernels.weber import weber_value_and_gradient
 from hubsmooth.kernels.workspace import Workspace
-from hubsmooth.model import Floats
+from hubsmooth.model.instance import Floats
 
 _ENOUGH_DECREASE, _CURVATURE = 1e-4, 0.9  # the weak Wolfe conditions
 _LINE_SEARCH_STEPS = 20

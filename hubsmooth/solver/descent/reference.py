@@ -11,7 +11,7 @@ from scipy import sparse
 
 from hubsmooth.kernels.jit import FAR, inlined, kernel
 from hubsmooth.kernels.network import Demand
-from hubsmooth.model import Floats, Ints, Rates, Smoothing
+from hubsmooth.model.instance import Floats, Ints, Rates, Smoothing
 from hubsmooth.solver.descent.schedule import stages
 from hubsmooth.threads import Stop
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubsmooth.model import Floats, Smoothing
+from hubsmooth.model.instance import Floats, Smoothing
 
 _FINEST = 1e-12  # of σ: below this, rounding in a route's cost would drown the smoothing
 

@@ -3,7 +3,7 @@
 from hubsmooth.kernels.smoothing import smooth_terms
 from hubsmooth.kernels.sweep import run_loop
 from hubsmooth.kernels.workspace import new_workspace
-from hubsmooth.model import Floats, Rates, Smoothing
+from hubsmooth.model.instance import Floats, Rates, Smoothing
 from hubsmooth.solver.descent.bfgs import minimise, new_bfgs
 from hubsmooth.solver.descent.schedule import stages
 from hubsmooth.solver.problem import Problem

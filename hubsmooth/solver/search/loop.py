@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubsmooth.model import Floats, Rates, Smoothing
+from hubsmooth.model.instance import Floats, Rates, Smoothing
 from hubsmooth.solver.descent import shhs
 from hubsmooth.solver.descent.polish import polish
 from hubsmooth.solver.problem import Problem

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubsmooth.kernels.network import Demand
-from hubsmooth.model import Floats
+from hubsmooth.model.instance import Floats
 
 _CANDIDATES = (1, 4, 16)  # sites compared in a swap; more are greedier
 _RATING_NOISE = 0.4

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from hubsmooth.kernels.smoothing import exact_terms
 from hubsmooth.kernels.sweep import run_loop
 from hubsmooth.kernels.workspace import new_workspace
-from hubsmooth.model import Floats, Rates
+from hubsmooth.model.instance import Floats, Rates
 from hubsmooth.solver.descent.bfgs import minimise, new_bfgs
 from hubsmooth.solver.problem import Level
 from hubsmooth.solver.search.moves import distances

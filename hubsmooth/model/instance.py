@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from hubsmooth import checks
 from hubsmooth.errors import InputError
+from hubsmooth.model import checks
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

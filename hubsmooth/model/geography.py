@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from hubsmooth.errors import InputError, warn
-from hubsmooth.model import Floats
+from hubsmooth.model.instance import Floats
 
 _EARTH_RADIUS = 6356.75  # km; where the ellipsoid is most curved, so that errors are overstated
 _WIDEST = 6500.0  # km from the centre, where distances are stretched by a fifth

@@ -16,7 +16,7 @@ from hubsmooth.experiment import results
 from hubsmooth.experiment.journal import Journal
 from hubsmooth.experiment.preparation import Experiment, plan
 from hubsmooth.experiment.runner import run_experiment
-from hubsmooth.model import Method
+from hubsmooth.model.instance import Method
 from hubsmooth.report import output
 
 _RESUME = "Finished starts are kept: run the command again to resume."

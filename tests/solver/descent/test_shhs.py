@@ -5,7 +5,7 @@ from pytest import approx
 from benchmarks.common import best_known
 from benchmarks.large import direct_cost
 from hubsmooth import solve
-from hubsmooth.model import Rates, Smoothing
+from hubsmooth.model.instance import Rates, Smoothing
 from hubsmooth.solver.descent.schedule import stages
 from tests.helpers import brute_force, random_instance
 

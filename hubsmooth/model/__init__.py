@@ -1,0 +1,1 @@
+"""The values that pass from readers to the solver to reports."""
