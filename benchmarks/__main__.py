@@ -5,10 +5,10 @@ from typing import get_args
 
 from benchmarks import commands, kernel, large, methods, rivals, scaling, seeds
 from benchmarks.common import ROOT
+from hubsmooth import load, solve
 from hubsmooth.dispatch.local import available_cores
-from hubsmooth.model.instance import Method
+from hubsmooth.model.options import Method
 from hubsmooth.report import provenance
-from hubsmooth.solver.start import warm_up
 
 PAGE = ROOT / "docs" / "performance.md"
 PARTS = {
@@ -28,7 +28,7 @@ def main(parts: list[str]) -> None:
     if not set(parts) <= set(PARTS):
         sys.exit(f"The parts are {', '.join(PARTS)}")
     for method in get_args(Method):
-        warm_up(method)
+        solve(load("german_towns"), 2, method=method, starts=1)  # compiles
     versions = provenance.versions_in_words()
     publish("machine", f"Machine: {provenance.cpu()}, {available_cores()} cores; {versions}.")
     for part in parts or PARTS:

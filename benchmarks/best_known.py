@@ -8,7 +8,8 @@ from hubsmooth import Instance, evaluate, load, solve
 from hubsmooth.errors import MissingDataError
 from hubsmooth.experiment import published
 from hubsmooth.instances.hubs import read_hubs
-from hubsmooth.model.instance import RESULT_FORMAT
+from hubsmooth.model.options import Reading
+from hubsmooth.model.outcome import RESULT_FORMAT
 from hubsmooth.report import output, text
 
 RESULTS = Path("results")
@@ -25,7 +26,7 @@ lower one. To verify a record:
 
 
 def _record(instance: Instance, p: int, alpha: float, path: Path) -> dict[str, Any]:
-    candidates = [read_hubs(path, instance).hubs] if path.exists() else []
+    candidates = [read_hubs(path, instance, Reading()).hubs] if path.exists() else []
     candidates.append(solve(instance, p, alpha).hubs)
     hubs = min(candidates, key=lambda hubs: evaluate(instance, hubs, alpha))
     return {

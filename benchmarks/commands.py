@@ -8,7 +8,8 @@ from statistics import median
 
 from benchmarks.common import ROOT, Stopwatch, command, instance, table
 from hubsmooth.dispatch.local import run_locally
-from hubsmooth.experiment.preparation import plan
+from hubsmooth.experiment.preparation import prepare
+from hubsmooth.solver.start import plan_starts
 
 TABLES = " ".join(f"table4_{n}" for n in range(1, 8))
 REPEATS = 5
@@ -35,7 +36,12 @@ def _waiting_times() -> str:
 
 
 def _second_core() -> str:
-    tasks = plan("table4_7").tasks()
+    table_4_7 = prepare("table4_7")
+    tasks = [
+        task
+        for case in table_4_7.cases
+        for task in plan_starts(case.instance, case.model, table_4_7.effort)
+    ]
 
     def solving(jobs: int) -> float:
         problem, watch = instance("dsj1000"), Stopwatch()

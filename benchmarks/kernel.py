@@ -13,11 +13,11 @@ from hubsmooth.kernels.network import BLOCK
 from hubsmooth.kernels.smoothing import Terms, smooth_terms
 from hubsmooth.kernels.sweep import sweep
 from hubsmooth.kernels.workspace import Workspace, new_workspace
-from hubsmooth.model.instance import Rates, Smoothing
+from hubsmooth.model.options import Rates, Smoothing
 from hubsmooth.routing import spread
 from hubsmooth.solver.descent.schedule import stages
 from hubsmooth.solver.problem import prepare
-from hubsmooth.threads import Stop, Team
+from hubsmooth.threads import Control, Team
 
 CALLS = 500_000
 _compile = numba.njit(**jit.OPTIONS)  # without the cache, which would hide the assembly
@@ -75,7 +75,7 @@ def _swept(name: str, p: int, terms: Terms) -> tuple[Workspace, float]:
     found = solve(instance(name), p, terms.alpha, method="shhs", starts=1).hubs
     hubs = (found - points.mean(axis=0)) / spread(points)
     work = new_workspace(problem.level(len(problem)).network, p)
-    seconds = _least_seconds(sweep, work, hubs, terms, Team(), Stop().flag)
+    seconds = _least_seconds(sweep, work, hubs, terms, Team(), Control().flag)
     return work, 1e9 * seconds / (len(points) * (len(points) - 1) / 2)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.common import Stopwatch, command, instance, table
 from hubsmooth import Instance, solve
-from hubsmooth.model.instance import Rates, Smoothing
+from hubsmooth.model.options import Rates, Smoothing
 from hubsmooth.routing import exact_cost
 from hubsmooth.solver.descent import shhs
 from hubsmooth.solver.descent.schedule import random_hubs

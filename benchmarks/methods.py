@@ -6,7 +6,7 @@ from benchmarks.common import REACHED, best_known, instance, table
 from hubsmooth import solve
 from hubsmooth.experiment import published
 from hubsmooth.experiment.statistics import Row
-from hubsmooth.model.instance import Method, Rates
+from hubsmooth.model.options import Method, Rates
 
 Rows = dict[tuple[str, int, float], Row]
 

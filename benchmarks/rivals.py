@@ -12,9 +12,10 @@ from scipy.optimize import differential_evolution, minimize
 
 from benchmarks.common import REACHED, Stopwatch, best_known, instance, table
 from hubsmooth import Instance, evaluate, solve
-from hubsmooth.model.instance import Floats, Method, Rates, Smoothing, Task
+from hubsmooth.model.instance import Floats
+from hubsmooth.model.options import Effort, Method, Model
 from hubsmooth.routing import spread
-from hubsmooth.solver.start import run_start
+from hubsmooth.solver.start import StartTask
 
 ROWS = [("german_towns", 4), ("german_towns", 10), ("ap200", 8), ("rd400", 6), ("dsj1000", 6)]
 ALPHA = 0.5
@@ -81,7 +82,7 @@ def _bfgs(problem: Instance, p: int, report: Report) -> None:
 
 def _hubsmooth(method: Method, problem: Instance, p: int, report: Report) -> None:
     for index in itertools.count():
-        report(run_start(problem, Task(p, Rates(ALPHA), method, Smoothing(), 0, index)).cost)
+        report(StartTask(Model(p, ALPHA), Effort(method), index).run(problem).cost)
 
 
 SOLVERS: dict[str, Any] = {

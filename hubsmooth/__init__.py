@@ -7,12 +7,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from hubsmooth.errors import InputError, InputWarning
+from hubsmooth.forks import setting_up as _setting_up
 from hubsmooth.version import __version__
 
 if TYPE_CHECKING:
-    from hubsmooth.api import evaluate, solve
-    from hubsmooth.instances.loading import load
-    from hubsmooth.model.instance import Instance, Solution
+    from hubsmooth.api import Instance, Solution, evaluate, load, run, solve
 
 __all__ = [
     "InputError",
@@ -22,23 +21,17 @@ __all__ = [
     "__version__",
     "evaluate",
     "load",
+    "run",
     "solve",
 ]
 
-# Imported on first use, so that `hubsmooth --help` does not wait for numpy and numba.
-_MODULES = {
-    "Instance": "model.instance",
-    "Solution": "model.instance",
-    "evaluate": "api",
-    "load": "instances.loading",
-    "solve": "api",
-}
-
 
 def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
+    """The API is imported on first use, so that `hubsmooth --help` does not wait for numba."""
+    if name not in __all__:
         raise AttributeError(f"module 'hubsmooth' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"hubsmooth.{_MODULES[name]}"), name)
+    with _setting_up:
+        return getattr(importlib.import_module("hubsmooth.api"), name)
 
 
 def __dir__() -> list[str]:

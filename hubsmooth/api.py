@@ -1,20 +1,61 @@
-"""Solving or evaluating one problem: the functions of the Python API."""
+"""The way in, for Python and for the command line.
 
-import threading
-from collections.abc import Callable
-from typing import Any, get_args
+The public functions spell out their keywords. Those below them take the same options as a
+mapping, and an observer.
+"""
 
-from numpy.typing import ArrayLike
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from hubsmooth import limits
-from hubsmooth.dispatch.local import available_cores, run_locally
-from hubsmooth.errors import InputError
-from hubsmooth.instances.hubs import checked_hubs
-from hubsmooth.model import checks
-from hubsmooth.model.instance import Instance, Method, Rates, Smoothing, Solution, Task
-from hubsmooth.routing import exact_cost
-from hubsmooth.solver.start import check_size, warm_up
-from hubsmooth.threads import Stop, Team
+from hubsmooth.dispatch.local import run_locally
+from hubsmooth.errors import InputError, RunError
+from hubsmooth.instances import catalogue, download, loading
+from hubsmooth.instances.hubs import read_hubs
+from hubsmooth.instances.posing import pose, with_places
+from hubsmooth.model.instance import Instance
+from hubsmooth.model.options import (
+    USUAL_ALPHA,
+    Allocation,
+    DecimalMark,
+    Effort,
+    Method,
+    Model,
+    Reading,
+    Resources,
+)
+from hubsmooth.model.outcome import Outcome
+from hubsmooth.observer import Observer
+from hubsmooth.report import description, exports, text
+from hubsmooth.report.plan import Plan
+from hubsmooth.solution import Solution, solution_of
+from hubsmooth.solution import plan_of as plan_of
+from hubsmooth.solver import start
+from hubsmooth.solver.start import on_compile as on_compile
+from hubsmooth.threads import Control
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def load(
+    name_or_path: "str | os.PathLike[str] | DataFrame",
+    flows: "str | os.PathLike[str] | DataFrame | None" = None,
+    *,
+    decimal: DecimalMark | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    flows_sheet: str | None = None,
+    skip_unknown: bool = False,
+) -> Instance:
+    """Read a catalogue instance, a file or a DataFrame, with `flows` in place of its own.
+
+    `columns` maps roles such as "lat" or "flow" to headings. `decimal`, "point" or "comma",
+    settles numbers such as `1,234` that a file leaves in doubt.
+    """
+    return loading.load(name_or_path, Reading.of(locals()))
 
 
 def solve(
@@ -24,6 +65,9 @@ def solve(
     *,
     collection: float | None = None,
     distribution: float | None = None,
+    fixed: Any = None,
+    sites: Any = None,
+    allocation: Allocation = "multiple",
     method: Method = "search",
     starts: int | None = None,
     seed: int = 0,
@@ -33,82 +77,121 @@ def solve(
     """Place `p` hubs so as to minimise the cost of all flows.
 
     An OR-Library AP file supplies `p`, `alpha` and the two factors; otherwise `alpha` defaults to
-    0.5 and the factors to 1. Without a `time_limit`, in seconds, the seed determines the result,
-    whatever the number of threads, `jobs`. Raises `InputError` for a bad argument.
+    0.5 and the factors to 1. `fixed` and `sites` are arrays of coordinates, lists of ids, files or
+    DataFrames, and `sites` may be "points". Without a `time_limit`, in seconds, the seed
+    determines the result, whatever the number of threads, `jobs`. Raises `InputError` for a bad
+    argument.
     """
-    rates = _checked(instance).defaults.rates(alpha, collection, distribution)
-    tasks = plan_starts(instance, p, rates, method, starts, seed)
-    check_limits(time_limit, jobs)
-    return best_of(instance, tasks, time_limit, jobs)
+    return find_network(instance, locals(), Observer())
 
 
 def evaluate(
     instance: Instance,
-    hubs: ArrayLike,
+    hubs: Any,
     alpha: float | None = None,
     *,
     collection: float | None = None,
     distribution: float | None = None,
 ) -> float:
-    """The exact cost of `hubs`, given in the instance's own coordinates. Defaults as in `solve`."""
-    rates = _checked(instance).defaults.rates(alpha, collection, distribution)
-    with Team(available_cores()) as team:
-        return exact_cost(instance, checked_hubs(hubs, instance), rates, team)
+    """The exact cost of `hubs`: coordinates as the instance has them, or a file of them.
+
+    A saved solution brings its own rates. Other defaults are as in `solve`.
+    """
+    return price_network(instance, locals(), Observer()).cost
 
 
-def plan_starts(
-    instance: Instance, p: int | None, rates: Rates, method: Method, starts: int | None, seed: int
-) -> list[Task]:
-    if method not in get_args(Method):
-        raise InputError(f"method: must be search, shhs or reference, not {method!r}")
-    if p is None and (p := instance.defaults.p) is None:
-        raise InputError("p: give the number of hubs")
-    check_size(instance, p, method)
-    if starts is None:
-        starts = _usual_starts(method, len(instance) * p)
-    seed = checks.integer("seed", seed, 0, limits.MAX_SEED)
-    count = checks.integer("starts", starts, 1, limits.MAX_STARTS)
-    return [Task(int(p), rates, method, Smoothing(), seed, index) for index in range(count)]
+def run(
+    *configs: str | os.PathLike[str],
+    out: str | os.PathLike[str] = "results",
+    method: Method | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    summary: bool = False,
+    no_figures: bool = False,
+) -> "dict[str, DataFrame]":
+    """Run experiments as `hubsmooth run` does. Returns each one's table by its name."""
+    options = dict(locals())
+    from hubsmooth.experiment import batch, tables
+
+    results = batch.run_all([os.fspath(config) for config in configs], options, Observer())
+    return {one.experiment.name: text.frame(tables.csv_columns(one.rows)) for one in results}
 
 
-def check_limits(time_limit: float | None, jobs: int | None) -> None:
-    if time_limit is not None:
-        checks.factor("time limit", time_limit)
-    if jobs is not None:
-        checks.integer("jobs", jobs, 1, limits.MAX_JOBS)
+def find_network(instance: Instance, options: Mapping[str, Any], observer: Observer) -> Solution:
+    """`solve`. With an `out` among the options, a folder that cannot take the result is refused."""
+    model = _pose(_checked(instance), options, observer)
+    effort, resources = Effort.of(options), Resources.of(options)
+    tasks = start.plan_starts(instance, model, effort)
+    if options.get("out"):
+        exports.prepare(Path(options["out"]), instance, model)
+    start.warm_up(instance, tasks[0])  # compiling is not on the clock
+    control, starts = Control(), {}
+    control.total = len(tasks)
+    with observer.solving(effort.method, control), control.stopping_after(resources.time_limit):
+        for task, result in run_locally(instance, tasks, resources.jobs, control):
+            starts[task.index] = result
+            control.done = len(starts)
+    finished = [starts[index] for index in sorted(starts)]
+    cut_short = len(starts) < len(tasks) or any(one.stopped_early for one in finished)
+    outcome = Outcome.best_of(model, effort, finished, stopped_early=cut_short)
+    return solution_of(instance, model, outcome, resources.jobs)
 
 
-def best_of(
-    instance: Instance,
-    tasks: list[Task],
-    time_limit: float | None,
-    jobs: int | None,
-    stop: Stop | None = None,
-    progress: Callable[[int, int], None] = lambda done, total: None,
-) -> Solution:
-    stop = Stop() if stop is None else stop
-    warm_up(tasks[0].method)  # compiling is not on the clock
-    timer = threading.Timer(min(time_limit or 0, threading.TIMEOUT_MAX), stop.set)
-    timer.daemon = True
-    if time_limit:
-        timer.start()
-    starts = {}
-    try:
-        progress(0, len(tasks))
-        for task, start in run_locally(instance, tasks, jobs, stop):
-            starts[task.index] = start
-            progress(len(starts), len(tasks))
-    finally:
-        timer.cancel()
-    cut_short = len(starts) < len(tasks) or any(start.stopped_early for start in starts.values())
-    return Solution.best_of(tasks[0], [starts[index] for index in sorted(starts)], cut_short)
+def price_network(instance: Instance, options: Mapping[str, Any], observer: Observer) -> Plan:
+    """`evaluate`, with the routes behind the cost."""
+    saved = read_hubs(options["hubs"], _checked(instance), Reading.of(options))
+    values = saved.options | Model.given_in(options)
+    # More hubs than points can be priced, though nobody would look for them.
+    model = replace(_pose(instance, values | {"p": 1}, observer), p=len(saved.hubs))
+    return Plan(instance, model, saved.hubs)
 
 
-def _usual_starts(method: Method, points_times_hubs: int) -> int:
-    """Small problems are the cheapest to search again, and have the most rugged costs."""
-    if method != "search" or points_times_hubs <= 2_000:
-        return 10
-    return 4 if points_times_hubs <= 20_000 else 2
+def save_network(plan: Plan, out: Path, observer: Observer) -> None:
+    exports.save(plan, out, observer.say)
+
+
+def describe(plan: Plan, as_json: bool) -> str:
+    if as_json:
+        return text.json_text(description.document(plan)).rstrip()
+    return description.for_terminal(plan)
+
+
+def describe_catalogue() -> str:
+    entries = catalogue.entries().values()
+    columns = {
+        "name": [entry.name for entry in entries],
+        "points": [entry.points for entry in entries],
+        "status": [
+            "missing" if not entry.locate() else "present" if entry.url else "built in"
+            for entry in entries
+        ],
+        "source": [entry.description for entry in entries],
+    }
+    return text.grid(columns, "simple", left=["name", "status", "source"])
+
+
+def fetch(names: Sequence[str], observer: Observer) -> bool:
+    """Download these instances, or all. Returns whether each one is now on this machine."""
+    entries, complete = catalogue.entries(), True
+    for name in names:
+        if name not in entries:
+            raise InputError(f"{name}: not a catalogue name; see `hubsmooth data list`")
+    for name in names or entries:
+        try:
+            path, downloaded = download.fetch(entries[name])
+        except (RunError, InputError) as error:
+            observer.say(f"Error: {error}")
+            complete = False
+        else:
+            observer.show(f"{name}: {'downloaded to' if downloaded else 'already at'} {path}")
+    return complete
+
+
+def _pose(instance: Instance, options: Mapping[str, Any], observer: Observer) -> Model:
+    if options.get("alpha") is None and instance.defaults.alpha is None:
+        observer.say(f"No --alpha given: using {USUAL_ALPHA}")
+    return pose(instance, with_places(instance, options, Reading.of(options)))
 
 
 def _checked(instance: Any) -> Instance:

@@ -1,6 +1,5 @@
 """The exact cost of given hubs, and the routes and allocations behind it."""
 
-import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +8,10 @@ from hubsmooth.kernels.network import Demand, Network, build_network
 from hubsmooth.kernels.smoothing import exact_terms
 from hubsmooth.kernels.sweep import sweep
 from hubsmooth.kernels.workspace import Workspace, new_workspace
-from hubsmooth.model.instance import Floats, Instance, Rates
-from hubsmooth.threads import Stop, Team
+from hubsmooth.model.derived import kept_with_instance
+from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.model.options import Rates
+from hubsmooth.threads import Control, Team
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,11 +93,11 @@ def _route(
 ) -> Workspace:
     work = new_workspace(_network(instance, rates.symmetric and not directed), len(hubs))
     plane = np.array(instance.to_plane(hubs), dtype=np.float64, order="C")
-    sweep(work, plane, exact_terms(rates), team, Stop().flag)
+    sweep(work, plane, exact_terms(rates), team, Control().flag)
     return work
 
 
-@functools.lru_cache(maxsize=4)
+@kept_with_instance
 def _network(instance: Instance, folded: bool) -> Network:
     points, unused = instance.to_plane(instance.points), np.zeros(len(instance))
     return build_network(Demand(points, instance.weights, instance.flows, unused, unused), folded)

@@ -1,25 +1,50 @@
-"""The threads that work on one start, and the flag that stops them."""
+"""The threads that work on one task, and the control that they share with whoever waits."""
 
+import contextlib
+import math
+import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
 import numpy as np
 
 
-class Stop:
-    """Asks solvers to return what they have. Compiled loops read `flag[0]`."""
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Control:
+    """Asks solvers to return what they have, and shows how far they are."""
 
     def __init__(self) -> None:
-        self.flag = np.zeros(1, np.bool_)
+        self.flag = np.zeros(1, np.bool_)  # compiled loops read this
+        self.done = self.total = 0  # starts
+        self.resumed = 0  # of those that are done, the ones that an earlier run finished
+        self.best_cost = math.inf  # an estimate, until a start ends
 
-    def set(self) -> None:
+    def stop(self) -> None:
         self.flag[0] = True
 
-    def __bool__(self) -> bool:
+    @property
+    def stopped(self) -> bool:
         return bool(self.flag[0])
+
+    def offer(self, cost: float) -> None:
+        self.best_cost = min(self.best_cost, cost)
+
+    @contextlib.contextmanager
+    def stopping_after(self, seconds: float | None) -> Iterator[None]:
+        timer = threading.Timer(min(seconds or 0, threading.TIMEOUT_MAX), self.stop)
+        timer.daemon = True
+        if seconds:
+            timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
 
 
 class Team:
@@ -28,9 +53,9 @@ class Team:
     Plain threads, unlike numba's `prange`, are safe after a fork and under other threads.
     """
 
-    def __init__(self, size: int = 1, stop: Stop | None = None) -> None:
+    def __init__(self, size: int = 1, control: Control | None = None) -> None:
         self.size = size
-        self.stop = Stop() if stop is None else stop
+        self.control = control or Control()
         self._pool = ThreadPoolExecutor(max(1, size - 1))
         self._lock = threading.Lock()
         self._seconds = -time.thread_time()
@@ -40,6 +65,10 @@ class Team:
 
     def __exit__(self, *_: object) -> None:
         self._pool.shutdown()
+
+    @property
+    def stopped(self) -> bool:
+        return self.control.stopped
 
     def run(self, task: Callable[[int], object], lanes: int) -> None:
         """Call `task(lane)` for every lane at once, and wait for them all."""

@@ -1,6 +1,7 @@
 """Independent answers, and small things that many tests need."""
 
 import csv
+import functools
 import json
 import socket
 import time
@@ -65,6 +66,13 @@ def read_json(path):
 
 def reference(name):
     return read_csv(ROOT / "tests" / "reference" / f"{name}.csv")
+
+
+@functools.cache
+def best_known():
+    """The best-known cost of each of the 39 rows, from an independent prototype."""
+    rows = reference("best_known")
+    return {(r["instance"], int(r["p"]), float(r["alpha"])): float(r["cost"]) for r in rows}
 
 
 def start_costs(path):

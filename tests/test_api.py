@@ -10,17 +10,8 @@ from hubsmooth import InputError, Instance, evaluate, solve
 from tests.helpers import ROOT
 
 SQUARE = [[0, 0], [0, 1], [1, 0], [1, 1]]
-LAYERS = [
-    "cli",
-    "api",
-    "experiment",
-    "report",
-    "dispatch",
-    "solver",
-    "instances",
-    "routing",
-    "kernels",
-]
+LAYERS = ["cli", "api", "solution", "experiment", "report", "dispatch", "solver", "instances"]
+LAYERS += ["tabular", "routing", "kernels", "model"]
 
 
 @pytest.mark.parametrize(
@@ -101,7 +92,7 @@ def test_help_imports_nothing_heavy():
 @pytest.mark.parametrize("layer", LAYERS)
 def test_imports_point_only_down(layer):
     package = ROOT / "hubsmooth"
-    sources = [*package.glob(f"{layer}/*.py"), *package.glob(f"{layer}.py")]
+    sources = [*package.glob(f"{layer}/**/*.py"), *package.glob(f"{layer}.py")]
     imported = {
         f"{node.module}.{alias.name}".split(".")[1]
         for source in sources

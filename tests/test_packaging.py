@@ -11,8 +11,7 @@ import yaml
 from pytest import approx
 
 import hubsmooth
-from benchmarks.common import best_known
-from tests.helpers import ROOT, read_csv
+from tests.helpers import ROOT, best_known, read_csv
 
 
 def call(*arguments):

@@ -4,7 +4,7 @@ from pytest import approx
 from scipy import sparse
 
 from hubsmooth import Instance, evaluate, load
-from hubsmooth.model.instance import Rates
+from hubsmooth.model.options import Rates
 from hubsmooth.routing import route
 from tests.helpers import brute_force, distances, flow_matrix, random_instance, reference
 

@@ -1,51 +1,72 @@
-"""Progress, on standard error."""
+"""Remarks and progress, on standard error."""
 
 import contextlib
+import functools
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from typing import Self
 
-from hubsmooth.cli.process import before_leaving, say
+import click
+
+from hubsmooth import api
+from hubsmooth.cli.process import before_leaving, instead_of_leaving, say
+from hubsmooth.observer import Block, Observer
+from hubsmooth.threads import Control
+
+_RESUME = "Finished starts are kept: run the command again to resume."
+
+
+class Terminal(Observer):
+    """Within its `with` block, it also announces compiling."""
+
+    def __init__(self) -> None:
+        self.interrupted = False
+        self._exit = contextlib.ExitStack()
+
+    def __enter__(self) -> Self:
+        self._exit.enter_context(api.on_compile(functools.cache(_announce)))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._exit.close()
+
+    def say(self, message: str) -> None:
+        say(message)
+
+    def show(self, result: str) -> None:
+        # A reader that has gone is no reason to give up the experiments that follow.
+        with contextlib.suppress(BrokenPipeError):
+            click.echo(result)
+
+    @contextlib.contextmanager
+    def solving(self, title: str, control: Control) -> Iterator[None]:
+        def finish() -> None:
+            self.interrupted = True
+            control.stop()
+
+        with _progress(title, control, bar=False), instead_of_leaving(finish):
+            yield
+
+    def running(self, title: str, control: Control) -> Block:
+        return _progress(title, control, bar=True)
+
+    def journalling(self) -> Block:
+        return before_leaving(lambda: say(_RESUME))
+
+
+def _announce(kept: bool) -> None:
+    when = "once" if kept else "on every run, as no cache folder is writable"
+    say(f"Compiling the solver for this machine; this happens {when}…")
 
 
 @contextlib.contextmanager
-def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
-    """Yields a function of (starts done, starts in all). It shows nothing unless on a terminal."""
+def _progress(title: str, control: Control, bar: bool) -> Iterator[None]:
+    """It shows nothing unless on a terminal."""
     if not sys.stderr.isatty():
-        yield lambda done, total: None
+        yield
         return
+    from hubsmooth.cli.progress import display
 
-    from rich import progress
-    from rich.console import Console
-
-    from hubsmooth.report.text import one_line
-
-    bar = progress.Progress(
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        "starts,",
-        progress.TimeElapsedColumn(),
-        "elapsed,",
-        progress.TimeRemainingColumn(),
-        "remaining",
-        console=Console(stderr=True),
-        transient=True,
-        redirect_stdout=False,
-        speed_estimate_period=3600,
-    )
-
-    def show(done: int, total: int) -> None:
-        if bar.task_ids:
-            bar.update(bar.task_ids[0], completed=done)
-        else:  # resumed starts must not count towards the speed
-            bar.add_task(one_line(description), total=total, completed=done)
-
-    with before_leaving(bar.stop), bar:
-        yield show
-
-
-def announcing_compilation() -> contextlib.AbstractContextManager[None]:
-    from hubsmooth.kernels.jit import cache_folder, on_compile
-
-    when = "once" if cache_folder() else "on every run, as no cache folder is writable"
-    return on_compile(lambda: say(f"Compiling the solver for this machine; this happens {when}…"))
+    live = display(title, control, bar)
+    with before_leaving(live.stop), live:
+        yield

@@ -1,33 +1,40 @@
-"""The options that several commands share."""
+"""Flags, made from the options that `model/options.py` declares."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
-from hubsmooth import limits
+from hubsmooth.model.declaration import Option, Options
 
 PATH = click.Path(path_type=Path, readable=False)
-METHODS = click.Choice(["search", "shhs", "reference"])
-SEEDS = click.IntRange(0, limits.MAX_SEED)
 
-jobs = click.option(
-    "--jobs", type=click.IntRange(1, limits.MAX_JOBS), help="Threads. Default: all cores."
-)
-alpha = click.option(
-    "--alpha",
-    type=float,
-    help="α, the rate between hubs, from 0 to 1. Default: the file's, or 0.5.",
-)
-collection = click.option(
-    "--collection", type=float, help="χ, the rate to the first hub. Default: the file's, or 1."
-)
-distribution = click.option(
-    "--distribution", type=float, help="δ, the rate from the last hub. Default: the file's, or 1."
-)
-flows = click.option("--flows", type=PATH, help="A list or matrix of flows between the points.")
-decimal = click.option(
-    "--decimal",
-    type=click.Choice(["point", "comma"]),
-    help="The decimal mark, for files that leave it in doubt.",
-)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+
+def flags(group: type[Options], *only: str) -> Callable[[Any], Any]:
+    """A decorator with the group's flags, or `only` some. One that is not given is None."""
+
+    def decorate(command: Any) -> Any:
+        for name, option in reversed(group.declared().items()):
+            if name in only or not only:
+                command = _flag(name, option)(command)
+        return command
+
+    return decorate
+
+
+def _flag(name: str, option: Option) -> Callable[[Any], Any]:
+    kind = option.kind
+    settings: dict[type, dict[str, Any]] = {
+        bool: {"is_flag": True, "default": None},
+        dict: {"multiple": True, "callback": lambda _, __, values: values or None},
+        Path: {},  # stays text, since `points` is a keyword where `./points` is a file
+    }
+    return click.option(
+        f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}",
+        metavar=kind.metavar,
+        help=option.help,
+        **settings.get(kind.type, {"type": kind.type}),
+    )

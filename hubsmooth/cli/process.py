@@ -26,10 +26,15 @@ _farewells: list[Callable[[], object]] = []
 _graceful: list[Callable[[], object]] = []
 
 
+def printable(text: str) -> str:
+    """Control codes from a user's file never reach the terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
 def say(message: str) -> None:
-    """A line on standard error. Control codes from a user's file never reach the terminal."""
-    printable = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
-    print(printable, file=sys.stderr, flush=True)
+    """A line on standard error, unless nobody reads that any more."""
+    with contextlib.suppress(BrokenPipeError):
+        print(printable(message), file=sys.stderr, flush=True)
 
 
 class Commands(click.Group):

@@ -4,47 +4,51 @@ from typing import Any
 
 import click
 
-from hubsmooth.cli import options
+from hubsmooth.cli.options import PATH, as_json, flags
+from hubsmooth.cli.process import INTERRUPTED, say
+from hubsmooth.model.options import Effort, Model, Reading, Resources
 
 
 @click.command()
 @click.argument("source", metavar="INSTANCE")
-@click.option("-p", type=int, help="The number of hubs. An OR-Library AP file has its own.")
-@options.alpha
-@options.flows
-@options.collection
-@options.distribution
-@click.option("--method", type=options.METHODS, default="search", show_default=True)
-@click.option(
-    "--starts", type=int, help="Independent starts. Default: 10, or fewer in a large search."
-)
-@click.option("--seed", type=options.SEEDS, default=0, metavar="S", help="Default: 0.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="Then return the best so far.")
-@options.jobs
-@options.decimal
-@click.option("--out", type=options.PATH, help="A folder for the solution, CSV files and a map.")
-@options.as_json
-def solve(**arguments: Any) -> None:
+@flags(Model)
+@flags(Reading)
+@flags(Effort)
+@flags(Resources)
+@click.option("--out", type=PATH, help="A folder for the solution, CSV files, a map and a report.")
+@as_json
+def solve(source: str, as_json: bool, **options: Any) -> None:
     """Find the best network. INSTANCE is a file of points, or a name from `data list`.
 
     Ctrl-C prints the best network so far.
     """
-    from hubsmooth.cli.single import solve_one
+    from hubsmooth import api
+    from hubsmooth.cli.feedback import Terminal
 
-    solve_one(**arguments)
+    with Terminal() as terminal:
+        instance = api.load(source, **Reading.given_in(options))
+        plan = api.plan_of(api.find_network(instance, options, terminal))
+        try:
+            if options["out"]:  # first, as nobody may be reading what is printed
+                api.save_network(plan, options["out"], terminal)
+        finally:
+            click.echo(api.describe(plan, as_json))
+    if terminal.interrupted:
+        say("Interrupted: that is the best so far.")
+        raise click.exceptions.Exit(INTERRUPTED)
 
 
 @click.command()
 @click.argument("source", metavar="INSTANCE")
-@click.option("--hubs", type=options.PATH, required=True, help="An x,y CSV or a saved solution.")
-@options.alpha
-@options.flows
-@options.collection
-@options.distribution
-@options.decimal
-@options.as_json
-def evaluate(**arguments: Any) -> None:
+@click.option("--hubs", type=PATH, required=True, help="An x,y CSV or a saved solution.")
+@flags(Model, "alpha", "collection", "distribution")
+@flags(Reading)
+@as_json
+def evaluate(source: str, as_json: bool, **options: Any) -> None:
     """Print the exact cost of given hubs. A saved solution brings its own α, χ and δ."""
-    from hubsmooth.cli.single import evaluate_one
+    from hubsmooth import api
+    from hubsmooth.cli.feedback import Terminal
 
-    evaluate_one(**arguments)
+    with Terminal() as terminal:
+        instance = api.load(source, **Reading.given_in(options))
+        click.echo(api.describe(api.price_network(instance, options, terminal), as_json))

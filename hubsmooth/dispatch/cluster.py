@@ -5,17 +5,15 @@ import logging
 import pickle
 import queue
 import warnings
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
 from typing import Any
 from uuid import uuid4
 
 from hubsmooth import paths
-from hubsmooth.dispatch.local import Backend
+from hubsmooth.dispatch.local import Backend, Results, Task
 from hubsmooth.errors import InputError, RunError, warn
-from hubsmooth.model.instance import Instance, Start, Task
-from hubsmooth.solver.start import run_start
 from hubsmooth.version import __version__
 
 _TIMEOUT = 5  # seconds
@@ -56,19 +54,17 @@ def _without_logs() -> Iterator[None]:
         logging.disable(logging.NOTSET)
 
 
-def _run_on_cluster(
-    client: Any, instance: Instance, tasks: Sequence[Task]
-) -> Generator[tuple[Task, Start], None, None]:
+def _run_on_cluster(client: Any, data: Any, tasks: Sequence[Task]) -> Results:
     waiting = iter(tasks)
     running: dict[Any, Task] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     try:
-        # As a task rather than scattered data, the instance outlives any loss of workers.
+        # As a task rather than scattered data, it outlives any loss of workers.
         with warnings.catch_warnings(action="ignore"):  # about the size of the graph
-            shared = client.submit(pickle.loads, pickle.dumps(instance), key=f"instance-{uuid4()}")
+            shared = client.submit(pickle.loads, pickle.dumps(data), key=f"shared-{uuid4()}")
         while True:
             for task in islice(waiting, _IN_FLIGHT - len(running)):
-                future = client.submit(partial(_start, _code(), task), shared, pure=False)
+                future = client.submit(partial(_run, _code(), task), shared, pure=False)
                 running[future] = task
                 future.add_done_callback(finished.put)
             if not running:
@@ -87,7 +83,7 @@ def _code() -> str:
     return f"{__version__} ({paths.source_digest()})"
 
 
-def _start(code: str, task: Task, instance: Instance) -> Start:
+def _run(code: str, task: Task, shared: Any) -> Any:
     if code != _code():
         raise RunError(f"a worker has hubsmooth {_code()}, but the client has {code}")
-    return run_start(instance, task)
+    return task.run(shared)

@@ -1,66 +1,58 @@
-"""The steps of `hubsmooth run`: check every config, run each, write, then clear the journals."""
+"""The steps of `run`: check every config, run each, write, then clear the journals."""
 
 import contextlib
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-import click
-
-from hubsmooth.cli.feedback import announcing_compilation, progress_bar
-from hubsmooth.cli.process import BAD_INPUT, before_leaving, say
 from hubsmooth.dispatch import cluster
 from hubsmooth.dispatch.local import Backend, run_locally
 from hubsmooth.errors import InputError, MissingDataError
 from hubsmooth.experiment import results
 from hubsmooth.experiment.journal import Journal
-from hubsmooth.experiment.preparation import Experiment, plan
+from hubsmooth.experiment.preparation import Experiment, prepare
 from hubsmooth.experiment.runner import run_experiment
-from hubsmooth.model.instance import Method
+from hubsmooth.model.options import Effort, Resources
+from hubsmooth.observer import Observer
 from hubsmooth.report import output
-
-_RESUME = "Finished starts are kept: run the command again to resume."
 
 
 def run_all(
-    configs: tuple[str, ...],
-    out: Path,
-    jobs: int | None,
-    seed: int | None,
-    method: Method | None,
-    scheduler: str | None,
-    summary: bool,
-    no_figures: bool,
-) -> None:
+    configs: Sequence[str], options: Mapping[str, Any], observer: Observer
+) -> list[results.Result]:
+    """An instance that is not downloaded is an error only once the others are done."""
+    out, scheduler, summary = Path(options["out"]), options["scheduler"], options["summary"]
+    jobs, overrides = Resources.of(options).jobs, Effort.given_in(options)
     figures: dict[Experiment, dict[str, str]] = {}
     missing: dict[str, MissingDataError] = {}
     for config in configs:
         try:
-            experiment = plan(config, seed, method)
+            experiment = prepare(config, **overrides)
         except MissingDataError as error:
             missing[Path(config).stem] = error
         else:
-            figures[experiment] = {} if no_figures else results.figure_stems(experiment)
+            figures[experiment] = {} if options["no_figures"] else results.figure_stems(experiment)
+    done = []
     if figures:
         _prepare(out, figures, summary)
         local = contextlib.nullcontext(partial(run_locally, jobs=jobs))
         with (
             cluster.connect(scheduler) if scheduler else local as backend,
-            announcing_compilation(),
-            before_leaving(lambda: say(_RESUME)),
+            observer.journalling(),
         ):
-            done = [_run(experiment, stems, backend, out) for experiment, stems in figures.items()]
+            done = [_run(one, stems, backend, out, observer) for one, stems in figures.items()]
         if summary:
             output.replace_files(out, {results.SUMMARY: results.summary(done, list(missing))})
         # Only now, so that resuming a later experiment does not repeat the earlier ones.
         for experiment in figures:
-            with output.locked(out, experiment.name, say):
+            with output.locked(out, experiment.name, observer.say):
                 _journal(experiment, out).clear()
-        say(f"Results are in {out}")
-    for cause in missing.values():
-        say(f"Error: {cause}")
+        observer.say(f"Results are in {out}")
     if missing:
-        raise click.exceptions.Exit(BAD_INPUT)
+        raise MissingDataError(". ".join(map(str, missing.values())))
+    return done
 
 
 def _prepare(out: Path, figures: dict[Experiment, dict[str, str]], summary: bool) -> None:
@@ -73,14 +65,13 @@ def _prepare(out: Path, figures: dict[Experiment, dict[str, str]], summary: bool
 
 
 def _run(
-    experiment: Experiment, figures: dict[str, str], backend: Backend, out: Path
+    experiment: Experiment, figures: dict[str, str], backend: Backend, out: Path, observer: Observer
 ) -> results.Result:
-    with output.locked(out, experiment.name, say):
-        with progress_bar(experiment.name) as progress:
-            rows = run_experiment(experiment, backend, _journal(experiment, out), say, progress)
+    with output.locked(out, experiment.name, observer.say):
+        rows = run_experiment(experiment, backend, _journal(experiment, out), observer)
         result = results.Result(experiment, rows, figures)
         output.replace_files(out, results.render(result))
-    click.echo(results.for_terminal(result))
+    observer.show(results.for_terminal(result))
     return result
 
 

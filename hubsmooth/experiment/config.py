@@ -1,17 +1,28 @@
 """The keys of an experiment's config, and their validation. See docs/configs.md."""
 
+import contextlib
 import difflib
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    create_model,
+)
 
 from hubsmooth import limits, paths
 from hubsmooth.errors import InputError, quoted
 from hubsmooth.experiment import grid
 from hubsmooth.experiment.yaml_reader import Place, read_yaml
-from hubsmooth.model.instance import Method, Smoothing
-from hubsmooth.tabular.numerals import DecimalMark
+from hubsmooth.model.declaration import Option
+from hubsmooth.model.options import Effort, Model, Reading, Smoothing
 
 
 def _three(value: Any) -> Any:
@@ -20,18 +31,20 @@ def _three(value: Any) -> Any:
     return value if isinstance(value, list) else [value] * 3
 
 
+def _file_or_list(value: Any) -> Any:
+    if not isinstance(value, str | list) or value == "" or "\0" in value:
+        raise ValueError("expected the name of a file")
+    return value
+
+
 _Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
 _FileStem = Annotated[str, Field(pattern=r"^\w[\w.-]{0,99}$")]
-_Factor = Annotated[float, Field(gt=0, le=limits.MAX_MAGNITUDE)]
+
 _Scale = Annotated[float, Field(gt=0, le=1000)]
 _Rho = Annotated[float, Field(gt=0, lt=1)]
-_HubCounts = Annotated[
-    list[Annotated[int, Field(ge=1)]], BeforeValidator(lambda value: grid.expand(value, "1"))
-]
-_Alphas = Annotated[
-    list[Annotated[float, Field(ge=0, le=1)]],
-    BeforeValidator(lambda value: grid.expand(value, None)),
-]
+_GRID_STEPS = {"p": "1", "alpha": None}  # the keys that take several values, with their usual step
+_WRITTEN: dict[Any, Any] = {Path: Annotated[Any, AfterValidator(_file_or_list)], dict: Any}
+_DEFAULTS = {"method": "shhs", "starts": 10, "seed": 0}
 
 
 class _Section(BaseModel):
@@ -53,17 +66,19 @@ class FigureKeys(_Section):
     trajectories: _FileStem | None = None
 
 
-class Config(_Section):
+def _key(name: str, option: Option) -> tuple[Any, Any]:
+    """The type and default of a declared option."""
+    kind = option.kind
+    written = _WRITTEN.get(kind.type, kind.type)
+    checked: Any = Annotated[written, AfterValidator(partial(kind.check, name))]
+    if name in _GRID_STEPS:
+        expand = partial(grid.expand, usual_step=_GRID_STEPS[name])
+        checked = Annotated[list[checked], BeforeValidator(expand)]
+    return (checked, _DEFAULTS[name]) if name in _DEFAULTS else (checked | None, None)
+
+
+class _OwnKeys(_Section):
     instance: _Text
-    flows: _Text | None = None
-    decimal: DecimalMark | None = None
-    p: _HubCounts | None = None
-    alpha: _Alphas | None = None
-    collection: _Factor | None = None
-    distribution: _Factor | None = None
-    starts: int = Field(10, ge=1, le=limits.MAX_STARTS)
-    seed: int = Field(0, ge=0, le=limits.MAX_SEED)
-    method: Method = "shhs"
     smoothing: SmoothingKeys = SmoothingKeys()
     title: _Text | None = None
     table: Literal["costs", "allocations"] = "costs"
@@ -71,13 +86,26 @@ class Config(_Section):
     compare: bool = True
 
 
+_DECLARED = Reading.declared() | Model.declared() | Effort.declared()
+_KEYS: dict[str, Any] = {name: _key(name, option) for name, option in _DECLARED.items()}
+Config: Any = create_model("Config", __base__=_OwnKeys, **_KEYS)
+
+
 class ConfigFile(NamedTuple):
     path: Path
-    config: Config
+    config: Any
     lines: dict[Place, int]
 
     def error(self, key: str, cause: object) -> InputError:
         return _error(self.path, self.lines, (key,), str(cause).removeprefix(f"{key}: "))
+
+    @contextlib.contextmanager
+    def about(self, key: str | None = None) -> Iterator[None]:
+        """Blame an `InputError` on `key`, or on the key that its message begins with."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(key or str(error).partition(":")[0], error) from None
 
 
 def read_config(name_or_path: str) -> ConfigFile:
@@ -121,7 +149,7 @@ def _cause(fault: Any) -> str:
         case "missing":
             return "the key is missing"
         case "value_error":
-            return str(fault["ctx"]["error"])
+            return str(fault["ctx"]["error"]).removeprefix(f"{fault['loc'][0]}: ")
         case _ if fault["input"] is None:
             return "the value is missing"
         case "string_pattern_mismatch":

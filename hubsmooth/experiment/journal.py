@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from hubsmooth.errors import RunError
-from hubsmooth.model.instance import Start
+from hubsmooth.model.outcome import Start
 
 _SYNC_INTERVAL = 1.0  # seconds. A killed process loses nothing; a power cut, only the latest lines
 

@@ -4,84 +4,104 @@ import hashlib
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from hubsmooth import limits, paths
 from hubsmooth.errors import InputError, MissingDataError
-from hubsmooth.experiment.config import Config, ConfigFile, read_config
+from hubsmooth.experiment.config import ConfigFile, read_config
 from hubsmooth.instances import catalogue
 from hubsmooth.instances.loading import load
-from hubsmooth.model.instance import Instance, Method, Rates, Smoothing, Task
-from hubsmooth.solver.start import check_size
+from hubsmooth.instances.posing import pose, with_places
+from hubsmooth.model.instance import Instance
+from hubsmooth.model.options import ALL_POINTS, Effort, Model, Reading, Smoothing
+from hubsmooth.solver.start import check_method
 from hubsmooth.version import __version__
 
 _MAX_PANELS = 36
 
 
+class Case(NamedTuple):
+    """The problem of one row."""
+
+    instance: Instance
+    model: Model
+    catalogue_name: str | None  # None unless the instance is just as the catalogue has it
+
+
 @dataclass(frozen=True, eq=False)
 class Experiment:
     name: str
-    config: Config  # with p, alpha and the factors filled in
-    instance: Instance
-    problems: list[tuple[int, Rates]]  # one for each row
+    config: Any  # a `Config`, with p, alpha and the factors filled in
+    effort: Effort
+    cases: list[Case]
     inputs: list[Path]
 
-    def tasks(self) -> list[Task]:
-        """Row by row."""
-        config = self.config
-        smoothing = Smoothing(**config.smoothing.model_dump())
-        return [
-            Task(p, rates, config.method, smoothing, config.seed, index)
-            for p, rates in self.problems
-            for index in range(config.starts)
-        ]
+    @property
+    def instance(self) -> Instance:
+        return self.cases[0].instance
 
     def fingerprint(self) -> str:
         """Changes with the config, the data and the code."""
-        parts = self.config.model_dump(), self.instance.digest(), __version__, paths.source_digest()
+        model = self.cases[0].model
+        places = [one and one.coordinates.tolist() for one in (model.fixed, model.sites)]
+        code = __version__, paths.source_digest()
+        parts = self.config.model_dump(), self.instance.digest(), places, code
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
 
 
-def plan(name_or_path: str, seed: int | None = None, method: Method | None = None) -> Experiment:
+def prepare(name_or_path: str, **overrides: Any) -> Experiment:
+    """`overrides` are values of `Effort` in place of the config's."""
     file = read_config(name_or_path)
-    instance, inputs = _load(file)
-    config = _resolved(file, instance, seed, method)
-    assert config.p and config.alpha
-    for p in config.p:
-        try:
-            check_size(instance, p, config.method)
-        except InputError as error:
-            raise file.error(str(error).partition(":")[0], error) from None
+    Effort(**overrides)  # their faults are not the file's
+    config = file.config.model_copy(update=overrides)
+    options = _with_paths(config.model_dump(), file.path.parent)
+    instance, reading = _load(file, options)
+    config = _resolved(file, config, instance)
     _check_layout(file, config, len(config.p), len(config.alpha))
-    rates = [
-        instance.defaults.rates(a, config.collection, config.distribution) for a in config.alpha
-    ]
-    problems = [(p, rate) for p in config.p for rate in rates]
-    return Experiment(file.path.stem, config, instance, problems, [file.path, *inputs])
+    effort = Effort(**Effort.given_in(options), smoothing=Smoothing(**options["smoothing"]))
+    # A path is never a catalogue name, and catalogue files are checked against their digests.
+    name = config.instance if config.instance in catalogue.entries() and not config.flows else None
+    values: dict[str, Any] = {}
+    for key in Model.declared():
+        with file.about(key):
+            values |= with_places(instance, {key: options[key]}, reading)
+    with file.about():
+        models = [
+            pose(instance, values | {"p": p, "alpha": a}) for p in config.p for a in config.alpha
+        ]
+        for model in models:
+            check_method(instance, model, effort)
+    cases = [Case(instance, model, name) for model in models]
+    inputs = [file.path, *(value for value in options.values() if isinstance(value, Path))]
+    return Experiment(file.path.stem, config, effort, cases, inputs)
 
 
-def _load(file: ConfigFile) -> tuple[Instance, list[Path]]:
-    config, folder = file.config, file.path.parent
-    named = config.instance in catalogue.entries()
-    source = config.instance if named else folder / config.instance
-    flows = folder / config.flows if config.flows else None
+def _with_paths(options: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Files are relative to the config."""
+    declared = Reading.declared() | Model.declared()
+    keys = [key for key, option in declared.items() if option.kind.type is Path]
+    files = {key: options[key] for key in keys if isinstance(options[key], str)}
+    if files.get("sites") == ALL_POINTS:
+        del files["sites"]
+    if options["instance"] not in catalogue.entries():
+        files["instance"] = options["instance"]
+    return options | {key: folder / name for key, name in files.items()}
+
+
+def _load(file: ConfigFile, options: dict[str, Any]) -> tuple[Instance, Reading]:
+    reading = Reading.of(options)
     try:
-        instance = load(source, flows, decimal=config.decimal)
+        return load(options["instance"], reading), reading
     except MissingDataError as error:
         raise MissingDataError(f"{file.path.stem}: {error}") from None
     except InputError as error:
-        key = "flows" if flows and str(error).startswith(str(flows)) else "instance"
+        key = "flows" if reading.flows and str(error).startswith(str(reading.flows)) else "instance"
         raise file.error(key, error) from None
-    return instance, [path for path in (source, flows) if isinstance(path, Path)]
 
 
-def _resolved(
-    file: ConfigFile, instance: Instance, seed: int | None, method: Method | None
-) -> Config:
-    config, defaults = file.config, instance.defaults
+def _resolved(file: ConfigFile, config: Any, instance: Instance) -> Any:
+    defaults = instance.defaults
     values: dict[str, Any] = {
-        "seed": config.seed if seed is None else seed,
-        "method": method or config.method,
         "collection": config.collection or defaults.collection,
         "distribution": config.distribution or defaults.distribution,
     }
@@ -93,7 +113,7 @@ def _resolved(
     return config.model_copy(update=values)
 
 
-def _check_layout(file: ConfigFile, config: Config, hub_counts: int, alphas: int) -> None:
+def _check_layout(file: ConfigFile, config: Any, hub_counts: int, alphas: int) -> None:
     rows, figures = hub_counts * alphas, config.figures
     if rows > limits.MAX_ROWS:
         raise file.error("alpha", f"{rows:,} rows with p is past the limit of {limits.MAX_ROWS:,}")

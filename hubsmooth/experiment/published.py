@@ -5,7 +5,7 @@ import functools
 from typing import Literal, NamedTuple
 
 from hubsmooth import paths
-from hubsmooth.model.instance import Rates
+from hubsmooth.model.options import Rates
 
 # Printed costs have five or six digits, and seem to include the last stage's smoothing.
 _MATCH = 1e-4

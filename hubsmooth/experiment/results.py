@@ -10,7 +10,7 @@ from urllib.parse import quote
 from hubsmooth.experiment import tables
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import Row, follow_hubs
-from hubsmooth.model.instance import RESULT_FORMAT
+from hubsmooth.model.outcome import RESULT_FORMAT
 from hubsmooth.report import provenance, text
 
 SUMMARY = "summary.md"

@@ -1,38 +1,44 @@
 """Running an experiment: only the starts that its journal lacks."""
 
 import contextlib
-from collections.abc import Callable
+from itertools import groupby
 
 from hubsmooth.dispatch.local import Backend
 from hubsmooth.experiment.journal import Journal
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import Row, summarise
-from hubsmooth.model.instance import Solution
+from hubsmooth.model.outcome import Outcome
+from hubsmooth.observer import Observer
+from hubsmooth.solver.start import plan_starts
+from hubsmooth.threads import Control
 
 
 def run_experiment(
-    experiment: Experiment,
-    backend: Backend,
-    journal: Journal,
-    say: Callable[[str], None],
-    progress: Callable[[int, int], None],
+    experiment: Experiment, backend: Backend, journal: Journal, observer: Observer
 ) -> list[Row]:
-    tasks, starts = experiment.tasks(), journal.read()
+    name, effort, starts = experiment.name, experiment.effort, journal.read()
+    work = [
+        (case.instance, task)
+        for case in experiment.cases
+        for task in plan_starts(case.instance, case.model, effort)
+    ]
     if starts:
-        say(f"{experiment.name}: resuming, with {len(starts)} of {len(tasks)} starts finished")
+        observer.say(f"{name}: resuming, with {len(starts)} of {len(work)} starts finished")
     elif journal.others():
-        say(f"{experiment.name}: starting afresh, as the config, data or version has changed")
-    numbers = {task: number for number, task in enumerate(tasks) if number not in starts}
-    progress(len(starts), len(tasks))
-    results = backend(experiment.instance, list(numbers))
-    with journal.appending() as append, contextlib.closing(results):
-        for task, start in results:
-            append(numbers[task], start)
-            starts[numbers[task]] = start
-            progress(len(starts), len(tasks))
-    size = experiment.config.starts
-    solutions = (
-        Solution.best_of(tasks[first], [starts[first + index] for index in range(size)])
-        for first in range(0, len(tasks), size)
-    )
-    return [summarise(experiment, solution) for solution in solutions]
+        observer.say(f"{name}: starting afresh, as the config, data or version has changed")
+    control = Control()
+    control.total, control.done, control.resumed = len(work), len(starts), len(starts)
+    missing = [number for number in range(len(work)) if number not in starts]
+    with observer.running(name, control), journal.appending() as append:
+        for instance, group in groupby(missing, key=lambda number: work[number][0]):
+            numbers = {work[number][1]: number for number in group}
+            with contextlib.closing(backend(instance, list(numbers))) as results:
+                for task, start in results:
+                    append(numbers[task], start)
+                    starts[numbers[task]] = start
+                    control.done = len(starts)
+    size, rows = len(work) // len(experiment.cases), []
+    for row, case in enumerate(experiment.cases):
+        own = [starts[row * size + index] for index in range(size)]
+        rows.append(summarise(experiment, case, Outcome.best_of(case.model, effort, own)))
+    return rows

@@ -7,9 +7,11 @@ from statistics import fmean
 import numpy as np
 
 from hubsmooth.experiment import published
-from hubsmooth.experiment.preparation import Experiment
+from hubsmooth.experiment.preparation import Case, Experiment
 from hubsmooth.experiment.published import Published
-from hubsmooth.model.instance import Floats, Instance, Solution
+from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.model.options import Model
+from hubsmooth.model.outcome import Outcome
 from hubsmooth.routing import allocation_counts, spread
 
 _SAME_COST = 1e-5  # relative; the dissertation gives no tolerance for Ocorr
@@ -17,7 +19,7 @@ _SAME_COST = 1e-5  # relative; the dissertation gives no tolerance for Ocorr
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    solution: Solution
+    solution: Outcome
     published: Published | None = None
     allocations: list[int] | None = None  # how many points have 1, 2, … p
     published_allocations: list[int] | None = None
@@ -41,14 +43,14 @@ class Row:
         return fmean(start.seconds for start in self.solution.starts)
 
 
-def summarise(experiment: Experiment, solution: Solution) -> Row:
-    config = experiment.config
-    # A path is never a catalogue name, and catalogue files are checked against their digests.
-    name = config.instance if config.compare and not config.flows else ""
-    key = name, solution.p, solution.rates
-    if config.table == "costs":
+def summarise(experiment: Experiment, case: Case, solution: Outcome) -> Row:
+    instance, model, name = case
+    # Only the dissertation's own model is compared with its figures.
+    comparable = experiment.config.compare and model == Model(model.p, *model.rates)
+    key = name if name and comparable else "", model.p, model.rates
+    if experiment.config.table == "costs":
         return Row(solution, published.costs().get(key))
-    counts = allocation_counts(experiment.instance, solution.hubs, solution.rates)
+    counts = allocation_counts(instance, solution.hubs, solution.rates)
     return Row(solution, published.costs().get(key), counts, published.allocations().get(key))
 
 

@@ -1,6 +1,7 @@
 """Hubs to evaluate: a table of coordinates, or a saved solution."""
 
 import json
+import os
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,17 +10,22 @@ from hubsmooth.errors import InputError, about, line_error, warn
 from hubsmooth.instances.points import read_places, with_coordinate_header
 from hubsmooth.model import checks
 from hubsmooth.model.geography import angle_fault
-from hubsmooth.model.instance import RESULT_FORMAT, Defaults, Floats, Instance
-from hubsmooth.tabular.numerals import DecimalMark
+from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.model.options import Model, Rates, Reading
+from hubsmooth.model.outcome import RESULT_FORMAT
 from hubsmooth.tabular.sheets import choose_table, read_content
 
 
 class SavedHubs(NamedTuple):
     hubs: Floats
-    defaults: Defaults  # the rates that they were found for, else the instance's
+    options: dict[str, Any]  # of the model that they were found for
 
 
-def read_hubs(path: Path, instance: Instance, decimal: DecimalMark | None = None) -> SavedHubs:
+def read_hubs(given: Any, instance: Instance, reading: Reading) -> SavedHubs:
+    """From a file, or from coordinates."""
+    if not isinstance(given, str | os.PathLike):
+        return SavedHubs(checked_hubs(given, instance), {})
+    path, decimal = Path(given), reading.decimal
     content = read_content(path)
     if isinstance(content, str) and (path.suffix == ".json" or content.lstrip()[0] == "{"):
         return _read_solution(content, path, instance)
@@ -27,7 +33,7 @@ def read_hubs(path: Path, instance: Instance, decimal: DecimalMark | None = None
     if places.geographic and not instance.projection:
         raise InputError(f"{path}: has lat and lon, but the points of {instance.name} have x and y")
     with about(path):
-        return SavedHubs(checked_hubs(places.coordinates, instance), instance.defaults)
+        return SavedHubs(checked_hubs(places.coordinates, instance), {})
 
 
 def checked_hubs(hubs: Any, instance: Instance) -> Floats:
@@ -50,15 +56,15 @@ def _read_solution(text: str, path: Path, instance: Instance) -> SavedHubs:
         if "hubs" not in saved:
             raise InputError("not a saved solution: it has no hubs")
         hubs = checked_hubs(saved["hubs"], instance)
-        rates = instance.defaults.rates(*map(saved.get, ("alpha", "collection", "distribution")))
+        options = Model.given_in({key: saved.get(key) for key in Rates._fields})
+        Model(len(hubs), **options)
     except json.JSONDecodeError as error:
         raise line_error(path, error.lineno, f"not valid JSON: {error.msg}") from None
     except (ValueError, OverflowError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
     if saved.get("data_sha256", digest := instance.digest()) != digest:
         warn(f"{path}: these hubs were found for other points or flows")
-    alpha = instance.defaults.alpha if saved.get("alpha") is None else rates.alpha
-    return SavedHubs(hubs, Defaults(None, alpha, rates.collection, rates.distribution))
+    return SavedHubs(hubs, options)
 
 
 def _only_row(results: dict[str, Any]) -> dict[str, Any]:

@@ -14,25 +14,17 @@ from hubsmooth.instances.labels import Labels
 from hubsmooth.instances.points import read_points, with_coordinate_header
 from hubsmooth.model.geography import fit_projection
 from hubsmooth.model.instance import Defaults, Instance
+from hubsmooth.model.options import Reading
 from hubsmooth.tabular.numerals import DecimalMark
 from hubsmooth.tabular.sheets import choose_table, read_content
 
 
-def load(
-    name_or_path: str | os.PathLike[str],
-    flows: str | os.PathLike[str] | None = None,
-    *,
-    decimal: DecimalMark | None = None,
-) -> Instance:
-    """Read a catalogue instance or a file, with the flows of another file in place of its own.
-
-    `decimal`, "point" or "comma", settles numbers such as `1,234` that a file leaves in doubt.
-    """
-    if decimal not in (None, "point", "comma"):
-        raise InputError(f"decimal: must be point or comma, not {decimal!r}")
+def load(name_or_path: Any, reading: Reading) -> Instance:
+    flows, decimal = reading.flows, reading.decimal
     entry = catalogue.entries().get(name_or_path) if isinstance(name_or_path, str) else None
     path = entry.require() if entry else _existing(Path(name_or_path))
     instance = _read(path, None if entry else decimal, weighted=flows is None)
+    instance = _changed(instance, files=[Path(one).absolute() for one in (path, flows) if one])
     if entry:
         entry.verify(path)  # after reading, whose messages say more about a damaged file
         instance = _changed(instance, name=entry.name)

@@ -10,7 +10,8 @@ import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError, about, line_error
-from hubsmooth.model.instance import Defaults, Instance, Rates
+from hubsmooth.model.instance import Defaults, Instance
+from hubsmooth.model.options import Model
 from hubsmooth.tabular.numerals import number_on_line
 
 _SIGNATURE = re.compile(r"\s*[0-9]{1,9}[ \t]*\n\s*[-+.0-9][^\s,;]*[ \t]+[^\s,;]+[ \t]*(\n|$)")
@@ -51,7 +52,7 @@ def read_orlib(text: str, path: Path) -> Instance:
     try:
         if not p.is_integer() or not 1 <= p <= m:
             raise InputError(f"p: must be a whole number between 1 and {m}, not {p:g}")
-        Rates(alpha, collection, distribution)
+        Model(int(p), alpha, collection, distribution)
     except InputError as error:
         raise line_error(path, line_of[-4], f"in the last four numbers, {error}") from None
     with about(path):

@@ -76,13 +76,12 @@ def pasted(function: Callable[..., Any]) -> Any:
 
 
 @contextlib.contextmanager
-def on_compile(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` when numba first has to compile, rather than load from its cache."""
-    once = functools.cache(announce)
+def on_compile(announce: Callable[[bool], None]) -> Iterator[None]:
+    """Call `announce` whenever numba has to compile, with whether the result will be kept."""
 
     class Listener(event.Listener):
         def on_start(self, _: object) -> None:
-            once()
+            announce(cache_folder() is not None)
 
         def on_end(self, _: object) -> None:
             pass

@@ -8,7 +8,8 @@ import math
 from typing import NamedTuple
 
 from hubsmooth.kernels.jit import inlined
-from hubsmooth.model.instance import Floats, Rates
+from hubsmooth.model.instance import Floats
+from hubsmooth.model.options import Rates
 
 _NEWTON_TOLERANCE = 1e-6  # of τ
 _NEWTON_STEPS = 50

@@ -72,5 +72,5 @@ def run_loop(loop: Any, work: Workspace, team: Team, *arguments: object) -> Any:
     nothing, so the same source runs uncompiled and its sweeps use the whole team.
     """
     if work.network.groups == 1:
-        return loop(work, None, team.stop.flag, *arguments)
-    return loop.py_func(work, team, team.stop.flag, *arguments)
+        return loop(work, None, team.control.flag, *arguments)
+    return loop.py_func(work, team, team.control.flag, *arguments)

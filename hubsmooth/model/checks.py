@@ -1,7 +1,6 @@
-"""Validation of values from callers, so that no jitted code ever sees a bad one."""
+"""Validation of arrays from callers, so that no jitted code ever sees a bad one."""
 
 from collections.abc import Sequence
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -10,34 +9,7 @@ from scipy import sparse
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError
-
-_RANGE = f"a finite number of at most {limits.MAX_MAGNITUDE:g}"
-
-
-def integer(key: str, value: Any, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral):
-        raise InputError(f"{key}: must be a whole number, not {value!r}")
-    if not low <= int(value) <= high:
-        raise InputError(f"{key}: must be between {low} and {high:,}, not {value}")
-    return int(value)
-
-
-def share(key: str, value: Any) -> float:
-    if not 0 <= _real(key, value) <= 1:
-        raise InputError(f"{key}: must be between 0 and 1, not {value}")
-    return float(value) + 0.0  # no negative zero
-
-
-def factor(key: str, value: Any) -> float:
-    if not 0 < _real(key, value) <= limits.MAX_MAGNITUDE:
-        raise InputError(f"{key}: must be above 0 and {_RANGE}, not {value}")
-    return float(value)
-
-
-def hub_count(p: Any, points: int) -> int:
-    if isinstance(p, Integral) and int(p) > points:
-        raise InputError(f"p: {p} is above the number of points, {points:,}")
-    return table_size(integer("p", p, 1, limits.MAX_HUBS), points)
+from hubsmooth.model.scalars import FINITE
 
 
 def table_size(p: int, points: int) -> int:
@@ -59,7 +31,7 @@ def coordinates(key: str, values: Any, most: int) -> NDArray[np.float64]:
         raise InputError(f"{key}: {len(array):,} is past the limit of {most:,}")
     bad = np.argwhere(~(np.abs(array) <= limits.MAX_MAGNITUDE))
     if len(bad):
-        raise InputError(f"{key}[{bad[0, 0]}]: {array[tuple(bad[0])]} is not {_RANGE}")
+        raise InputError(f"{key}[{bad[0, 0]}]: {array[tuple(bad[0])]} is not {FINITE}")
     return _frozen(array)
 
 
@@ -74,7 +46,7 @@ def weights(values: Any, m: int) -> NDArray[np.float64]:
     if array.shape != (m,):
         raise InputError(f"weights: expected one for each of {m} points, got shape {array.shape}")
     if (bad := _first_bad_amount(array)) is not None:
-        raise InputError(f"weights[{bad}]: {array[bad]} is negative or not {_RANGE}")
+        raise InputError(f"weights[{bad}]: {array[bad]} is negative or not {FINITE}")
     if np.count_nonzero(array) < 2:
         raise InputError("all flows are zero: it takes two points with a weight above 0")
     _not_vanishing("weights: the largest", array.max())
@@ -92,7 +64,7 @@ def flows(values: Any, m: int) -> sparse.csr_array:
     listed = sparse.coo_array(given, dtype=np.float64)
     if (bad := _first_bad_amount(listed.data)) is not None:
         place = f"flows[{listed.row[bad]}, {listed.col[bad]}]"
-        raise InputError(f"{place}: {listed.data[bad]} is negative or not {_RANGE}")
+        raise InputError(f"{place}: {listed.data[bad]} is negative or not {FINITE}")
     matrix = listed.tocsr(copy=True)
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
@@ -112,12 +84,6 @@ def labels(key: str, values: Sequence[str] | None, m: int) -> tuple[str, ...] | 
 def _not_vanishing(what: str, size: float) -> None:
     if 0 < size < limits.MIN_MAGNITUDE:
         raise InputError(f"{what} is below {limits.MIN_MAGNITUDE:g}; use a smaller unit")
-
-
-def _real(key: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise InputError(f"{key}: must be a number, not {value!r}")
-    return float(value)
 
 
 def _floats(key: str, values: Any) -> NDArray[np.float64]:

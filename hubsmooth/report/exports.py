@@ -1,57 +1,46 @@
 """The files that `hubsmooth solve --out` writes."""
 
-from typing import Any
-
-import numpy as np
+from collections.abc import Callable
+from pathlib import Path
 
 from hubsmooth.model.instance import Instance
-from hubsmooth.report import text
+from hubsmooth.model.options import Model
+from hubsmooth.report import output, text
+from hubsmooth.report.description import document
 from hubsmooth.report.geojson import geojson_bytes
-from hubsmooth.report.plan import Plan, document
+from hubsmooth.report.plan import Plan
 
 _GEOJSON = "network.geojson"
 FILE_NAMES = ("solution.json", "hubs.csv", "allocations.csv", "hub_flows.csv", "map.png", _GEOJSON)
 
 
-def render(plan: Plan) -> dict[str, bytes]:
+def prepare(folder: Path, instance: Instance, model: Model) -> None:
+    """Refuse a folder that could not, or must not, take the files."""
+    places = [one.file for one in (model.fixed, model.sites) if one and one.file]
+    output.prepare_folder(folder, FILE_NAMES, [*instance.files, *places])
+
+
+def save(plan: Plan, folder: Path, say: Callable[[str], None]) -> None:
+    prepare(folder, plan.instance, plan.model)
+    contents = _render(plan)
+    with output.locked(folder, "solution", say):
+        output.replace_files(folder, contents)
+    say(f"Wrote {', '.join(contents)} in {folder}")
+    for name in FILE_NAMES:
+        if name not in contents and (folder / name).exists():
+            say(f"Warning: {folder / name} is not from this solution")
+
+
+def _render(plan: Plan) -> dict[str, bytes]:
     from hubsmooth.report import drawing, flow_map  # matplotlib is slow to import
 
     contents = {
         "solution.json": text.json_text(document(plan)).encode(),
         "hubs.csv": text.csv_bytes(plan.hub_columns()),
-        "allocations.csv": text.csv_bytes(_allocations(plan)),
-        "hub_flows.csv": text.csv_bytes(_hub_flows(plan)),
+        "allocations.csv": text.csv_bytes(plan.allocation_columns()),
+        "hub_flows.csv": text.csv_bytes(plan.link_columns()),
         **drawing.render(lambda: flow_map.draw(plan), "map", ["png"]),
     }
     if plan.instance.projection:
         contents[_GEOJSON] = geojson_bytes(plan)
     return contents
-
-
-def _allocations(plan: Plan) -> dict[str, Any]:
-    """A row for each arc between a point and a hub that carries flow."""
-    instance, routing = plan.instance, plan.routing
-    arcs = points, hubs = np.nonzero(routing.allocated)
-    columns: dict[str, Any] = {"id": list(map(instance.id_of, points.tolist()))}
-    if instance.ids and instance.names:
-        columns["name"] = [instance.names[point] for point in points]
-    return columns | {
-        "hub": (hubs + 1).tolist(),
-        "collected": routing.collected[arcs].tolist(),
-        "distributed": routing.distributed[arcs].tolist(),
-        _distance(instance): routing.distance[arcs].tolist(),
-    }
-
-
-def _hub_flows(plan: Plan) -> dict[str, Any]:
-    links = entries, exits = np.nonzero(plan.routing.transferred)
-    return {
-        "from_hub": (entries + 1).tolist(),
-        "to_hub": (exits + 1).tolist(),
-        "flow": plan.routing.transferred[links].tolist(),
-        _distance(plan.instance): plan.routing.hub_distance[links].tolist(),
-    }
-
-
-def _distance(instance: Instance) -> str:
-    return "distance_km" if instance.projection else "distance"

@@ -1,5 +1,7 @@
 """The map of a plan, with lines as wide as their flows."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -17,9 +19,17 @@ _GRID = 22
 
 
 def draw(plan: Plan) -> Figure:
-    instance, routing, p = plan.instance, plan.routing, len(plan.hubs)
-    figure = Figure((9, 8.3 * drawing.map_shape(instance) + 1.2), layout="constrained")
-    axes = figure.add_subplot()
+    figure = Figure((9, 8.3 * drawing.map_shape(plan.instance) + 1.2), layout="constrained")
+    plot(plan, figure.add_subplot())
+    return figure
+
+
+def plot(plan: Plan, axes: Any = None) -> Any:
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.subplots(figsize=(9, 7), layout="constrained")[1]
+    instance, routing, p, figure = plan.instance, plan.routing, len(plan.hubs), axes.figure
     points, hubs = drawing.on_page(instance, instance.points), drawing.on_page(instance, plan.hubs)
     colours, access = drawing.hub_colours(p), routing.collected + routing.distributed
     bundled = len(points) > _SINGLE_ARCS
@@ -64,7 +74,7 @@ def draw(plan: Plan) -> Figure:
     axes.set_title(text.one_line(title), parse_math=False)
     _add_key(figure, heaviest, widest, bundled)
     _add_names(figure, plan, points, hubs)
-    return figure
+    return axes
 
 
 def _access_lines(points: Floats, access: Floats, bundled: bool) -> tuple[Floats, Ints, Floats]:

@@ -1,4 +1,4 @@
-"""A plan, meaning hubs with their routed flows, described for the terminal and as JSON."""
+"""A plan, meaning hubs with their routed flows, and the three tables that list them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,19 +6,45 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.model.instance import RESULT_FORMAT, Floats, Instance, Rates, Solution
-from hubsmooth.report import provenance, text
-from hubsmooth.routing import Routing
+from hubsmooth.model.instance import Floats, Instance, Ints
+from hubsmooth.model.options import Model, Places, Rates
+from hubsmooth.model.outcome import Outcome
+from hubsmooth.routing import Routing, route
+from hubsmooth.threads import Team, available_cores
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     instance: Instance
+    model: Model
     hubs: Floats
-    rates: Rates
-    cost: float
-    routing: Routing
-    solution: Solution | None = None  # if the hubs were found rather than given
+    assignment: Ints | None = None  # with single allocation: each point's hub, from 1
+    outcome: Outcome | None = None  # if the hubs were found rather than given
+    jobs: int | None = None  # threads for routing
+
+    @property
+    def rates(self) -> Rates:
+        return self.model.rates
+
+    @cached_property
+    def routing(self) -> Routing:
+        with Team(self.jobs or available_cores()) as team:
+            return route(self.instance, self.hubs, self.rates, team)
+
+    @property
+    def cost(self) -> float:
+        return self.outcome.cost if self.outcome else self.routing.cost
+
+    @cached_property
+    def fixed(self) -> list[bool]:
+        """Whether each hub is one of the model's fixed hubs."""
+        return [label is not None for label in self._labels_at(self.model.fixed)]
+
+    @cached_property
+    def sites(self) -> list[str]:
+        """The name of the fixed hub or site that each hub is, or empty text."""
+        pairs = zip(*map(self._labels_at, (self.model.fixed, self.model.sites)), strict=True)
+        return [fixed or site or "" for fixed, site in pairs]
 
     @cached_property
     def nearest(self) -> list[int]:
@@ -38,98 +64,56 @@ class Plan:
         }
 
     def hub_columns(self) -> dict[str, list[Any]]:
-        geographic = bool(self.instance.projection)
-        x, y, distance = ("lon", "lat", "distance_km") if geographic else ("x", "y", "distance")
-        return {
+        x, y = ("lon", "lat") if self.instance.geographic else ("x", "y")
+        columns: dict[str, list[Any]] = {
             "hub": list(range(1, len(self.hubs) + 1)),
             x: self.hubs[:, 0].tolist(),
             y: self.hubs[:, 1].tolist(),
             "nearest": [self.instance.name_of(point) for point in self.nearest],
-            distance: self.routing.distance[self.nearest, range(len(self.hubs))].tolist(),
+            self._distance: self.routing.distance[self.nearest, range(len(self.hubs))].tolist(),
             "throughput": self.routing.throughput.tolist(),
         }
+        if self.model.fixed:
+            columns["fixed"] = self.fixed
+        if self.model.sites or any(self.sites):
+            columns["site"] = self.sites
+        return columns
 
-
-def document(plan: Plan) -> dict[str, Any]:
-    instance, solution = plan.instance, plan.solution
-    values: dict[str, Any] = {
-        "format": RESULT_FORMAT,
-        "instance": instance.name,
-        "p": len(plan.hubs),
-        **vars(plan.rates),
-        "cost": plan.cost,
-        "cost_split": plan.split,
-        "hubs": plan.hubs.tolist(),
-        **{key: plan.hub_columns()[key] for key in ("nearest", "throughput")},
-        "data_sha256": instance.digest(),
-    }
-    if instance.projection:
-        values["projection"] = instance.projection.description
-        values["distance_error"] = instance.projection.distance_error
-    if solution:
-        values |= {
-            "method": solution.method,
-            "seed": solution.seed,
-            "stopped_early": solution.stopped_early,
-            "starts": [{"cost": start.cost, "seconds": start.seconds} for start in solution.starts],
-            "versions": provenance.versions(),
-            "cpu": provenance.cpu(),
+    def allocation_columns(self) -> dict[str, list[Any]]:
+        """A row for each arc between a point and a hub that it is allocated to."""
+        instance, routing = self.instance, self.routing
+        arcs = points, hubs = np.nonzero(routing.allocated)
+        columns: dict[str, list[Any]] = {"id": list(map(instance.id_of, points.tolist()))}
+        if instance.ids and instance.names:
+            columns["name"] = [instance.names[point] for point in points]
+        return columns | {
+            "hub": (hubs + 1).tolist(),
+            "collected": routing.collected[arcs].tolist(),
+            "distributed": routing.distributed[arcs].tolist(),
+            self._distance: routing.distance[arcs].tolist(),
         }
-    return values
 
+    def link_columns(self) -> dict[str, list[Any]]:
+        links = entries, exits = np.nonzero(self.routing.transferred)
+        return {
+            "from_hub": (entries + 1).tolist(),
+            "to_hub": (exits + 1).tolist(),
+            "flow": self.routing.transferred[links].tolist(),
+            self._distance: self.routing.hub_distance[links].tolist(),
+        }
 
-def for_terminal(plan: Plan) -> str:
-    parts = [_heading(plan), _cost_table(plan), _hub_table(plan)]
-    if plan.instance.projection:
-        parts.append(text.projection_note(plan.instance.projection))
-    return "\n\n".join(parts)
+    @property
+    def _distance(self) -> str:
+        return "distance_km" if self.instance.geographic else "distance"
 
-
-def _heading(plan: Plan) -> str:
-    instance, rates = plan.instance, plan.rates
-    if instance.flows is not None:
-        demand = f"{instance.flows.nnz:,} flows"
-    else:
-        demand = "unit demand" if np.all(instance.weights == 1) else "demand from weights"
-    heading = (
-        f"{text.one_line(instance.name)}: {len(instance):,} points, {demand}; "
-        f"p = {len(plan.hubs)}, α = {rates.alpha:g}, χ = {rates.collection:g}, "
-        f"δ = {rates.distribution:g}"
-    )
-    if solution := plan.solution:
-        early = "; stopped early, with the best so far" if solution.stopped_early else ""
-        heading += f"\n{solution.method}, T = {len(solution.starts)}, seed {solution.seed}{early}"
-    return heading
-
-
-def _cost_table(plan: Plan) -> str:
-    costs = [*plan.split.values(), plan.cost]
-    return text.grid(
-        {
-            "": [*plan.split, "total"],
-            "cost": text.column(costs),
-            "%": [text.fixed(100 * cost / plan.cost if plan.cost else None, 1) for cost in costs],
-        },
-        "simple",
-        left=[""],
-    )
-
-
-def _hub_table(plan: Plan) -> str:
-    columns = plan.hub_columns()
-    hub, x, y, nearest, distance, throughput = columns
-    # Enough digits to tell places apart, also far from the origin.
-    extent = max(float(np.ptp(plan.instance.points, axis=0).max()), 1e-300)
-    digits = int(np.clip(6 + np.log10(max(float(np.abs(plan.hubs).max()) / extent, 1)), 6, 16))
-    return text.grid(
-        {
-            hub: list(map(str, columns[hub])),
-            x: text.column(columns[x], digits),
-            y: text.column(columns[y], digits),
-            "nearest point": list(map(text.one_line, columns[nearest])),
-            distance.replace("_km", " (km)"): text.column(columns[distance], 4),
-            throughput: text.column(columns[throughput], 5),
-        },
-        "simple",
-        left=["nearest point"],
-    )
+    def _labels_at(self, places: Places | None) -> list[str | None]:
+        """The label of the place that each hub is at, or None. A place serves one hub."""
+        if places is None:
+            return [None] * len(self.hubs)
+        labels: list[str | None] = []
+        vacant = np.ones(len(places), bool)
+        for hub in self.hubs:
+            there = np.flatnonzero(vacant & (places.coordinates == hub).all(axis=1))[:1]
+            vacant[there] = False
+            labels.append(places.labels[there[0]] if len(there) else None)
+        return labels

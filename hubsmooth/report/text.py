@@ -4,12 +4,15 @@ import json
 import math
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tabulate import tabulate
 
 from hubsmooth.model.instance import Projection
 from hubsmooth.tabular.numerals import plain
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|$&~#]|(?<![^\W_])_|_(?![^\W_])")
@@ -49,6 +52,12 @@ def grid(columns: Mapping[str, Sequence[str]], style: str, left: Sequence[str] =
     """A table in tabulate's `style`. Columns are aligned right, but for those named in `left`."""
     align = ["left" if heading in left else "right" for heading in columns]
     return tabulate(columns, "keys", style, colalign=align, disable_numparse=True)
+
+
+def frame(columns: Mapping[str, Sequence[Any]]) -> "DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(columns)
 
 
 def csv_bytes(columns: Mapping[str, Sequence[Any]]) -> bytes:

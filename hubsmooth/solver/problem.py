@@ -1,17 +1,19 @@
 """An instance as the solver sees it: centred, with σ = 1 and a total flow of 1."""
 
-import functools
-import threading
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from hubsmooth.forks import setting_up
 from hubsmooth.kernels.network import Demand, Network, build_network
-from hubsmooth.model.instance import Floats, Instance, Rates
+from hubsmooth.model.derived import kept_with_instance
+from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.model.options import Rates
 from hubsmooth.routing import spread
 from hubsmooth.solver.coarsen import coarsen
 
+_KEPT_LEVELS = 24
 _SNAP = 1e-13  # of σ: a hub this near to a point is on it, but for rounding
 
 
@@ -26,10 +28,9 @@ class Problem:
     """Shared by every start, p and α on an instance. Points with no flow are left out."""
 
     def __init__(self, instance: Instance, collection: float, distribution: float) -> None:
-        self._instance = instance
+        self._points, self._projection = instance.points, instance.projection
         self._folded = collection == distribution
-        self._level = functools.lru_cache(maxsize=24)(self._build_level)
-        self._lock = threading.Lock()
+        self._levels: dict[int, Level] = {}
         self._active, weights, listed, outflow, inflow = _normalised_flows(instance)
         plane = instance.to_plane(instance.points)[self._active]
         self._centre = plane.mean(axis=0)
@@ -44,8 +45,13 @@ class Problem:
 
     def level(self, size: int) -> Level:
         """The demand on about `size` points, or on all if that is not many more."""
-        with self._lock:
-            return self._level(len(self) if 1.5 * size >= len(self) else size)
+        size = len(self) if 1.5 * size >= len(self) else size
+        with setting_up:
+            if size not in self._levels:
+                if len(self._levels) == _KEPT_LEVELS:
+                    del self._levels[next(iter(self._levels))]
+                self._levels[size] = self._build_level(size)
+            return self._levels[size]
 
     def _build_level(self, size: int) -> Level:
         demand = self.demand if size == len(self) else coarsen(self.demand, size)
@@ -53,24 +59,21 @@ class Problem:
 
     def restore(self, hubs: Floats) -> Floats:
         """Hubs in the input's coordinates, sorted. One on a point gets that point's very digits."""
-        restored = np.array(self._instance.from_plane(hubs * self._sigma + self._centre))
+        restored = hubs * self._sigma + self._centre
+        restored = self._projection.inverse(restored) if self._projection else restored
         x, y = self.demand.points.T
         for a, hub in enumerate(hubs):
             gap = np.abs(x - hub[0]) + np.abs(y - hub[1])
             if gap.min() <= _SNAP:
-                restored[a] = self._instance.points[self._active[gap.argmin()]]
+                restored[a] = self._points[self._active[gap.argmin()]]
         return restored[np.lexsort(restored.T[::-1])]
 
 
-_preparing = threading.Lock()
-
-
 def prepare(instance: Instance, rates: Rates) -> Problem:
-    with _preparing:
-        return _prepare(instance, rates.collection, rates.distribution)
+    return _prepare(instance, rates.collection, rates.distribution)
 
 
-_prepare = functools.lru_cache(maxsize=4)(Problem)
+_prepare = kept_with_instance(Problem)
 
 
 def normalised(rates: Rates) -> Rates:

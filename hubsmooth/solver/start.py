@@ -1,75 +1,101 @@
 """The solver's entry point: one start of any method, from its seed to its exact cost."""
 
 import functools
-import threading
+from dataclasses import dataclass
 
 import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError
-from hubsmooth.model import checks
-from hubsmooth.model.instance import Floats, Instance, Method, Rates, Smoothing, Start, Task
+from hubsmooth.forks import setting_up
+from hubsmooth.kernels.jit import on_compile as on_compile
+from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.model.options import Effort, Method, Model, Smoothing
+from hubsmooth.model.outcome import Start
 from hubsmooth.routing import exact_cost
 from hubsmooth.solver.descent import reference, shhs
 from hubsmooth.solver.descent.schedule import random_hubs
 from hubsmooth.solver.problem import Problem, normalised, prepare
 from hubsmooth.solver.search.loop import search
-from hubsmooth.threads import Stop, Team
-
-_warming = threading.Lock()
+from hubsmooth.threads import Control, Team
 
 
-def check_size(instance: Instance, p: int, method: Method) -> None:
-    """Refuse a problem that is past the limits, before anything large is allocated."""
-    m = len(instance)
-    checks.hub_count(p, m)
+@dataclass(frozen=True)
+class StartTask:
+    """One start. With the instance, it determines the result."""
+
+    model: Model
+    effort: Effort
+    index: int
+
+    def run(self, instance: Instance, threads: int = 1, control: Control | None = None) -> Start:
+        """The result does not depend on `threads`. Once stopped, it is the best so far."""
+        warm_up(instance, self)
+        return _timed_start(instance, self, threads, control)
+
+
+def plan_starts(instance: Instance, model: Model, effort: Effort) -> list[StartTask]:
+    check_method(instance, model, effort)
+    count = effort.starts or _usual_starts(effort.method, len(instance) * model.p)
+    return [StartTask(model, effort, index) for index in range(count)]
+
+
+def check_method(instance: Instance, model: Model, effort: Effort) -> None:
+    """Refuse what the method cannot do, before anything large is allocated."""
+    if model != Model(model.p, *model.rates):
+        raise InputError(f"method: {effort.method} places free hubs, with multiple allocation")
+    m, p = len(instance), model.p
     pairs = m * (m - 1) // 2 if instance.flows is None else instance.flows.nnz
     most = min(limits.MAX_REFERENCE_PAIRS, limits.MAX_REFERENCE_TERMS // p**2)
-    if method == "reference" and pairs > most:
+    if effort.method == "reference" and pairs > most:
         raise InputError(
             f"method: reference visits all {pairs:,} pairs, past its limit of {most:,} "
             f"for p = {p}; use shhs or search"
         )
 
 
-def run_start(instance: Instance, task: Task, threads: int = 1, stop: Stop | None = None) -> Start:
-    """The result does not depend on `threads`. Once `stop` is set, it is the best so far."""
-    warm_up(task.method)
-    return _timed_start(instance, task, threads, stop)
+def warm_up(instance: Instance, task: StartTask) -> None:
+    """Compile or load the task's kernels, so that this counts towards no start's time."""
+    with setting_up:
+        _solve_a_triangle(task.effort.method)
 
 
-def warm_up(method: Method) -> None:
-    """Compile or load the method's kernels, so that this counts towards no start's time."""
-    with _warming:
-        _solve_a_triangle(method)
+def _usual_starts(method: Method, points_times_hubs: int) -> int:
+    """Small problems are the cheapest to search again, and have the most rugged costs."""
+    if method != "search" or points_times_hubs <= 2_000:
+        return 10
+    return 4 if points_times_hubs <= 20_000 else 2
 
 
 @functools.cache
 def _solve_a_triangle(method: Method) -> None:
-    task = Task(2, Rates(0.5), method, Smoothing(stages=1), seed=0, index=0)
+    task = StartTask(Model(2), Effort(method, smoothing=Smoothing(stages=1)), 0)
     _timed_start(Instance([[0, 0], [1, 0], [0, 2]]), task, 1, None)
 
 
-def _timed_start(instance: Instance, task: Task, threads: int, stop: Stop | None) -> Start:
-    with Team(threads, stop) as team:
-        problem = prepare(instance, task.rates)
+def _timed_start(
+    instance: Instance, task: StartTask, threads: int, control: Control | None
+) -> Start:
+    with Team(threads, control) as team:
+        problem = prepare(instance, task.model.rates)
         found = _locate(problem, task, team)
-        stopped_early = bool(team.stop)
+        stopped_early = team.stopped
         hubs = problem.restore(found)
-        cost = exact_cost(instance, hubs, task.rates, team)
+        cost = exact_cost(instance, hubs, task.model.rates, team)
+        team.control.offer(cost)
         return Start(cost, hubs, team.cpu_seconds(), stopped_early)
 
 
-def _locate(problem: Problem, task: Task, team: Team) -> Floats:
-    p, rates = task.p, normalised(task.rates)
+def _locate(problem: Problem, task: StartTask, team: Team) -> Floats:
+    p, rates = task.model.p, normalised(task.model.rates)
     # A hub on every point cannot be beaten. The literal method is left to find its own way there.
-    if len(problem.places) <= (1 if task.method == "reference" else p):
+    if len(problem.places) <= (1 if task.effort.method == "reference" else p):
         return np.resize(problem.places, (p, 2))
-    rng = np.random.default_rng([task.seed, p, task.index])
-    if task.method == "search":
-        return search(problem, p, rates, task.smoothing, rng, team)
+    rng = np.random.default_rng([task.effort.seed, p, task.index])
+    if task.effort.method == "search":
+        return search(problem, p, rates, task.effort.smoothing, rng, team)
     hubs = random_hubs(rng, p)
-    if task.method == "reference":
-        return reference.descend(problem.demand, hubs, rates, task.smoothing, team.stop)
+    if task.effort.method == "reference":
+        return reference.descend(problem.demand, hubs, rates, task.effort.smoothing, team.control)
     sizes = shhs.coarse_to_fine(len(problem), p)
-    return shhs.descend(problem, hubs, rates, task.smoothing, team, sizes)
+    return shhs.descend(problem, hubs, rates, task.effort.smoothing, team, sizes)

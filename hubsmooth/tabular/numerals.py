@@ -3,12 +3,10 @@
 import re
 import unicodedata
 from pathlib import Path
-from typing import Literal
 
 from hubsmooth import limits
 from hubsmooth.errors import line_error, quoted
-
-DecimalMark = Literal["point", "comma"]
+from hubsmooth.model.options import DecimalMark as DecimalMark
 
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 # Groups of three digits, or India's groups of two before the last three.

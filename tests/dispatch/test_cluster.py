@@ -87,4 +87,4 @@ def test_a_missing_extra(command, monkeypatch):
 
 def test_a_worker_with_other_code_refuses():
     with pytest.raises(RunError, match="but the client has 0.9"):
-        cluster._start("0.9", None, None)
+        cluster._run("0.9", None, None)

@@ -1,7 +1,7 @@
 import pytest
 
-from hubsmooth.experiment.preparation import plan
-from hubsmooth.model.instance import Rates, Smoothing
+from hubsmooth.experiment.preparation import prepare
+from hubsmooth.model.options import Effort, Model, Smoothing
 
 BASE = {"instance": "german_towns", "p": "2", "alpha": "0.5"}
 
@@ -11,10 +11,10 @@ def yaml(**keys):
 
 
 def test_three_keys_suffice_and_the_rest_is_chapter_4(write):
-    tasks = plan(str(write("c.yaml", yaml()))).tasks()
-    assert len(tasks) == 10
-    assert (tasks[0].method, tasks[0].seed, tasks[0].rates) == ("shhs", 0, Rates(0.5, 1, 1))
-    assert tasks[0].smoothing == Smoothing(0.01, 4, 0.01, (0.25, 0.25, 0.25), 6)
+    experiment = prepare(str(write("c.yaml", yaml())))
+    assert [case.model for case in experiment.cases] == [Model(2, 0.5, 1, 1)]
+    chapter_4 = Smoothing(0.01, 4, 0.01, (0.25, 0.25, 0.25), 6)
+    assert experiment.effort == Effort("shhs", 10, 0, smoothing=chapter_4)
 
 
 def test_grids_and_numbers(write):
@@ -24,15 +24,15 @@ def test_grids_and_numbers(write):
         seed="010",
         smoothing="{tau: 1e-2, rho: [0.1, 0.2, 3e-1]}",
     )
-    config = plan(str(write("c.yaml", text))).config
+    config = prepare(str(write("c.yaml", text))).config
     assert (config.p, config.alpha, config.seed) == ([2, 4, 6], [0, 0.1, 0.2, 0.3], 10)
     assert (config.smoothing.tau, config.smoothing.rho) == (0.01, (0.1, 0.2, 0.3))
 
 
 def test_a_path_is_relative_to_the_config_and_stays_text(write):
     write("study/2.10", "2\n0 0\n3000 4000\n1 2\n3 4\n1\n3.0\n0.75\n2.0\n")
-    experiment = plan(str(write("study/c.yaml", "instance: 2.10\ndistribution: 5\n")))
-    assert experiment.problems == [(1, Rates(0.75, 3, 5))]
+    experiment = prepare(str(write("study/c.yaml", "instance: 2.10\ndistribution: 5\n")))
+    assert [case.model for case in experiment.cases] == [Model(1, 0.75, 3, 5)]
 
 
 BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
@@ -42,7 +42,7 @@ FAULTS = [
     (yaml(strats=3), "line 4: strats: unknown key; did you mean starts?"),
     (yaml(smoothing="{taus: 1}"), "line 4: smoothing.taus: unknown key"),
     (yaml() + "p: 3\n", "line 4: p: the key is repeated from line 2"),
-    (yaml(p=0), "line 2: p: must be greater than or equal to 1, not 0"),
+    (yaml(p=0), "line 2: p: must be between 1 and 500, not 0"),
     (yaml(p=60), "line 2: p: 60 is above the number of points, 59"),
     (yaml(p="2:10"), "line 2: p: expected a number, a list such as"),
     (yaml(p=2.5), "line 2: p: must be a valid integer"),
@@ -51,8 +51,8 @@ FAULTS = [
     (yaml(p="[2, 2]"), "line 2: p: a value is repeated"),
     (yaml(p="{from: 5, to: 2}"), "line 2: p: the range from 5 to 2 is empty"),
     (yaml(p=None), "p: the key is missing"),
-    (yaml(alpha=1.5), "line 3: alpha: must be less than or equal to 1, not 1.5"),
-    (yaml(alpha="[0.5, -0.1]"), "line 3: alpha: must be greater than or equal to 0, not -0.1"),
+    (yaml(alpha=1.5), "line 3: alpha: must be between 0 and 1, not 1.5"),
+    (yaml(alpha="[0.5, -0.1]"), "line 3: alpha: must be between 0 and 1, not -0.1"),
     (yaml(alpha=".nan"), "line 3: alpha: expected a number"),
     (yaml(alpha="{from: 0, to: 1}"), "line 3: alpha: the range has no 'step'"),
     (yaml(alpha="{from: 0, to: 1, step: 0}"), "line 3: alpha: the step must be above 0"),
@@ -61,7 +61,7 @@ FAULTS = [
     (yaml(smoothing="{rho: [0.5, 0, 0.5]}"), "line 4: smoothing.rho: must be greater than 0"),
     (yaml(smoothing="{rho: [0.5, 0.5]}"), "line 4: smoothing.rho: expected one number, or three"),
     (yaml(p="[2, 3]", starts=1_000_000), "line 4: starts: 2,000,000 in all is past the limit"),
-    (yaml(method="fast"), "line 4: method: must be 'shhs', 'reference' or 'search'"),
+    (yaml(method="fast"), "line 4: method: must be search, shhs or reference"),
     (yaml(p="[2, 3]", table="allocations"), "line 4: table: allocations needs a single p"),
     (yaml(figures="{networks: ../x}"), "line 4: figures.networks: '../x' is not a usable name"),
     (yaml(instance="german_town"), "did you mean german_towns?"),

@@ -6,9 +6,8 @@ from statistics import fmean
 import pytest
 from pytest import approx
 
-from benchmarks.common import best_known
 from hubsmooth.experiment.published import Published
-from tests.helpers import ROOT, brute_force, read_csv, read_json
+from tests.helpers import ROOT, best_known, brute_force, read_csv, read_json
 
 RESULTS = ROOT / "results"
 

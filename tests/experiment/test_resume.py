@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from hubsmooth.dispatch import local as backend
-from hubsmooth.experiment import preparation as plan
+from hubsmooth.experiment import preparation
+from hubsmooth.solver.start import StartTask
 from tests.helpers import journal_lines, read_json, start_costs, wait_until
 
 CONFIG = "instance: p.csv\np: [7, 8]\nalpha: 0.5\nstarts: 100\n"
@@ -24,13 +24,13 @@ def inputs(write):
 @pytest.fixture
 def computed(monkeypatch):
     """The tasks that this process runs."""
-    tasks, run_start = [], backend.run_start
+    tasks, run = [], StartTask.run
 
-    def spy(instance, task, *arguments):
+    def spy(task, *arguments):
         tasks.append(task)
-        return run_start(instance, task, *arguments)
+        return run(task, *arguments)
 
-    monkeypatch.setattr(backend, "run_start", spy)
+    monkeypatch.setattr(StartTask, "run", spy)
     return tasks
 
 
@@ -45,7 +45,7 @@ def check_resumes(command, computed):
     finished = [json.loads(line) for line in journal_lines()]
     assert 0 < len(finished) < 200
     assert f"resuming, with {len(finished)} of 200 starts finished" in command(RUN).stderr
-    repeated = {task.index + 100 * (task.p - 7) for task in computed}
+    repeated = {task.index + 100 * (task.model.p - 7) for task in computed}
     assert repeated == set(range(200)) - {record["task"] for record in finished}
     assert sorted(path.name for path in Path("results").iterdir()) == ["c.csv", "c.json", "c.md"]
     command(f"{RUN} --out unbroken")
@@ -102,7 +102,7 @@ def test_stale_starts_are_never_reused(spawn, command, write, monkeypatch, compu
     elif changed == "data":
         write("p.csv", Path("p.csv").read_text() + "5,5\n")
     else:
-        monkeypatch.setattr(plan, "__version__", "0.0")
+        monkeypatch.setattr(preparation, "__version__", "0.0")
     assert "starting afresh" in command(RUN).stderr
     assert (len(computed), journal_lines()) == (200, [])
 
@@ -118,7 +118,7 @@ def test_finished_experiments_of_a_broken_command_are_not_repeated(spawn, comman
     line = "run first.yaml c.yaml --no-figures"
     break_off(spawn, line=line, after=20)
     command(line)
-    assert {task.p for task in computed} == {7, 8}
+    assert {task.model.p for task in computed} == {7, 8}
 
 
 def test_runs_aimed_at_one_output_leave_one_whole_result(spawn, command):

@@ -8,8 +8,9 @@ import openpyxl
 import pytest
 
 from hubsmooth import InputError, load
-from hubsmooth.experiment.preparation import plan
+from hubsmooth.experiment.preparation import prepare
 from hubsmooth.instances.hubs import read_hubs
+from hubsmooth.model.options import Reading
 from tests.helpers import ROOT
 
 POINTS = b"id,name,x,y\na,A,0,0\nb,B,3,4.5\nc,C,6,1\n"
@@ -37,11 +38,11 @@ def flows(path):
 
 
 def hubs(path):
-    return read_hubs(path, load("p.csv")).hubs
+    return read_hubs(path, load("p.csv"), Reading()).hubs
 
 
 def config(path):
-    return [rates.alpha for _, rates in plan(str(path)).problems]
+    return [case.model.alpha for case in prepare(str(path)).cases]
 
 
 SAMPLES = {

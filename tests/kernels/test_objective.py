@@ -10,11 +10,11 @@ from hubsmooth.kernels.sweep import sweep
 from hubsmooth.kernels.totals import value_and_gradient
 from hubsmooth.kernels.weber import weber_value_and_gradient
 from hubsmooth.kernels.workspace import new_workspace
-from hubsmooth.model.instance import Rates
+from hubsmooth.model.options import Rates
 from hubsmooth.solver.descent import reference
 from hubsmooth.solver.descent.schedule import random_hubs
 from hubsmooth.solver.problem import prepare
-from hubsmooth.threads import Stop, Team
+from hubsmooth.threads import Control, Team
 from tests.helpers import distances, finite_differences, flow_matrix, random_instance
 
 STAGES = [(1e-4, 1e-2, 4e-2), (1e-2, 1e-1, 1e-2), (1e-5, 1e-3, 4e-3)]  # γ, τ, ε
@@ -45,7 +45,7 @@ def literal(problem, hubs, rates, stage):
 def pruned(network, hubs, terms, threads=1):
     work, gradient = new_workspace(network, len(hubs)), np.empty_like(hubs)
     with Team(threads) as team:
-        sweep(work, hubs, terms, team, Stop().flag)
+        sweep(work, hubs, terms, team, Control().flag)
     value = value_and_gradient(work, hubs, terms, gradient, np.empty(len(hubs)))
     return value + terms.lift, gradient
 

@@ -5,10 +5,9 @@ import numpy as np
 import pytest
 
 from hubsmooth import Instance, load
-from hubsmooth.model.instance import Rates
+from hubsmooth.model.options import Model
 from hubsmooth.report import flow_map, text
 from hubsmooth.report.plan import Plan
-from hubsmooth.routing import route
 from tests.helpers import read_csv, read_json
 
 NAMES = ["=1+1", "a|b", "$x_1$", "São Paulo", r"$\nosuch$", "[red]x", "@SUM(A1)", "\x1b[2Jx"]
@@ -46,10 +45,10 @@ def test_in_markdown(write, command):
 
 
 def test_in_the_map():
-    points, rates = np.array([[n, n % 2] for n in range(5)], float), Rates(0.5)
+    points = np.array([[n, n % 2] for n in range(5)], float)
     instance = Instance(points, names=NAMES[:5], name="$a$")
     hubs = np.array([[1.5, 0.4]])
-    axes = flow_map.draw(Plan(instance, hubs, rates, 1.0, route(instance, hubs, rates))).axes[0]
+    axes = flow_map.draw(Plan(instance, Model(1), hubs)).axes[0]
     assert set(NAMES[:5]) <= {label.get_text() for label in axes.texts}
     assert not any(label.get_parse_math() for label in [axes.title, *axes.texts])
 

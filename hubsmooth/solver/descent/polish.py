@@ -5,7 +5,8 @@ import numpy as np
 from hubsmooth.kernels.smoothing import exact_terms
 from hubsmooth.kernels.sweep import run_loop
 from hubsmooth.kernels.workspace import new_workspace
-from hubsmooth.model.instance import Floats, Rates
+from hubsmooth.model.instance import Floats
+from hubsmooth.model.options import Rates
 from hubsmooth.solver.descent.bfgs import minimise, new_bfgs
 from hubsmooth.solver.problem import Problem
 from hubsmooth.solver.search.moves import distances
@@ -27,7 +28,7 @@ def polish(
     state = new_bfgs(hubs)
     steps = [(size, _GAMMAS[0]) for size in sizes[:-1]] + [(sizes[-1], g) for g in _GAMMAS]
     for size, gamma in steps:
-        if team.stop:
+        if team.stopped:
             break
         work = new_workspace(problem.level(size).network, len(hubs))
         terms = exact_terms(rates)._replace(gamma=gamma * spacing)

@@ -11,9 +11,10 @@ from scipy import sparse
 
 from hubsmooth.kernels.jit import FAR, inlined, kernel
 from hubsmooth.kernels.network import Demand
-from hubsmooth.model.instance import Floats, Ints, Rates, Smoothing
+from hubsmooth.model.instance import Floats, Ints
+from hubsmooth.model.options import Rates, Smoothing
 from hubsmooth.solver.descent.schedule import stages
-from hubsmooth.threads import Stop
+from hubsmooth.threads import Control
 
 _NEWTON_TOLERANCE = 1e-6  # of τ, as in the fast path
 _NEWTON_STEPS = 200
@@ -30,7 +31,9 @@ class _StoppedError(Exception):
     pass
 
 
-def descend(demand: Demand, hubs: Floats, rates: Rates, smoothing: Smoothing, stop: Stop) -> Floats:
+def descend(
+    demand: Demand, hubs: Floats, rates: Rates, smoothing: Smoothing, control: Control
+) -> Floats:
     """The main step of the algorithm: solve eq. 3.11 for each stage, from the last solution."""
     from scipy.optimize import minimize  # slow to import, and only this method needs it
 
@@ -42,7 +45,7 @@ def descend(demand: Demand, hubs: Floats, rates: Rates, smoothing: Smoothing, st
 
     try:
         for stage in stages(smoothing):
-            arguments = (demand.points, pairs, rates, stage, stop)
+            arguments = (demand.points, pairs, rates, stage, control)
             result = minimize(objective, hubs.ravel(), arguments, "BFGS", jac=True, callback=keep)
             keep(result.x)
     except _StoppedError:
@@ -70,7 +73,7 @@ def objective(
     pairs: Pairs,
     rates: Rates,
     stage: tuple[float, float, float],
-    stop: Stop | None = None,
+    control: Control | None = None,
 ) -> tuple[float, Floats]:
     """f(x) of eq. 3.11 and its gradient, eq. 3.13."""
     gamma, tau, epsilon = stage
@@ -85,7 +88,7 @@ def objective(
     value = 0.0
     step = max(1, _TERMS_PER_CALL // p**2)
     for begin in range(0, len(pairs.flow), step):
-        if stop:
+        if control and control.stopped:
             raise _StoppedError
         some = Pairs._make(column[begin : begin + step] for column in pairs)
         value += sum_pairs(some, legs, tau, epsilon, (first, middle, last), np.empty((2, p * p)))

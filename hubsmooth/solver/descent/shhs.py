@@ -3,7 +3,8 @@
 from hubsmooth.kernels.smoothing import smooth_terms
 from hubsmooth.kernels.sweep import run_loop
 from hubsmooth.kernels.workspace import new_workspace
-from hubsmooth.model.instance import Floats, Rates, Smoothing
+from hubsmooth.model.instance import Floats
+from hubsmooth.model.options import Rates, Smoothing
 from hubsmooth.solver.descent.bfgs import minimise, new_bfgs
 from hubsmooth.solver.descent.schedule import stages
 from hubsmooth.solver.problem import Problem
@@ -24,7 +25,7 @@ def descend(
     schedule = stages(smoothing)
     work = None
     for k in range(max(len(sizes), len(schedule))):
-        if team.stop:
+        if team.stopped:
             break
         network = problem.level(sizes[min(k, len(sizes) - 1)]).network
         if work is None or work.network is not network:

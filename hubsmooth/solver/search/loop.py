@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubsmooth.model.instance import Floats, Rates, Smoothing
+from hubsmooth.model.instance import Floats
+from hubsmooth.model.options import Rates, Smoothing
 from hubsmooth.solver.descent import shhs
 from hubsmooth.solver.descent.polish import polish
 from hubsmooth.solver.problem import Problem
@@ -33,7 +34,7 @@ def search(
     hubs = moves.scatter(problem.level(fine).demand, p, rng)
     if rates.alpha > 0:
         if rng.random() < 0.5:  # were it always taken, all starts would set out from one network
-            hubs = _improve(problem, hubs, replace(rates, alpha=0), 3 * p, rng, team)
+            hubs = _improve(problem, hubs, rates._replace(alpha=0.0), 3 * p, rng, team)
         # The hubs are spread out already, so τ¹ is taken as a share of their spacing, not of σ.
         tau = smoothing.tau * moves.spacing(problem.level(fine).demand, hubs)
         schedule = replace(smoothing, tau=tau, stages=min(smoothing.stages, _STAGES))
@@ -53,7 +54,7 @@ def _improve(
     team: Team,
 ) -> Floats:
     """Change the best network and descend, until `patience` trials in a row bring nothing."""
-    if team.stop or len(hubs) == 1:  # one hub makes the problem convex
+    if team.stopped or len(hubs) == 1:  # one hub makes the problem convex
         return hubs
     rough, fine = map(problem.level, _level_sizes(problem, len(hubs), rates))
     spacing = moves.spacing(fine.demand, hubs)
@@ -61,7 +62,7 @@ def _improve(
     best, failures = screen.descend(hubs), 0
     progress = 1 - screen.resolution
     for _ in range(_MOST_TRIALS * patience):
-        if failures == patience or team.stop:
+        if failures == patience or team.stopped:
             break
         if rng.random() < _NUDGES:
             found = screen.challenge(best, moves.nudge(best.hubs, spacing, rng), near=True)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from hubsmooth.kernels.smoothing import exact_terms
 from hubsmooth.kernels.sweep import run_loop
 from hubsmooth.kernels.workspace import new_workspace
-from hubsmooth.model.instance import Floats, Rates
+from hubsmooth.model.instance import Floats
+from hubsmooth.model.options import Rates
 from hubsmooth.solver.descent.bfgs import minimise, new_bfgs
 from hubsmooth.solver.problem import Level
 from hubsmooth.solver.search.moves import distances
@@ -65,7 +66,7 @@ class Screen:
             if rival is None:
                 continue
             behind = values[k] - rival.values[k]
-            if self._team.stop or behind >= slack * share:
+            if self._team.stopped or behind >= slack * share:
                 return None
             # A trial that has found its way back to the rival is dropped too.
             if k == 0 and self._same(rough_hubs, rival.rough_hubs):

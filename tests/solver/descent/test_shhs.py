@@ -2,12 +2,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from benchmarks.common import best_known
-from benchmarks.large import direct_cost
 from hubsmooth import solve
-from hubsmooth.model.instance import Rates, Smoothing
+from hubsmooth.model.options import Smoothing
+from hubsmooth.solver.descent import shhs
 from hubsmooth.solver.descent.schedule import stages
-from tests.helpers import brute_force, random_instance
+from tests.helpers import best_known, brute_force, random_instance
 
 INSTANCES = ["german_towns", "ap200", "rd400", "d657", "dsj1000"]
 
@@ -50,7 +49,8 @@ def test_one_large_start_gives_the_same_bits_on_any_number_of_threads(method):
     assert (one.cost, one.hubs.tolist()) == (two.cost, two.hubs.tolist())
 
 
-def test_coarse_to_fine_loses_nothing_against_the_direct_path(named):
+def test_coarse_to_fine_loses_nothing_against_the_direct_path(named, monkeypatch):
     instance = named("pcb3038")
-    direct = direct_cost(instance, 4, Rates(0.5), starts=3)
-    assert solve(instance, 4, 0.5, method="shhs", starts=3).cost <= direct * 1.0005
+    coarse = solve(instance, 4, 0.5, method="shhs", starts=3).cost
+    monkeypatch.setattr(shhs, "coarse_to_fine", lambda points, p: [points])
+    assert coarse <= solve(instance, 4, 0.5, method="shhs", starts=3).cost * 1.0005

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from benchmarks.common import best_known
 from hubsmooth import Instance, load, solve
-from tests.helpers import brute_force, random_instance, reference
+from tests.helpers import best_known, brute_force, random_instance, reference
 
 HARD_ROWS = [
     ("german_towns", 7, 0.5),

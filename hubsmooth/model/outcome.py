@@ -1,0 +1,50 @@
+"""What the solver returns."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Self
+
+from hubsmooth.model.instance import Floats, Ints
+from hubsmooth.model.options import Effort, Method, Model, Rates
+
+RESULT_FORMAT = 1  # of the JSON files that hubsmooth writes
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """Where one start ended: exact cost, hubs and the CPU seconds that it took."""
+
+    cost: float
+    hubs: Floats
+    seconds: float
+    stopped_early: bool = False
+    assignment: Ints | None = None  # with single allocation: each point's hub, from 1
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The best network found. `hubs` is a p × 2 array in the input's own coordinates."""
+
+    cost: float
+    hubs: Floats
+    rates: Rates
+    method: Method
+    seed: int
+    starts: tuple[Start, ...] = field(repr=False)
+    stopped_early: bool = False  # by a time limit or Ctrl-C
+    _: KW_ONLY
+    assignment: Ints | None = field(default=None, repr=False)
+
+    @classmethod
+    def best_of(cls, model: Model, effort: Effort, starts: Sequence[Start], **more: Any) -> Self:
+        best = min(starts, key=lambda start: start.cost)
+        found = best.cost, best.hubs, model.rates, effort.method, effort.seed, tuple(starts)
+        return cls(*found, assignment=best.assignment, **more)
+
+    @property
+    def p(self) -> int:
+        return len(self.hubs)
+
+    @property
+    def allocation(self) -> str:
+        return "multiple" if self.assignment is None else "single"

@@ -1,0 +1,29 @@
+"""What the library tells a user interface while it works."""
+
+import contextlib
+
+from hubsmooth.threads import Control
+
+Block = contextlib.AbstractContextManager[object]
+
+
+class Observer:
+    """This one ignores everything. The command line has its own."""
+
+    def say(self, message: str) -> None:
+        """A remark that is no result."""
+
+    def show(self, result: str) -> None:
+        """A result, such as an experiment's table once its files are written."""
+
+    def solving(self, title: str, control: Control) -> Block:
+        """Surrounds the work on one problem, which has an answer whenever it is stopped."""
+        return contextlib.nullcontext()
+
+    def running(self, title: str, control: Control) -> Block:
+        """Surrounds the work on one experiment."""
+        return contextlib.nullcontext()
+
+    def journalling(self) -> Block:
+        """Surrounds all the work that giving the command again would resume."""
+        return contextlib.nullcontext()

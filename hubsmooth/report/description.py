@@ -1,0 +1,94 @@
+"""A plan, described for the terminal and as JSON."""
+
+from typing import Any
+
+import numpy as np
+
+from hubsmooth.model.outcome import RESULT_FORMAT
+from hubsmooth.report import provenance, text
+from hubsmooth.report.plan import Plan
+
+
+def document(plan: Plan) -> dict[str, Any]:
+    instance, solution = plan.instance, plan.outcome
+    values: dict[str, Any] = {
+        "format": RESULT_FORMAT,
+        "instance": instance.name,
+        "p": len(plan.hubs),
+        **plan.rates._asdict(),
+        "cost": plan.cost,
+        "cost_split": plan.split,
+        "hubs": plan.hubs.tolist(),
+        **{key: plan.hub_columns()[key] for key in ("nearest", "throughput")},
+        "data_sha256": instance.digest(),
+    }
+    if instance.projection:
+        values["projection"] = instance.projection.description
+        values["distance_error"] = instance.projection.distance_error
+    if solution:
+        values |= {
+            "method": solution.method,
+            "seed": solution.seed,
+            "stopped_early": solution.stopped_early,
+            "starts": [{"cost": start.cost, "seconds": start.seconds} for start in solution.starts],
+            "versions": provenance.versions(),
+            "cpu": provenance.cpu(),
+        }
+    return values
+
+
+def for_terminal(plan: Plan) -> str:
+    parts = [_heading(plan), _cost_table(plan), _hub_table(plan)]
+    if plan.instance.projection:
+        parts.append(text.projection_note(plan.instance.projection))
+    return "\n\n".join(parts)
+
+
+def _heading(plan: Plan) -> str:
+    instance, rates = plan.instance, plan.rates
+    if instance.flows is not None:
+        demand = f"{instance.flows.nnz:,} flows"
+    else:
+        demand = "unit demand" if np.all(instance.weights == 1) else "demand from weights"
+    heading = (
+        f"{text.one_line(instance.name)}: {len(instance):,} points, {demand}; "
+        f"p = {len(plan.hubs)}, α = {rates.alpha:g}, χ = {rates.collection:g}, "
+        f"δ = {rates.distribution:g}"
+    )
+    if solution := plan.outcome:
+        early = "; stopped early, with the best so far" if solution.stopped_early else ""
+        heading += f"\n{solution.method}, T = {len(solution.starts)}, seed {solution.seed}{early}"
+    return heading
+
+
+def _cost_table(plan: Plan) -> str:
+    costs = [*plan.split.values(), plan.cost]
+    return text.grid(
+        {
+            "": [*plan.split, "total"],
+            "cost": text.column(costs),
+            "%": [text.fixed(100 * cost / plan.cost if plan.cost else None, 1) for cost in costs],
+        },
+        "simple",
+        left=[""],
+    )
+
+
+def _hub_table(plan: Plan) -> str:
+    columns = plan.hub_columns()
+    hub, x, y, nearest, distance, throughput, *_ = columns
+    # Enough digits to tell places apart, also far from the origin.
+    extent = max(float(np.ptp(plan.instance.points, axis=0).max()), 1e-300)
+    digits = int(np.clip(6 + np.log10(max(float(np.abs(plan.hubs).max()) / extent, 1)), 6, 16))
+    return text.grid(
+        {
+            hub: list(map(str, columns[hub])),
+            x: text.column(columns[x], digits),
+            y: text.column(columns[y], digits),
+            "nearest point": list(map(text.one_line, columns[nearest])),
+            distance.replace("_km", " (km)"): text.column(columns[distance], 4),
+            throughput: text.column(columns[throughput], 5),
+        },
+        "simple",
+        left=["nearest point"],
+    )

@@ -1,0 +1,66 @@
+"""What `solve` returns: the solver's outcome, with its tables, map and files."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hubsmooth.errors import InputError
+from hubsmooth.model.instance import Instance
+from hubsmooth.model.options import Model
+from hubsmooth.model.outcome import Outcome
+from hubsmooth.report import exports
+from hubsmooth.report.plan import Plan
+from hubsmooth.report.text import frame
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class Solution(Outcome):
+    """The best network found. `hubs` is a p × 2 array in the input's own coordinates."""
+
+    _plan: Plan | None = field(default=None, repr=False, kw_only=True)
+
+    @property
+    def cost_split(self) -> dict[str, float]:
+        """The cost of collection, transfer and distribution."""
+        return plan_of(self).split
+
+    @property
+    def hub_table(self) -> "DataFrame":
+        """A row for each hub, as in `hubs.csv`."""
+        return frame(plan_of(self).hub_columns())
+
+    @property
+    def allocations(self) -> "DataFrame":
+        """A row for each point and hub that it uses, as in `allocations.csv`."""
+        return frame(plan_of(self).allocation_columns())
+
+    @property
+    def hub_flows(self) -> "DataFrame":
+        """The flow from each hub to each other, as in `hub_flows.csv`."""
+        return frame(plan_of(self).link_columns())
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the map on `ax`, or on a new figure. Returns the axes."""
+        from hubsmooth.report import flow_map  # matplotlib is slow to import
+
+        return flow_map.plot(plan_of(self), ax)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the files of `hubsmooth solve --out`."""
+        exports.save(plan_of(self), Path(folder), say=lambda _: None)
+
+
+def solution_of(instance: Instance, model: Model, outcome: Outcome, jobs: int | None) -> Solution:
+    plan = Plan(instance, model, outcome.hubs, outcome.assignment, outcome, jobs)
+    return Solution(**vars(outcome), _plan=plan)
+
+
+def plan_of(solution: Solution) -> Plan:
+    if solution._plan is None:
+        raise InputError("this solution does not know its instance; it must come from solve()")
+    return solution._plan

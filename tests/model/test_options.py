@@ -1,0 +1,36 @@
+import inspect
+
+import pytest
+
+import hubsmooth
+from hubsmooth import InputError
+from hubsmooth.cli.solve import solve
+from hubsmooth.experiment.config import Config
+from hubsmooth.model.options import Effort, Model, Reading, Resources
+
+
+@pytest.mark.parametrize("group", [Reading, Model, Effort, Resources])
+def test_an_option_has_one_name_as_flag_key_and_keyword(group):
+    names = set(group.declared())
+    function = hubsmooth.load if group is Reading else hubsmooth.solve
+    assert names <= set(inspect.signature(function).parameters)
+    assert names <= {flag.name for flag in solve.params}
+    assert names <= set(Config.model_fields) or group is Resources
+
+
+@pytest.mark.parametrize(("key", "value"), [("alpha", 1.5), ("collection", -1.0), ("starts", 0)])
+def test_a_bad_value_gets_one_message_everywhere(write, command, key, value):
+    with pytest.raises(InputError) as raised:
+        hubsmooth.solve(hubsmooth.load("german_towns"), 2, **{key: value})
+    keys = {"instance": "german_towns", "p": 2, "alpha": 0.5, key: value}
+    write("c.yaml", "".join(f"{name}: {item}\n" for name, item in keys.items()))
+    for line in ("run c.yaml", f"solve german_towns -p 2 --{key} {value}"):
+        assert str(raised.value) in command(line, status=2).stderr
+
+
+def test_columns_as_flags_and_as_a_mapping():
+    expected = {"x": "a", "flow": "tonnes, net", "y": "@3"}
+    assert Reading(columns=("x=a,flow=tonnes, net", "y = @3")).columns == expected
+    assert Reading(columns=expected).columns == expected
+    with pytest.raises(InputError, match="'x' is given twice"):
+        Reading(columns="x=a,x=b")
