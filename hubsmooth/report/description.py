@@ -1,12 +1,20 @@
-"""A plan, described for the terminal and as JSON."""
+"""A plan in words and tables, for the terminal and the report, and as JSON."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hubsmooth.model.outcome import RESULT_FORMAT
 from hubsmooth.report import provenance, text
 from hubsmooth.report.plan import Plan
+
+
+class Listing(NamedTuple):
+    """A table whose cells are already text."""
+
+    title: str
+    columns: dict[str, list[str]]
+    left: list[str]  # the headings of the columns that hold words
 
 
 def document(plan: Plan) -> dict[str, Any]:
@@ -37,11 +45,23 @@ def document(plan: Plan) -> dict[str, Any]:
     return values
 
 
+def parts(plan: Plan) -> list[str | Listing]:
+    """Paragraphs of plain text and tables, the heading first. The report shows them all too."""
+    return [_heading(plan), _cost_table(plan), _hub_table(plan), *_notes(plan)]
+
+
 def for_terminal(plan: Plan) -> str:
-    parts = [_heading(plan), _cost_table(plan), _hub_table(plan)]
+    return "\n\n".join(
+        part if isinstance(part, str) else text.grid(part.columns, "simple", part.left)
+        for part in parts(plan)
+    )
+
+
+def _notes(plan: Plan) -> list[str]:
+    notes = []
     if plan.instance.projection:
-        parts.append(text.projection_note(plan.instance.projection))
-    return "\n\n".join(parts)
+        notes.append(text.projection_note(plan.instance.projection))
+    return notes
 
 
 def _heading(plan: Plan) -> str:
@@ -61,26 +81,27 @@ def _heading(plan: Plan) -> str:
     return heading
 
 
-def _cost_table(plan: Plan) -> str:
+def _cost_table(plan: Plan) -> Listing:
     costs = [*plan.split.values(), plan.cost]
-    return text.grid(
+    return Listing(
+        "Cost",
         {
             "": [*plan.split, "total"],
             "cost": text.column(costs),
             "%": [text.fixed(100 * cost / plan.cost if plan.cost else None, 1) for cost in costs],
         },
-        "simple",
         left=[""],
     )
 
 
-def _hub_table(plan: Plan) -> str:
+def _hub_table(plan: Plan) -> Listing:
     columns = plan.hub_columns()
     hub, x, y, nearest, distance, throughput, *_ = columns
     # Enough digits to tell places apart, also far from the origin.
     extent = max(float(np.ptp(plan.instance.points, axis=0).max()), 1e-300)
     digits = int(np.clip(6 + np.log10(max(float(np.abs(plan.hubs).max()) / extent, 1)), 6, 16))
-    return text.grid(
+    return Listing(
+        "Hubs",
         {
             hub: list(map(str, columns[hub])),
             x: text.column(columns[x], digits),
@@ -89,6 +110,5 @@ def _hub_table(plan: Plan) -> str:
             distance.replace("_km", " (km)"): text.column(columns[distance], 4),
             throughput: text.column(columns[throughput], 5),
         },
-        "simple",
         left=["nearest point"],
     )
