@@ -1,0 +1,115 @@
+"""Many arrays and numbers, passed to a kernel as one pointer.
+
+A named tuple would be unpacked at every call. Compiling that took longer than the loops did.
+"""
+
+import struct
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_getattr_generic,
+    models,
+    register_model,
+    unbox,
+)
+
+from hubsmooth.kernels.grid import WORD, GridType, read_word
+
+
+@dataclass(frozen=True, eq=False)
+class Bundle:
+    """Fields are integers, floats, bundles, records, or C-ordered arrays of int64 or float64.
+
+    Each field has the same type in every instance of a class. Kernels index arrays as `grid.py`
+    says.
+    """
+
+    def __post_init__(self) -> None:
+        own = type(self)
+        if "_numba_type_" not in vars(own):
+            kinds = {field.name: _type_of(getattr(self, field.name)) for field in fields(self)}
+            own._numba_type_ = BundleType(own.__name__, kinds)  # type: ignore[attr-defined]
+        words: list[int] = []
+        for name, kind in own._numba_type_.kinds.items():  # type: ignore[attr-defined]
+            words += _words(getattr(self, name), kind)
+        memory = np.array(words, np.int64)
+        vars(self).update(_memory=memory, _address=memory.ctypes.data)
+
+
+def record(**values: float) -> Any:
+    """Numbers that a kernel may change, as `record.name`. In Python they are `record["name"]`."""
+    layout = [(name, type(value)) for name, value in values.items()]
+    return np.array(tuple(values.values()), layout)
+
+
+class BundleType(types.Type):
+    def __init__(self, name: str, kinds: dict[str, Any]) -> None:
+        self.kinds, self.offsets, offset = kinds, {}, 0
+        for field, kind in kinds.items():
+            self.offsets[field] = offset
+            offset += 1 + getattr(kind, "ndim", 0)
+        super().__init__(name)
+
+    @property
+    def key(self) -> Any:
+        return self.name, tuple(self.kinds.items())
+
+
+def _type_of(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        item = numba.from_dtype(value.dtype)
+        return GridType(item, value.ndim) if value.ndim else item
+    if isinstance(value, Bundle):
+        return numba.typeof(value)
+    return types.float64 if isinstance(value, float) else types.int64
+
+
+def _words(value: Any, kind: Any) -> list[int]:
+    if isinstance(kind, GridType):
+        layout = value.dtype.char == "d", value.itemsize, value.ndim, value.flags.c_contiguous
+        assert layout == (kind.dtype == types.float64, 8, kind.ndim, True)
+        return [value.ctypes.data, *value.shape]
+    if isinstance(kind, types.Record):
+        return [value.ctypes.data]
+    if isinstance(kind, BundleType):
+        return [value._address]
+    return [*struct.unpack("q", struct.pack("d" if kind == types.float64 else "q", value))]
+
+
+register_model(BundleType)(
+    lambda manager, kind: models.PrimitiveModel(manager, kind, WORD.as_pointer())
+)
+
+
+@unbox(BundleType)
+def _unbox(kind: Any, bundle: Any, boxing: Any) -> Any:
+    attribute = boxing.pyapi.object_getattr_string(bundle, "_address")
+    address = boxing.pyapi.long_as_longlong(attribute)
+    boxing.pyapi.decref(attribute)
+    return NativeValue(boxing.builder.inttoptr(address, WORD.as_pointer()))
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = BundleType
+
+    def generic_resolve(self, bundle: BundleType, field: str) -> Any:
+        return bundle.kinds.get(field)
+
+
+@lower_getattr_generic(BundleType)
+def _field(context: Any, builder: Any, bundle: BundleType, words: Any, field: str) -> Any:
+    kind, offset = bundle.kinds[field], bundle.offsets[field]
+    if isinstance(kind, GridType):
+        return builder.gep(words, [WORD(offset)])
+    word = read_word(builder, words, offset)
+    if isinstance(kind, BundleType | types.Record):
+        return builder.inttoptr(word, context.get_value_type(kind))
+    return builder.bitcast(word, context.get_value_type(kind))

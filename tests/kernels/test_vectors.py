@@ -1,0 +1,47 @@
+from dataclasses import dataclass
+
+import numba
+import numpy as np
+from pytest import approx
+
+from hubsmooth.kernels import vectors
+from hubsmooth.kernels.bundle import Bundle
+from hubsmooth.kernels.grid import rows
+from hubsmooth.kernels.jit import OPTIONS
+
+
+@dataclass(frozen=True, eq=False)
+class Inner(Bundle):
+    counts: np.ndarray
+    scale: float
+
+
+@dataclass(frozen=True, eq=False)
+class Outer(Bundle):
+    block: int
+    table: np.ndarray
+    inner: Inner
+
+
+@numba.njit(**OPTIONS)
+def exercise(outer):
+    table, block = outer.table, outer.block
+    u, v = table[block, 0], table[block, 1]
+    table[0, 0] = vectors.sqrt(u * outer.inner.scale + 1 / v) - vectors.minimum(u, 0.5)
+    table[0, 1] += vectors.where(u < v, vectors.maximum(u, 0.5), -1.0)
+    table[1, 0] = 7
+    outer.inner.counts[len(table)] = u >= v
+    return vectors.total(u), vectors.least(v), vectors.most(v), table[block, 1, 31]
+
+
+def test_rows_in_a_bundle_behave_as_numpy_does():
+    table = rows(3, 2)
+    table[:] = before = np.random.default_rng(0).random(table.shape)
+    u, v = before[2]
+    outer = Outer(2, table, Inner(np.zeros(4, np.int64), 2.5))
+    assert exercise(outer) == approx((u.sum(), v.min(), v.max(), v[31]), rel=1e-15)
+    assert table[0, 0] == approx(np.sqrt(u * 2.5 + 1 / v) - np.minimum(u, 0.5), rel=1e-15)
+    assert table[0, 1] == approx(before[0, 1] + np.where(u < v, np.maximum(u, 0.5), -1))
+    assert table[1].tolist() == [[7] * 32, before[1, 1].tolist()]
+    bits = sum(1 << int(slot) for slot in np.flatnonzero(u >= v))
+    assert outer.inner.counts.tolist() == [0, 0, 0, bits]
