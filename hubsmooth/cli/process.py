@@ -8,6 +8,7 @@ Leaving abruptly is safe: the journal is always up to date, and results are repl
 import contextlib
 import gc
 import io
+import logging
 import os
 import signal
 import sys
@@ -42,6 +43,7 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings(action="always", category=InputWarning):
+            warnings.filterwarnings("ignore", "Mismatched versions")  # dispatch/ checks Dask's
             warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
             try:
                 return super().invoke(ctx)
@@ -70,6 +72,7 @@ def supervise(command: Callable[[], object]) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # for terminals without α
+    logging.disable()  # Dask logs a traceback for each failure that is reported here in a line
     signal.signal(signal.SIGINT, _on_interrupt)
     worker = threading.Thread(target=work, daemon=True)
     worker.start()

@@ -1,15 +1,12 @@
 """The backend for a Dask cluster."""
 
 import contextlib
-import logging
 import pickle
 import queue
-import warnings
-from collections.abc import Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
-from uuid import uuid4
 
 from hubsmooth import paths
 from hubsmooth.dispatch.local import Backend, Results, Task
@@ -18,12 +15,12 @@ from hubsmooth.version import __version__
 
 _TIMEOUT = 5  # seconds
 _IN_FLIGHT = 10_000  # tasks: a larger grid would only weigh the scheduler down
+_PIECE = 4 * 2**20  # bytes: Dask warns about a larger message
 
 
 @contextlib.contextmanager
 def connect(address: str) -> Iterator[Backend]:
     try:
-        import dask
         from distributed import Client
     except ImportError:
         raise InputError(
@@ -31,40 +28,61 @@ def connect(address: str) -> Iterator[Backend]:
             "with `pip install '.[cluster]'` in a checkout"
         ) from None
 
-    with _without_logs(), dask.config.set({"distributed.comm.timeouts.connect": f"{_TIMEOUT}s"}):
+    with contextlib.ExitStack() as stack:
         try:
-            client = Client(address, timeout=_TIMEOUT, set_as_default=False)
+            client = stack.enter_context(Client(address, timeout=_TIMEOUT, set_as_default=False))
+            versions = client.get_versions()
         except (ValueError, TypeError) as error:
             raise InputError(f"--scheduler: expected tcp://HOST:PORT; {error}") from None
         except Exception:  # whatever else listens there can fail the handshake in any way
             raise RunError(f"cannot reach a Dask scheduler at {address}") from None
-        with client:
-            if not client.nthreads():
-                warn(f"{address}: the scheduler has no workers yet; waiting for one")
-            yield partial(_run_on_cluster, client)
+        _check_versions(versions)
+        if not versions["workers"]:
+            warn(f"{address}: the scheduler has no workers yet; waiting for one")
+        yield partial(_run_on_cluster, client, lru_cache(1)(partial(_send, client)))
 
 
-@contextlib.contextmanager
-def _without_logs() -> Iterator[None]:
-    """Dask logs a traceback for each failure that is reported here in a line."""
-    logging.disable()
-    try:
-        yield
-    finally:
-        logging.disable(logging.NOTSET)
+def _check_versions(versions: dict[str, Any]) -> None:
+    """Dask's messages differ between its releases, and pickled code between those of Python."""
+
+    def essentials(node: dict[str, Any]) -> dict[str, str]:
+        packages = node["packages"]
+        python = ".".join(packages["python"].split(".")[:2])
+        return {"Python": python, **{name: packages[name] for name in ("dask", "distributed")}}
+
+    own = essentials(versions["client"])
+    workers = [("a worker", worker) for worker in versions["workers"].values()]
+    for role, node in [("the scheduler", versions["scheduler"]), *workers]:
+        for name, version in essentials(node).items():
+            if version != own[name]:
+                raise RunError(
+                    f"{role} has {name} {version}, but this machine has {own[name]}; "
+                    "install the same version on both"
+                )
 
 
-def _run_on_cluster(client: Any, data: Any, tasks: Sequence[Task]) -> Results:
+def _send(client: Any, data: Any) -> Any:
+    """As tasks rather than scattered data, it outlives any loss of workers."""
+    whole = pickle.dumps(data)
+    pieces = (whole[first : first + _PIECE] for first in range(0, len(whole), _PIECE))
+    sent = [client.submit(bytes, piece, pure=False) for piece in pieces]
+    return client.submit(_joined, *sent, pure=False)
+
+
+def _joined(*pieces: bytes) -> Any:
+    return pickle.loads(b"".join(pieces))
+
+
+def _run_on_cluster(
+    client: Any, send: Callable[[Any], Any], data: Any, tasks: Sequence[Task]
+) -> Results:
     waiting = iter(tasks)
     running: dict[Any, Task] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     try:
-        # As a task rather than scattered data, it outlives any loss of workers.
-        with warnings.catch_warnings(action="ignore"):  # about the size of the graph
-            shared = client.submit(pickle.loads, pickle.dumps(data), key=f"shared-{uuid4()}")
         while True:
             for task in islice(waiting, _IN_FLIGHT - len(running)):
-                future = client.submit(partial(_run, _code(), task), shared, pure=False)
+                future = client.submit(partial(_run, _code(), task), send(data), pure=False)
                 running[future] = task
                 future.add_done_callback(finished.put)
             if not running:
@@ -72,9 +90,10 @@ def _run_on_cluster(client: Any, data: Any, tasks: Sequence[Task]) -> Results:
             future = finished.get()
             yield running.pop(future), future.result()
     except Exception as error:
-        cause = str(error) if client.status == "running" else "the scheduler was lost"
+        lost = client.status != "running"
+        cause = "the connection to the scheduler was lost" if lost else str(error).strip()
         raise RunError(
-            f"the cluster failed: {cause.strip()[:300] or type(error).__name__}. "
+            f"the cluster failed: {' '.join(cause.split())[:300] or type(error).__name__}. "
             "Finished starts are kept: run the command again to resume"
         ) from None
 

@@ -1,5 +1,6 @@
-"""Finished starts on disk, one JSON line each, so that a broken run can resume."""
+"""Finished tasks on disk, one JSON line each, so that a broken run can resume."""
 
+import base64
 import contextlib
 import json
 import os
@@ -8,13 +9,18 @@ import time
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from hubsmooth.errors import RunError
 from hubsmooth.model.outcome import Start
 
+Key = int | str  # names a task within its experiment
+
 _SYNC_INTERVAL = 1.0  # seconds. A killed process loses nothing; a power cut, only the latest lines
+# The dataclasses that tasks return. Unlike a pickle, a journal can hold nothing else.
+_RESULTS = {kind.__name__: kind for kind in (Start,)}
 
 
 class Journal:
@@ -24,25 +30,23 @@ class Journal:
         self._name = name
         self.path = folder / f".{name}.{fingerprint}.journal"
 
-    def read(self) -> dict[int, Start]:
-        """The starts by their task's number. A torn or damaged line is passed over."""
-        starts = {}
+    def read(self) -> dict[Key, Any]:
+        """Each finished task's result. A torn or damaged line is passed over."""
+        results = {}
         for line in self.path.read_bytes().split(b"\n") if self.path.exists() else []:
-            with contextlib.suppress(ValueError, KeyError, TypeError):
+            with contextlib.suppress(ValueError, KeyError, TypeError, AttributeError):
                 record = json.loads(line)
                 if record.pop("crc") == _checksum(record):
-                    hubs = np.array(record["hubs"])
-                    starts[record["task"]] = Start(record["cost"], hubs, record["seconds"])
-        return starts
+                    results[record["task"]] = _decoded(record["result"])
+        return results
 
     @contextlib.contextmanager
-    def appending(self) -> Iterator[Callable[[int, Start], None]]:
+    def appending(self) -> Iterator[Callable[[Key, Any], None]]:
         synced = time.monotonic()
 
-        def append(task: int, start: Start) -> None:
+        def append(task: Key, result: Any) -> None:
             nonlocal synced
-            hubs = start.hubs.tolist()
-            record = {"task": task, "cost": start.cost, "seconds": start.seconds, "hubs": hubs}
+            record = {"task": task, "result": _encoded(result)}
             file.write(json.dumps(record | {"crc": _checksum(record)}).encode() + b"\n")
             file.flush()
             if time.monotonic() - synced > _SYNC_INTERVAL:
@@ -62,14 +66,32 @@ class Journal:
             ) from None
 
     def others(self) -> list[Path]:
-        """Journals left under this name by another config, data file or version."""
+        """Journals of unfinished runs under this name, with other settings, data or code."""
         pattern = re.compile(rf"\.{re.escape(self._name)}\.[0-9a-f]{{16}}\.journal")
         found = (path for path in self.path.parent.iterdir() if pattern.fullmatch(path.name))
-        return [path for path in found if path != self.path]
+        return sorted(path for path in found if path != self.path)
 
     def clear(self) -> None:
-        for path in (self.path, *self.others()):
-            path.unlink(missing_ok=True)
+        self.path.unlink(missing_ok=True)
+
+
+def _encoded(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        data = base64.b64encode(zlib.compress(value.tobytes(), 1)).decode()
+        return {"dtype": value.dtype.str, "shape": value.shape, "data": data}
+    if (kind := type(value).__name__) in _RESULTS:
+        return {"kind": kind, "fields": {name: _encoded(one) for name, one in vars(value).items()}}
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _decoded(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    if "kind" in value:
+        fields = {name: _decoded(one) for name, one in value["fields"].items()}
+        return _RESULTS[value["kind"]](**fields)
+    data = bytearray(zlib.decompress(base64.b64decode(value["data"])))
+    return np.frombuffer(data, value["dtype"]).reshape(value["shape"])
 
 
 def _checksum(record: dict[str, object]) -> int:

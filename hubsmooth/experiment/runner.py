@@ -24,8 +24,11 @@ def run_experiment(
     ]
     if starts:
         observer.say(f"{name}: resuming, with {len(starts)} of {len(work)} starts finished")
-    elif journal.others():
-        observer.say(f"{name}: starting afresh, as the config, data or version has changed")
+    elif others := journal.others():
+        observer.say(
+            f"{name}: starting afresh. An unfinished run with other settings, data or version "
+            f"keeps its starts in {others[0]}"
+        )
     control = Control()
     control.total, control.done, control.resumed = len(work), len(starts), len(starts)
     missing = [number for number in range(len(work)) if number not in starts]

@@ -1,8 +1,11 @@
 """A real Dask scheduler and worker processes, on loopback."""
 
+import logging
 import os
 import subprocess
 import sys
+import warnings
+from collections import namedtuple
 from pathlib import Path
 
 import pytest
@@ -67,6 +70,30 @@ def test_a_lost_scheduler_ends_the_run_and_keeps_its_starts(dask, spawn, command
     assert "the cluster failed" in stderr
     assert "Traceback" not in stderr
     assert "resuming" in command("run c.yaml --no-figures").stderr
+
+
+def test_large_data_arrives_and_the_process_is_left_as_it_was(dask, recwarn):
+    filters = list(warnings.filters)
+    with cluster.connect(dask[0]) as backend:
+        ((_, size),) = backend(bytes(12_000_000), [namedtuple("Task", "run")(len)])
+        assert logging.getLogger().isEnabledFor(logging.ERROR)
+    assert size == 12_000_000
+    assert warnings.filters == filters
+    assert not [one for one in recwarn if "large graph" in str(one.message)]
+
+
+def test_another_version_of_dask_is_named_in_one_line(spawn, write):
+    Path("old").mkdir()
+    write("old/dask-2099.1.dist-info/METADATA", "Name: dask\nVersion: 2099.1\n")
+    port = free_port()
+    old = {"stderr": subprocess.DEVNULL, "env": os.environ | {"PYTHONPATH": "old"}}
+    spawn(f"scheduler --port {port} {LOOPBACK}", "dask", **old)
+    with warnings.catch_warnings(action="ignore"):
+        Client(f"tcp://127.0.0.1:{port}", timeout=90, set_as_default=False).close()
+    process = spawn(f"run table4_1 --scheduler tcp://127.0.0.1:{port}")
+    (line,) = process.communicate(timeout=60)[1].splitlines()
+    assert process.returncode == 1
+    assert line.startswith("Error: the scheduler has dask 2099.1, but this machine has 20")
 
 
 def test_an_unreachable_scheduler(spawn):

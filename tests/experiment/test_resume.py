@@ -97,6 +97,7 @@ def test_a_damaged_line_is_computed_again(spawn, command, computed):
 @pytest.mark.parametrize("changed", ["config", "data", "version"])
 def test_stale_starts_are_never_reused(spawn, command, write, monkeypatch, computed, changed):
     break_off(spawn)
+    kept = journal_lines()
     if changed == "config":
         write("c.yaml", CONFIG + "smoothing: {stages: 5}\n")
     elif changed == "data":
@@ -104,7 +105,15 @@ def test_stale_starts_are_never_reused(spawn, command, write, monkeypatch, compu
     else:
         monkeypatch.setattr(preparation, "__version__", "0.0")
     assert "starting afresh" in command(RUN).stderr
-    assert (len(computed), journal_lines()) == (200, [])
+    assert (len(computed), journal_lines()) == (200, kept)
+
+
+def test_another_run_of_the_same_config_leaves_the_journal_alone(spawn, command, computed):
+    break_off(spawn, signal.SIGINT)
+    (journal,) = Path("results").glob(".*.journal")
+    assert f"keeps its starts in {journal}" in command(f"{RUN} --seed 1").stderr
+    computed.clear()
+    check_resumes(command, computed)
 
 
 def test_a_completed_run_is_computed_anew(command, computed):
