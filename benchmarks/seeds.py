@@ -9,7 +9,7 @@ from benchmarks.methods import QUALITY, quality
 from hubsmooth import solve
 from hubsmooth.experiment import published
 from hubsmooth.experiment.statistics import Row, follow_hubs
-from hubsmooth.routing import allocation_counts
+from hubsmooth.routing import allocation_counts, route
 
 SEEDS, CHEAP_SEEDS = 10, 100
 
@@ -38,7 +38,7 @@ def _table_4_3() -> str:
         rows, wrong = [], []
         for (_, p, rates), counts in published.allocations().items():
             rows.append(Row(solve(towns, p, rates.alpha, method="shhs", seed=seed)))
-            if allocation_counts(towns, rows[-1].solution.hubs, rates) != counts:
+            if allocation_counts(route(towns, rows[-1].solution.hubs, rates)) != counts:
                 wrong.append(rates.alpha)
         missed.update(wrong)
         whole += not wrong

@@ -3,29 +3,41 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from hubsmooth.kernels.network import Demand, Network, build_network
 from hubsmooth.kernels.smoothing import exact_terms
-from hubsmooth.kernels.sweep import sweep
-from hubsmooth.kernels.workspace import Workspace, new_workspace
+from hubsmooth.kernels.sweep import Sweep, routing_pairs
+from hubsmooth.kernels.workspace import new_workspace
+from hubsmooth.model import space
 from hubsmooth.model.derived import kept_with_instance
-from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.model.options import Rates
-from hubsmooth.threads import Control, Team
+from hubsmooth.threads import Team
 
 
 @dataclass(frozen=True, eq=False)
 class Routing:
-    """Every flow on its cheapest route."""
+    """Every flow on its route."""
 
     collected: Floats  # [point, hub]: flow that enters the network there
     distributed: Floats  # [point, hub]: flow that leaves it there
     transferred: Floats  # [entry hub, exit hub]; the diagonal is flow that uses one hub
     distance: Floats  # [point, hub]
     hub_distance: Floats  # [hub, hub]
-    collection_cost: float
-    transfer_cost: float
-    distribution_cost: float
+    rates: Rates
+
+    @property
+    def collection_cost(self) -> float:
+        return self.rates.collection * float((self.collected * self.distance).sum())
+
+    @property
+    def transfer_cost(self) -> float:
+        return self.rates.alpha * float((self.transferred * self.hub_distance).sum())
+
+    @property
+    def distribution_cost(self) -> float:
+        return self.rates.distribution * float((self.distributed * self.distance).sum())
 
     @property
     def cost(self) -> float:
@@ -33,7 +45,7 @@ class Routing:
 
     @property
     def allocated(self) -> np.ndarray:
-        """[point, hub]: whether any of the point's cheapest routes enters or leaves by the hub."""
+        """[point, hub]: whether any of the point's routes enters or leaves by the hub."""
         return self.collected + self.distributed > 0
 
     @property
@@ -43,44 +55,59 @@ class Routing:
         return links.sum(axis=0) + links.sum(axis=1) - links.diagonal()
 
 
-def exact_cost(instance: Instance, hubs: Floats, rates: Rates, team: Team | None = None) -> float:
+def exact_cost(
+    instance: Instance,
+    hubs: Floats,
+    rates: Rates,
+    team: Team | None = None,
+    assignment: Ints | None = None,
+) -> float:
     """Eq. 3.1, for hubs in the instance's own coordinates."""
-    work = _route(instance, hubs, rates, team or Team())
-    return sum(_leg_costs(work, rates)) * instance.distance_unit
+    return route(instance, hubs, rates, team, assignment, directed=False).cost
 
 
-def route(instance: Instance, hubs: Floats, rates: Rates, team: Team | None = None) -> Routing:
-    work = _route(instance, hubs, rates, team or Team(), directed=instance.flows is not None)
-    network, tables, flows, _ = work
-    in_input_order = np.argsort(network.point, axis=None)[-len(instance) :]
+def route(
+    instance: Instance,
+    hubs: Floats,
+    rates: Rates,
+    team: Team | None = None,
+    assignment: Ints | None = None,
+    directed: bool = True,
+) -> Routing:
+    """Each flow takes its cheapest route, unless an `assignment` gives each point a hub, from 1.
 
-    def by_point(table: Floats) -> Floats:
-        return table.transpose(0, 2, 1).reshape(-1, len(hubs))[in_input_order]
-
-    collected, distributed = by_point(flows.collected), by_point(flows.delivered)
-    transferred = flows.link.sum(axis=0)
-    unit = instance.distance_unit
-    collection, transfer, distribution = (cost * unit for cost in _leg_costs(work, rates))
-    if network.folded:  # half of each pair's flow takes the same route backwards
-        collected = distributed = (collected + distributed) / 2
-        transferred = (transferred + transferred.T) / 2
-        collection = distribution = (collection + distribution) / 2
-    return Routing(
-        collected,
-        distributed,
-        transferred,
-        by_point(tables.distance) * unit,
-        tables.between * unit,
-        collection,
-        transfer,
-        distribution,
+    Unless `directed`, listed flows are merged with their opposites where that costs the same.
+    """
+    distance, between = (
+        space.distances(places, hubs, instance.geographic) * instance.distance_unit
+        for places in (instance.points, hubs)
     )
+    if assignment is not None:
+        flows = _by_assignment(instance, assignment - 1, len(hubs))
+    else:
+        folded = rates.symmetric and (instance.flows is None or not directed)
+        flows = _by_cheapest_routes(_network(instance, folded), distance, between, rates, team)
+    return Routing(*flows, distance, between, rates)
 
 
-def allocation_counts(instance: Instance, hubs: Floats, rates: Rates) -> list[int]:
+def flows_out_and_in(
+    weights: Floats | None, listed: sparse.sparray | None
+) -> tuple[Floats, Floats]:
+    """Each point's totals, from the weights of product-form demand or else from listed flows."""
+    if weights is None:
+        assert listed is not None
+        return listed.sum(axis=1), listed.sum(axis=0)
+    # Summing the others from both sides loses nothing when one weight dwarfs the rest.
+    before = np.concatenate([[0], np.cumsum(weights)[:-1]])
+    after = np.concatenate([np.cumsum(weights[::-1])[-2::-1], [0]])
+    each_way = weights * (before + after) / 2
+    return each_way, each_way
+
+
+def allocation_counts(routing: Routing) -> list[int]:
     """How many points are allocated to 1, 2, … p hubs, as in Table 4.3."""
-    allocations = route(instance, hubs, rates).allocated.sum(axis=1)
-    return np.bincount(allocations, minlength=len(hubs) + 1)[1:].tolist()
+    allocations = routing.allocated.sum(axis=1)
+    return np.bincount(allocations, minlength=len(routing.hub_distance) + 1)[1:].tolist()
 
 
 def spread(points: Floats) -> float:
@@ -88,25 +115,37 @@ def spread(points: Floats) -> float:
     return float(np.sqrt(((points - points.mean(axis=0)) ** 2).sum(axis=1).mean()))
 
 
-def _route(
-    instance: Instance, hubs: Floats, rates: Rates, team: Team, directed: bool = False
-) -> Workspace:
-    work = new_workspace(_network(instance, rates.symmetric and not directed), len(hubs))
-    plane = np.array(instance.to_plane(hubs), dtype=np.float64, order="C")
-    sweep(work, plane, exact_terms(rates), team, Control().flag)
-    return work
+def _by_cheapest_routes(
+    network: Network, distance: Floats, between: Floats, rates: Rates, team: Team | None
+) -> tuple[Floats, Floats, Floats]:
+    work = new_workspace(network, len(between))
+    work.use_distances(distance, rates.alpha * between)
+    Sweep(work, routing_pairs(network), team or Team()).once(work.hubs, exact_terms(rates))
+    collected, distributed = map(network.by_point, (work.flows.collected, work.flows.delivered))
+    transferred = work.flows.link.sum(axis=0)[:, : len(between)]
+    if network.folded:  # half of each pair's flow takes the same route backwards
+        collected = distributed = (collected + distributed) / 2
+        transferred = (transferred + transferred.T) / 2
+    return collected, distributed, transferred
+
+
+def _by_assignment(instance: Instance, home: Ints, p: int) -> tuple[Floats, Floats, Floats]:
+    at_home = home[:, None] == np.arange(p)
+    outflow, inflow = flows_out_and_in(instance.weights, instance.flows)
+    if instance.weights is None:
+        member = sparse.csr_array(at_home.astype(float))
+        transferred = (member.T @ instance.flows @ member).toarray()
+    else:
+        groups = [instance.weights[home == a] for a in range(p)]
+        mass = np.array([group.sum() for group in groups])
+        transferred = np.outer(mass, mass) / 2
+        np.fill_diagonal(transferred, [flows_out_and_in(one, None)[0].sum() for one in groups])
+    return at_home * outflow[:, None], at_home * inflow[:, None], transferred
 
 
 @kept_with_instance
 def _network(instance: Instance, folded: bool) -> Network:
-    points, unused = instance.to_plane(instance.points), np.zeros(len(instance))
-    return build_network(Demand(points, instance.weights, instance.flows, unused, unused), folded)
-
-
-def _leg_costs(work: Workspace, rates: Rates) -> tuple[float, float, float]:
-    _, tables, flows, _ = work
-    return (
-        rates.collection * float((flows.collected * tables.distance).sum()),
-        rates.alpha * float((flows.link * tables.between).sum()),
-        rates.distribution * float((flows.delivered * tables.distance).sum()),
-    )
+    # Distances are given to the sweep, so these places only sort the points into blocks.
+    places = space.to_directions(instance.points) if instance.geographic else instance.points
+    unused = np.zeros(len(instance))
+    return build_network(Demand(places, instance.weights, instance.flows, unused, unused), folded)

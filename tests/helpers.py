@@ -8,8 +8,10 @@ import time
 from pathlib import Path
 
 import numpy as np
+from pyproj import Geod
 
 from hubsmooth import Instance
+from hubsmooth.model.geography import fit_projection
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE = ROOT / "data" / "example"
@@ -27,10 +29,16 @@ def distances(these, those):
     return np.linalg.norm(np.asarray(these)[:, None] - np.asarray(those)[None], axis=2)
 
 
+def true_distances(instance, these, those):
+    if not instance.geographic:
+        return distances(these, those)
+    ends = np.broadcast_arrays(*np.asarray(these).T[:, :, None], *np.asarray(those).T[:, None])
+    return Geod(ellps="WGS84").inv(*ends)[2] / 1000
+
+
 def brute_force(instance, hubs, alpha, collection=1, distribution=1):
     """Eq. 3.1, by trying every route for every pair."""
-    hubs = instance.to_plane(np.array(hubs, float))
-    access, between = distances(instance.to_plane(instance.points), hubs), distances(hubs, hubs)
+    access, between = (true_distances(instance, places, hubs) for places in (instance.points, hubs))
     cheapest = np.full((len(instance),) * 2, np.inf)
     for a, b in np.ndindex(between.shape):
         route = collection * access[:, [a]] + alpha * between[a, b] + distribution * access[:, b]
@@ -48,6 +56,20 @@ def random_instance(rng, m, demand):
     flows = rng.random((m, m)) * (rng.random((m, m)) < density)
     flows[0, -1] = 1
     return Instance(points, flows)
+
+
+def on_globe(points, flows=None, weights=None):
+    projection = fit_projection(np.array(points, float))
+    return Instance(points, flows, weights=weights, projection=projection)
+
+
+def random_globe(rng, m, demand="dense", width=180):
+    """Points within `width` degrees of a random place."""
+    centre = [rng.uniform(-180, 180)] * m, [rng.uniform(-90, 90)] * m
+    reach = 111_000 * width * np.sqrt(rng.random(m))
+    points = np.transpose(Geod(ellps="WGS84").fwd(*centre, rng.uniform(0, 360, m), reach)[:2])
+    plane = random_instance(rng, m, demand)
+    return on_globe(points, plane.flows, plane.weights)
 
 
 def finite_differences(function, x, step=1e-6):

@@ -27,9 +27,20 @@ def test_cost_equals_brute_force(demand, seed):
 @pytest.mark.parametrize("chi", [1, 3])
 def test_cost_stays_exact_where_whole_blocks_are_pruned(demand, chi):
     rng = np.random.default_rng(0)
-    instance, hubs = random_instance(rng, 2200, demand), rng.normal(1.5, 2, (4, 2))
+    instance, hubs = (
+        random_instance(rng, 4100 if demand == "weights" else 1000, demand),
+        rng.normal(1.5, 2, (4, 2)),
+    )
     cost = evaluate(instance, hubs, 0.6, collection=chi)
     assert cost == approx(brute_force(instance, hubs, 0.6, chi), rel=1e-12)
+
+
+@pytest.mark.parametrize("demand", DEMANDS)
+@pytest.mark.parametrize("p", [32, 33, 70])
+def test_cost_with_more_hubs_than_fill_one_row(demand, p):
+    rng = np.random.default_rng(p)
+    instance, hubs = random_instance(rng, 90, demand), rng.normal(1.5, 2, (p, 2))
+    assert evaluate(instance, hubs, 0.6) == approx(brute_force(instance, hubs, 0.6), rel=1e-12)
 
 
 def test_ties_on_a_grid_lose_no_flow():

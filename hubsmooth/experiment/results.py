@@ -108,8 +108,8 @@ def _section(result: Result, level: str) -> str:
 def _notes(result: Result) -> list[str]:
     experiment, rows, _ = result
     notes = []
-    if experiment.instance.projection:
-        notes.append(f"\n{text.projection_note(experiment.instance.projection)}")
+    if experiment.instance.geographic:
+        notes.append(f"\n{text.GEODESIC_NOTE}")
     if experiment.config.figures.trajectories:
         paths = follow_hubs(experiment.instance, rows)
         moved = ", ".join(f"{share:.1f}" for share in paths.displacements)

@@ -12,7 +12,7 @@ from hubsmooth.experiment.published import Published
 from hubsmooth.model.instance import Floats, Instance
 from hubsmooth.model.options import Model
 from hubsmooth.model.outcome import Outcome
-from hubsmooth.routing import allocation_counts, spread
+from hubsmooth.routing import allocation_counts, route, spread
 
 _SAME_COST = 1e-5  # relative; the dissertation gives no tolerance for Ocorr
 
@@ -50,7 +50,9 @@ def summarise(experiment: Experiment, case: Case, solution: Outcome) -> Row:
     key = name if name and comparable else "", model.p, model.rates
     if experiment.config.table == "costs":
         return Row(solution, published.costs().get(key))
-    counts = allocation_counts(instance, solution.hubs, solution.rates)
+    counts = allocation_counts(
+        route(instance, solution.hubs, model.rates, None, solution.assignment)
+    )
     return Row(solution, published.costs().get(key), counts, published.allocations().get(key))
 
 

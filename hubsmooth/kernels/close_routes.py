@@ -13,38 +13,35 @@ NO_ROUTES: Any = np.int64(0)  # for a plain literal, numba would compile each ca
 
 @inlined
 def list_routes(
-    work: Workspace, terms: Terms, block: int, j: int, b: int, lag: float, routes: int
+    work: Workspace, terms: Terms, a: int, block: int, l: int, lag: float, routes: int
 ) -> int:
-    """Append j's close routes through exit b, whose best lags by `lag`. Returns the new count."""
-    _, tables, _, scratch = work
-    base = lag - tables.reach[block, b, j]
-    entry = tables.entry[block, b, j]
-    scratch.route_entry[routes], scratch.route_exit[routes] = entry, b
-    scratch.route_lag[routes] = lag
-    routes += 1
-    if base + tables.runner_up[block, b, j] >= terms.margin:
-        return routes
-    for a in range(len(tables.between)):
-        way = terms.collection * tables.distance[block, a, j] + terms.alpha * tables.between[b, a]
-        if a != entry and base + way < terms.margin:
-            scratch.route_entry[routes], scratch.route_exit[routes] = a, b
-            scratch.route_lag[routes] = base + way
-            routes += 1
+    """Append the close routes from entry a to l, whose best lags by `lag`. Returns their count."""
+    distances, onward, scratch = work.distances, work.onward, work.scratch
+    if not onward.close[block, a] >> l & 1:
+        scratch.route_entry[routes], scratch.route_lag[routes] = a, lag
+        scratch.route_exit[routes] = onward.exit[block, a, l]
+        return routes + 1
+    for i in range(distances.near_count[block]):
+        b = distances.near[block, i]
+        way = terms.distribution * distances.distance[block, b, l] + distances.transfer[a, b]
+        behind = lag + (way - onward.cost[block, a, l])
+        scratch.route_entry[routes], scratch.route_exit[routes] = a, b
+        scratch.route_lag[routes] = behind
+        routes += (behind < terms.margin) | (b == onward.exit[block, a, l])
     return routes
 
 
 @inlined
-def collect_shares(
-    work: Workspace, terms: Terms, group: int, block: int, j: int, flow: float, routes: int
-) -> float:
-    """Book the first two legs of the listed routes. Returns the flow's excess cost."""
-    _, _, flows, scratch = work
-    excess = share_out(scratch.route_lag, scratch.route_share, routes, terms)
+def deliver_shares(
+    work: Workspace, terms: Terms, group: int, block: int, l: int, flow: float, routes: int
+) -> None:
+    """Book the last two legs of the listed routes, and the flow's excess cost."""
+    flows, scratch = work.flows, work.scratch
+    flows.excess[group] += flow * share_out(scratch.route_lag, scratch.route_share, routes, terms)
     for r in range(routes):
         a, b = scratch.route_entry[r], scratch.route_exit[r]
-        flows.collected[block, a, j] += flow * scratch.route_share[r]
+        flows.delivered[block, b, l] += flow * scratch.route_share[r]
         flows.link[group, a, b] += flow * scratch.route_share[r]
-    return flow * excess
 
 
 @inlined
@@ -55,30 +52,30 @@ def route_pair(
     origin: tuple[int, int],
     destination: tuple[int, int],
     flow: float,
-    exits: int,
-) -> float:
-    """Book one pair's flow over `scratch.exits`. Returns its excess cost."""
-    _, tables, flows, scratch = work
+    count: int,
+) -> None:
+    """Book one pair's flow over `scratch.entries`."""
+    flows, scratch, onward = work.flows, work.scratch, work.onward.cost
     (source, j), (target, l) = origin, destination
     best, second, choice = FAR, FAR, 0
-    for i in range(exits):
-        b = scratch.exits[i]
-        cost = tables.reach[source, b, j] + terms.distribution * tables.distance[target, b, l]
-        scratch.exit_cost[i] = cost
-        second = min(second, max(best, cost))
-        choice = b if cost < best else choice
-        best = min(best, cost)
+    for i in range(count):
+        a = scratch.entries[i]
+        cost = scratch.access[i] + onward[target, a, l]
+        worse = best if best > cost else cost
+        second = worse if worse < second else second
+        choice = a if cost < best else choice
+        best = cost if cost < best else best
     if second - best >= terms.margin:
-        flows.sent[source, choice, j] += flow
-        flows.delivered[target, choice, l] += flow
-        return 0.0
+        flows.collected[source, choice, j] += flow
+        flows.sent[target, choice, l] += flow
+        return
 
     routes = NO_ROUTES
-    for i in range(exits):
-        lag = scratch.exit_cost[i] - best
+    for i in range(count):
+        a = scratch.entries[i]
+        lag = scratch.access[i] + onward[target, a, l] - best
         if lag < terms.margin:
-            routes = list_routes(work, terms, source, j, scratch.exits[i], lag, routes)
-    excess = collect_shares(work, terms, group, source, j, flow, routes)
+            routes = list_routes(work, terms, a, target, l, lag, routes)
+    deliver_shares(work, terms, group, target, l, flow, routes)
     for r in range(routes):
-        flows.delivered[target, scratch.route_exit[r], l] += flow * scratch.route_share[r]
-    return excess
+        flows.collected[source, scratch.route_entry[r], j] += flow * scratch.route_share[r]

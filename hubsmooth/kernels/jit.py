@@ -5,14 +5,15 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numba
-from numba.core import event
+from numba.core import cgutils, event
+from numba.extending import intrinsic
 
+from hubsmooth.forks import setting_up
 from hubsmooth.kernels.cache import cache_folder, cache_for
 
-# Fast maths lets sums and minima vectorise. It assumes finite values, so FAR stands for infinity.
-FAR = 1e300
+FAR = 1e300  # stands for infinity, so that a difference of two is no NaN
 OPTIONS = {
-    "fastmath": {"nnan", "ninf", "nsz", "reassoc", "contract"},
+    "fastmath": {"contract"},
     "error_model": "numpy",
     "nogil": True,
     # A callee left standing would exist twice, optimised differently, and the copy in use would
@@ -21,6 +22,7 @@ OPTIONS = {
     "no_cfunc_wrapper": True,
     "_nrt": False,  # kernels allocate nothing, so arrays need no reference counting
 }
+_addresses: dict[Any, int] = {}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -38,6 +40,32 @@ def inlined(function: Callable[..., Any]) -> Any:
 def pasted(function: Callable[..., Any]) -> Any:
     """Have a kernel take in this function's source. LLVM then optimises its callees once less."""
     return numba.njit(function, inline="always", **OPTIONS)
+
+
+def address_of(function: Any, *arguments: object) -> int:
+    """Where the machine code is of a kernel that is always given arguments of these types."""
+    if function not in _addresses:
+        signature = tuple(map(numba.typeof, arguments))
+        with setting_up:
+            function.compile(signature)
+        compiled = function.overloads[signature]
+        name = compiled.fndesc.llvm_func_name
+        _addresses[function] = compiled.library.get_pointer_to_function(name)
+    return _addresses[function]
+
+
+@intrinsic(prefer_literal=False)
+def call_at(typing: Any, address: Any, like: Any, *arguments: Any) -> Any:
+    """Call the kernel at an address. Its result has the type of `like`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        convention = context.call_conv
+        kind = convention.get_function_type(like, arguments)
+        function = builder.inttoptr(values[0], kind.as_pointer())
+        unpacked = cgutils.unpack_tuple(builder, values[2])
+        return convention.call_function(builder, function, like, arguments, unpacked)[1]
+
+    return like(address, like, numba.types.StarArgTuple(arguments)), emit
 
 
 @contextlib.contextmanager

@@ -1,112 +1,118 @@
 """Points and demand, laid out for the sweep.
 
 Points are sorted into compact blocks of `BLOCK`, so that a block shares its few useful hubs and
-fills whole vector registers. Block `i` belongs to group `i % groups`. A tile is all the pairs
-from one group to another, and is the unit of work for a thread.
+fills one row. Block `i` belongs to group `i % groups`. A tile is all the pairs from one group to
+another, and is the unit of work for a thread.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from hubsmooth.kernels.bundle import Bundle
+from hubsmooth.kernels.grid import rows
+from hubsmooth.kernels.listed import Listed, lay_out
+from hubsmooth.kernels.vectors import BLOCK
 from hubsmooth.model.instance import Floats, Ints
 
-BLOCK = 64
-_BLOCKS_PER_GROUP = 16
+_BLOCKS_PER_GROUP = 64
 _MAX_GROUPS = 32
 
 
 class Demand(NamedTuple):
     """Points with flows `weights[j] * weights[l] / 2` for j ≠ l, plus the listed flows."""
 
-    points: Floats
+    points: Floats  # in the plane, or in space on a sphere about the origin
     weights: Floats | None
     listed: sparse.sparray | None
     activity: Floats  # the mean of a point's flow out and in, weighted by χ and δ
     blur: Floats  # added to γ² at a point that stands for many
+    radius: float = 0.0  # of that sphere, or 0 for the plane
 
 
-class Network(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Network(Bundle):
     """A `Demand` in blocks: a product part, between distinct points, and a listed part."""
 
-    x: Floats  # [block, slot]
-    y: Floats
-    blur: Floats
+    place: Floats  # [block, axis, slot]
+    radius: float
+    blur: Floats  # [block, slot]
     activity: Floats
-    point: Ints  # [block, slot]: the position in the input, or -1 for padding
+    position: Ints  # [point of the demand]: block × BLOCK + slot
+    point: Ints  # [block, slot]: the other way round
+    centre: Floats  # [block, axis]
+    span: Floats  # [block]: no point is farther from the centre
     weight: Floats  # [block, slot]: u_j of the product part
     block_weight: Floats
     pair_share: float  # a visited pair carries this × u_j × u_l; 0 without a product part
-    folded: bool  # each unordered pair is visited once, for both directions (eq. 4.1)
-    # Listed flows come by tile, in runs from one origin to one block.
-    tile_start: Ints  # [tile]: its first run
-    run_start: Ints  # [run]: its first flow
-    origin: Ints  # [run]: block × BLOCK + slot
-    target: Ints  # [run]: the block
-    slot: Ints  # [flow]: the destination within that block
-    flow: Floats
+    folded: int  # whether each unordered pair is visited once, for both directions (eq. 4.1)
+    listed: Listed
     groups: int
+
+    def by_point(self, table: Floats) -> Floats:
+        """[point of the demand, hub], from [block, hub, slot]."""
+        return table[self.position // BLOCK, :, self.position % BLOCK]
 
 
 def build_network(demand: Demand, folded: bool) -> Network:
-    points, weights, listed, activity, blur = demand
+    points, weights, listed, activity, blur, radius = demand
     m = len(points)
     blocks = -(-m // BLOCK)
     groups = min(_MAX_GROUPS, 1 << max(0, (blocks // _BLOCKS_PER_GROUP).bit_length() - 1))
     order = _spatial_order(points)
-    point = np.pad(order, (0, blocks * BLOCK - m), constant_values=-1).reshape(blocks, BLOCK)
+    position = np.argsort(order)
     # Padding repeats the last point, with no flow, so it widens no bound.
-    slots = np.where(point < 0, order[-1], point)
-    weight = np.zeros(point.shape) if weights is None else weights[slots] * (point >= 0)
+    point = np.pad(order, (0, blocks * BLOCK - m), "edge").reshape(blocks, BLOCK)
+    place, blurs = rows(blocks, points.shape[1]), rows(blocks)
+    place[:], blurs[:] = points[point].transpose(0, 2, 1), blur[point]
+    weight, activities = rows(blocks), rows(blocks)
+    weight.flat[position] = 0 if weights is None else weights
+    activities.flat[position] = activity
     return Network(
-        points[slots, 0],
-        points[slots, 1],
-        blur[slots],
-        activity[slots] * (point >= 0),
+        place,
+        float(radius),
+        blurs,
+        activities,
+        position,
         point,
+        *_enclose(place, blurs, radius),
         weight,
         weight.sum(axis=1),
         0.0 if weights is None else 1.0 if folded else 0.5,
         folded,
-        *_by_tile(sparse.coo_array((m, m) if listed is None else listed), order, folded, groups),
+        lay_out(sparse.coo_array((m, m) if listed is None else listed), position, folded, groups),
         groups,
     )
+
+
+def on_sphere(places: Floats, radius: float) -> Floats:
+    """The nearest places on the sphere. In the plane, whose `radius` is 0, they stay."""
+    if not radius:
+        return places
+    lengths = np.linalg.norm(places, axis=1, keepdims=True)
+    return radius * np.where(lengths > 0, places / np.maximum(lengths, 1e-300), [1.0, 0.0, 0.0])
+
+
+def _enclose(place: Floats, blur: Floats, radius: float) -> tuple[Floats, Floats]:
+    centre = on_sphere((place.min(axis=2) + place.max(axis=2)) / 2, radius)
+    away = np.linalg.norm(place - centre[:, :, None], axis=1)
+    if radius:
+        away = 2 * radius * np.arcsin(np.minimum(away / (2 * radius), 1))
+    return np.ascontiguousarray(centre), np.sqrt((away**2 + blur).max(axis=1))
 
 
 def _spatial_order(points: Floats) -> Ints:
     """The leaves of a k-d tree that splits at multiples of BLOCK, from left to right."""
     leaves = []
-    cells = [np.arange(len(points), dtype=np.int64)]
+    cells = [(np.arange(len(points), dtype=np.int64), np.ascontiguousarray(points.T))]
     while cells:
-        cell = cells.pop()
+        cell, axes = cells.pop()
         if len(cell) <= BLOCK:
             leaves.append(cell)
             continue
-        axis = np.ptp(points[cell], axis=0).argmax()
         half = BLOCK * (-(-len(cell) // BLOCK) // 2)
-        cell = cell[np.argpartition(points[cell, axis], half)]
-        cells += [cell[half:], cell[:half]]
+        order = np.argpartition(axes[(axes.max(axis=1) - axes.min(axis=1)).argmax()], half)
+        cells += [(cell[part], axes.take(part, axis=1)) for part in (order[half:], order[:half])]
     return np.concatenate(leaves)
-
-
-def _by_tile(
-    listed: sparse.coo_array, order: Ints, folded: bool, groups: int
-) -> tuple[Ints, Ints, Ints, Ints, Ints, Floats]:
-    place = np.argsort(order).astype(np.int32)
-    origin, destination = place[listed.row], place[listed.col]
-    if folded:
-        origin, destination = np.minimum(origin, destination), np.maximum(origin, destination)
-    merged = sparse.csr_array((listed.data, (origin, destination)), listed.shape).tocoo()
-    tile = merged.row // BLOCK % groups * groups + merged.col // BLOCK % groups
-    by_tile = np.argsort(tile.astype(np.int16), kind="stable")
-    origin, (target, slot) = merged.row[by_tile], np.divmod(merged.col[by_tile], BLOCK)
-    first = np.flatnonzero(np.diff(origin, prepend=-1) | np.diff(target, prepend=-1))
-    return (
-        np.searchsorted(tile[by_tile[first]], np.arange(groups * groups + 1)).astype(np.int64),
-        np.append(first, len(origin)).astype(np.int64),
-        origin[first].astype(np.int64),
-        target[first].astype(np.int64),
-        slot.astype(np.int64),
-        merged.data[by_tile].astype(np.float64),
-    )

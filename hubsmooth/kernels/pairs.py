@@ -1,84 +1,133 @@
-"""Second step of a sweep: the exit hub of every pair.
+"""The middle of a sweep: the entry hub of every pair.
 
 Bounds settle most pairs a block against a block, or a point against a block. The rest are
-compared one by one, in vector loops. Only pairs with two close exits need eq. 3.12.
+compared a row at a time. Only pairs with two close entries need eq. 3.12.
+
+In each turn, a lane routes the tiles from its groups to those `turn` further on. These share no
+origin and no destination, so threads never write to the same place, and every sum is taken in the
+same order however many there are.
 """
 
 from hubsmooth.kernels.close_routes import route_pair
-from hubsmooth.kernels.exits import list_block_exits, list_point_exits
+from hubsmooth.kernels.entries import list_block_entries, open_entries
 from hubsmooth.kernels.fan_out import fan_out
-from hubsmooth.kernels.jit import inlined
-from hubsmooth.kernels.network import BLOCK
+from hubsmooth.kernels.jit import inlined, kernel
 from hubsmooth.kernels.smoothing import Terms
+from hubsmooth.kernels.vectors import BLOCK, Row, filled, first_slot, total, where
 from hubsmooth.kernels.workspace import Workspace
 
-_SHORT_RUN = 8  # fewer listed flows than this do not pay for a vector loop over their block
+
+@kernel
+def route_product(work: Workspace, terms: Terms, turn: int) -> None:
+    network, flows = work.network, work.flows
+    blocks, groups, share = len(network.place), network.groups, network.pair_share
+    for group in range(work.lane, groups, work.lanes):
+        for source in range(group, blocks, groups):
+            first = source + turn - groups * (group + turn >= groups)
+            if not network.folded:
+                first %= groups
+            for target in range(
+                first + groups * (network.folded and first < source), blocks, groups
+            ):
+                count = list_block_entries(work, terms, source, target)
+                if count == 1 and source != target:
+                    a = work.scratch.block_entries[0]
+                    flows.block_collected[source, a] += share * network.block_weight[target]
+                    flows.block_sent[target, a] += share * network.block_weight[source]
+                else:
+                    _route_weights(work, terms, group, source, target, count)
 
 
 @inlined
-def route_product(work: Workspace, terms: Terms, group: int, target_group: int) -> float:
-    """Route one tile of the product part. Returns its excess cost."""
-    network, _, flows, scratch = work
-    excess = 0.0
-    for source in range(group, len(network.x), network.groups):
-        for target in range(target_group, len(network.x), network.groups):
-            if network.folded and target < source:
-                continue
-            exits = list_block_exits(work, terms, source, target)
-            if exits == 1 and source != target:
-                b = scratch.block_exits[0]
-                flows.block_sent[source, b] += network.pair_share * network.block_weight[target]
-                flows.block_received[target, b] += network.pair_share * network.block_weight[source]
-            else:
-                excess += _route_blocks(work, terms, group, source, target, exits)
-    return excess
-
-
-@inlined
-def _route_blocks(
-    work: Workspace, terms: Terms, group: int, source: int, target: int, block_exits: int
-) -> float:
-    network, _, flows, scratch = work
-    excess = 0.0
-    for j in range(BLOCK):
-        weight = network.pair_share * network.weight[source, j]
-        if weight == 0:
-            continue
-        exits = list_point_exits(work, terms, source, j, target, block_exits)
-        if exits == 1 and source != target:
-            flows.sent[source, scratch.exits[0], j] += weight * network.block_weight[target]
-            flows.block_received[target, scratch.exits[0]] += weight
-            continue
-        for l in range(BLOCK):
-            scratch.demand[l] = weight * network.weight[target, l]
+def _route_weights(
+    work: Workspace, terms: Terms, group: int, source: int, target: int, count: int
+) -> None:
+    network, flows, scratch = work.network, work.flows, work.scratch
+    several = open_entries(work, terms, source, target, count)
+    weights = network.pair_share * network.weight[source]
+    origins = weights > 0
+    if source != target:
+        origins &= several
+        for i in range(count):
+            a, alone = scratch.block_entries[i], where(scratch.open_to[i] & ~several, weights, 0)
+            flows.collected[source, a] += alone * network.block_weight[target]
+            flows.block_sent[target, a] += total(alone)
+    while origins:
+        j = first_slot(origins)
+        origins &= origins - 1
+        demand = network.pair_share * network.weight[source, j] * network.weight[target]
         if source == target:
-            for l in range(0 if network.folded else j, j + 1):
-                scratch.demand[l] = 0.0
-        excess += fan_out(work, terms, group, source, j, target, exits)
-    return excess
+            demand = where((2 << j) - 1 if network.folded else 1 << j, 0, demand)
+        _route_row(work, terms, group, source, j, target, demand, count)
+
+
+@kernel
+def route_patches(work: Workspace, terms: Terms, turn: int) -> None:
+    listed, flows, scratch, groups = (
+        work.network.listed,
+        work.flows,
+        work.scratch,
+        work.network.groups,
+    )
+    for group in range(work.lane, groups, work.lanes):
+        tile = group * groups + (group + turn) % groups
+        for patch in range(listed.first_patch[tile], listed.first_patch[tile + 1]):
+            source, target = listed.source[patch], listed.target[patch]
+            count = list_block_entries(work, terms, source, target)
+            several = open_entries(work, terms, source, target, count)
+            origins = listed.outflow[patch] > 0
+            for i in range(count):
+                a, alone, sent = scratch.block_entries[i], scratch.open_to[i] & ~several, filled(0)
+                flows.collected[source, a] += where(alone, listed.outflow[patch], 0)
+                while alone:
+                    sent += listed.patch[patch, first_slot(alone)]
+                    alone &= alone - 1
+                flows.sent[target, a] += sent
+            origins &= several
+            while origins:
+                j = first_slot(origins)
+                origins &= origins - 1
+                _route_row(work, terms, group, source, j, target, listed.patch[patch, j], count)
 
 
 @inlined
-def route_listed(work: Workspace, terms: Terms, group: int, target_group: int) -> float:
-    """Route one tile of the listed part. Returns its excess cost."""
-    network, tables, _, scratch = work
-    p = len(tables.between)
-    for b in range(p):
-        scratch.block_exits[b] = b
-    excess = 0.0
-    tile = group * network.groups + target_group
-    for run in range(network.tile_start[tile], network.tile_start[tile + 1]):
-        begin, end = network.run_start[run], network.run_start[run + 1]
-        (source, j), target = divmod(network.origin[run], BLOCK), network.target[run]
-        exits = list_point_exits(work, terms, source, j, target, p)
-        if end - begin < _SHORT_RUN:
-            for i in range(begin, end):
-                destination, flow = (target, network.slot[i]), network.flow[i]
-                excess += route_pair(work, terms, group, (source, j), destination, flow, exits)
-            continue
-        for l in range(BLOCK):
-            scratch.demand[l] = 0.0
-        for i in range(begin, end):
-            scratch.demand[network.slot[i]] = network.flow[i]
-        excess += fan_out(work, terms, group, source, j, target, exits)
-    return excess
+def _route_row(
+    work: Workspace,
+    terms: Terms,
+    group: int,
+    source: int,
+    j: int,
+    target: int,
+    demand: Row,
+    listed: int,
+) -> None:
+    scratch, count = work.scratch, 0
+    for i in range(listed):
+        a = scratch.entries[count] = scratch.block_entries[i]
+        scratch.access[count] = terms.collection * work.distances.distance[source, a, j]
+        count += scratch.open_to[i] >> j & 1
+    close = fan_out(work, terms, source, j, target, demand, count)
+    if close:
+        scratch.demand[0] = demand
+    while close:
+        l = first_slot(close)
+        close &= close - 1
+        route_pair(work, terms, group, (source, j), (target, l), scratch.demand[0, l], count)
+
+
+@kernel
+def route_loose(work: Workspace, terms: Terms, turn: int) -> None:
+    listed, distances, scratch = work.network.listed, work.distances, work.scratch
+    groups = work.network.groups
+    for group in range(work.lane, groups, work.lanes):
+        tile, origin, count = group * groups + (group + turn) % groups, -1, 0
+        for n in range(listed.first_loose[tile], listed.first_loose[tile + 1]):
+            source, j = listed.origin[n] // BLOCK, listed.origin[n] % BLOCK
+            if listed.origin[n] != origin:
+                origin, count = listed.origin[n], 0
+                for i in range(distances.near_count[source]):
+                    a = scratch.entries[count] = distances.near[source, i]
+                    scratch.access[count] = terms.collection * distances.distance[source, a, j]
+                    count += distances.useful[source, a] >> j & 1
+            destination = listed.destination[n] // BLOCK, listed.destination[n] % BLOCK
+            route_pair(work, terms, group, (source, j), destination, listed.flow[n], count)

@@ -11,6 +11,7 @@ from hubsmooth.kernels.jit import inlined
 from hubsmooth.model.instance import Floats
 from hubsmooth.model.options import Rates
 
+ROUNDING = 1 + 1e-14  # widens a bound, so that rounding never rules out the hub that set it
 _NEWTON_TOLERANCE = 1e-6  # of τ
 _NEWTON_STEPS = 50
 
@@ -29,7 +30,8 @@ class Terms(NamedTuple):
 
 
 def exact_terms(rates: Rates) -> Terms:
-    return Terms(rates.collection, rates.alpha, rates.distribution, 0.0, 0.0, 0.0, 0.0, 0.0)
+    alpha, collection, distribution = map(float, rates)
+    return Terms(collection, alpha, distribution, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 def smooth_terms(rates: Rates, gamma: float, tau: float, epsilon: float) -> Terms:

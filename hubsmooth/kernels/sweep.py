@@ -1,76 +1,108 @@
-"""A sweep routes all demand over given hubs, on one thread or several, to the same last bit."""
+"""A sweep routes all demand over given hubs, on one thread or several, to the same last bit.
 
-from functools import partial
-from typing import Any
+It is a list of steps, each a kernel of its own. A mover then looks at the result and places the
+hubs of the next sweep, until it is content. Steps are called by address, so that each is compiled
+once, and only if some problem needs it.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubsmooth.kernels.jit import kernel, pasted
-from hubsmooth.kernels.pairs import route_listed, route_product
+from hubsmooth.kernels import measure, pairs, pull
+from hubsmooth.kernels.jit import address_of, call_at, kernel
+from hubsmooth.kernels.nearest import route_nearest
+from hubsmooth.kernels.network import Network
+from hubsmooth.kernels.onward import tabulate_onward
+from hubsmooth.kernels.settle import settle
 from hubsmooth.kernels.smoothing import Terms
-from hubsmooth.kernels.tables import tabulate_hubs, tabulate_points
-from hubsmooth.kernels.totals import settle
-from hubsmooth.kernels.workspace import Workspace, new_scratch
-from hubsmooth.model.instance import Floats
+from hubsmooth.kernels.useful import keep_useful
+from hubsmooth.kernels.workspace import Workspace
+from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.threads import Team
 
 
-@kernel
-def route_round(work: Workspace, terms: Terms, shift: int, lane: int, lanes: int) -> None:
-    """Route this lane's tiles from each group to the one `shift` further on.
-
-    The tiles of a round share no origin and no destination, so threads never write to the same
-    place, and every sum is taken in the same order however many there are. One more round,
-    with `shift` equal to the number of groups, settles the flows.
-    """
-    network, tables, flows, _ = work
-    for group in range(lane, network.groups, lanes):
-        if shift == 0:
-            flows.excess[group] = 0.0
-            for a in range(len(tables.between)):
-                for b in range(len(tables.between)):
-                    flows.link[group, a, b] = 0.0
-        if shift < network.groups:
-            target_group = (group + shift) % network.groups
-            flows.excess[group] += route_listed(work, terms, group, target_group)
-            if network.pair_share > 0:
-                flows.excess[group] += route_product(work, terms, group, target_group)
-        else:
-            flows.excess[group] += settle(work, terms, group)
+class Step(NamedTuple):
+    function: Callable[[Workspace, Terms, int], None]
+    turn: int = 0
+    parallel: bool = True  # whether all lanes share in it
 
 
-@pasted
-def sweep_alone(work: Workspace, hubs: Floats, terms: Terms) -> None:
-    """`sweep`, for a kernel to call."""
-    lane, lanes = np.int64(0), np.int64(1)  # plain literals would be compiled for anew
-    tabulate_hubs(work.tables.between, hubs, terms.gamma)
-    tabulate_points(work, hubs, terms, lane, lanes)
-    for shift in range(work.network.groups + 1):
-        route_round(work, terms, shift, lane, lanes)
+def measuring(network: Network) -> list[Step]:
+    function = measure.measure_globe if network.radius else measure.measure_plane
+    return [Step(function, 0, parallel=False), Step(function, 1)]
 
 
-def sweep(work: Workspace, hubs: Floats, terms: Terms, team: Team, stop: Any) -> None:
-    """Fill `work.flows`, unless `stop[0]` is set meanwhile."""
-    lanes = min(team.size, work.network.groups)
-    own = [work] + [work._replace(scratch=new_scratch(len(hubs))) for _ in range(1, lanes)]
-    tabulate_hubs(work.tables.between, hubs, terms.gamma)
-    team.run(lambda lane: tabulate_points(own[lane], hubs, terms, lane, lanes), lanes)
+def routing_pairs(network: Network) -> list[Step]:
+    """Every flow takes its own cheapest route."""
+    parts = {
+        pairs.route_product: network.pair_share,
+        pairs.route_patches: len(network.listed.source),
+        pairs.route_loose: len(network.listed.flow),
+    }
+    turns = range(network.groups)
+    routes = [Step(part, turn) for part, present in parts.items() if present for turn in turns]
+    return [Step(keep_useful), Step(tabulate_onward), *routes, Step(settle)]
 
-    def route(shift: int, lane: int) -> None:
-        route_round(own[lane], terms, shift, lane, lanes)
 
-    for shift in range(work.network.groups + 1):
-        if stop[0]:
+def routing_nearest(network: Network) -> list[Step]:
+    return [Step(route_nearest)]
+
+
+def pulling(network: Network) -> list[Step]:
+    return [Step(pull.pull_globe if network.radius else pull.pull_plane, parallel=False)]
+
+
+class Sweep:
+    def __init__(self, work: Workspace, steps: Sequence[Step], team: Team) -> None:
+        self.work, self._steps, self._team = work, steps, team
+        lanes = min(team.size, work.network.groups)
+        self._lanes = [work.for_lane(n, lanes) for n in range(lanes)] if lanes > 1 else [work]
+
+    def once(self, hubs: Floats, terms: Terms) -> float:
+        """The value at these hubs. It is finished even if the team is stopped."""
+        self.work.hubs[:] = hubs
+        for step in self._steps:
+            self._take(step, terms)
+        return float(self.work.value[0])
+
+    def repeat(self, mover: Any, state: Any, hubs: Floats, terms: Terms) -> None:
+        """Sweep from `hubs` on, for as long as `mover(state, work)` asks or until stopped."""
+        work, team = self.work, self._team
+        work.hubs[:] = hubs
+        if self._compiled:
+            steps = [address_of(step.function, work, terms, 0) for step in self._steps]
+            table = np.array([steps, [step.turn for step in self._steps]], np.int64)
+            _repeat(table, address_of(mover, state, work), state, work, terms, team.control.flag)
             return
-        team.run(partial(route, shift), lanes)
+        while True:
+            for step in self._steps:
+                if team.stopped:
+                    return
+                self._take(step, terms)
+            if not mover(state, work):
+                return
+
+    @cached_property
+    def _compiled(self) -> bool:
+        """A small network's loop runs free of the GIL. To a large one, Python adds nothing."""
+        kernels = all(hasattr(step.function, "py_func") for step in self._steps)
+        return kernels and self.work.network.groups == 1
+
+    def _take(self, step: Step, terms: Terms) -> None:
+        lanes = len(self._lanes) if step.parallel else 1
+        self._team.run(partial(self._take_lane, step, terms), lanes)
+
+    def _take_lane(self, step: Step, terms: Terms, lane: int) -> None:
+        step.function(self._lanes[lane], terms, step.turn)
 
 
-def run_loop(loop: Any, work: Workspace, team: Team, *arguments: object) -> Any:
-    """Call a kernel that sweeps repeatedly, as `loop(work, team, stop flag, *arguments)`.
-
-    On a small network it runs compiled, free of the GIL. On a large one Python's overhead is
-    nothing, so the same source runs uncompiled and its sweeps use the whole team.
-    """
-    if work.network.groups == 1:
-        return loop(work, None, team.control.flag, *arguments)
-    return loop.py_func(work, team, team.control.flag, *arguments)
+@kernel
+def _repeat(steps: Ints, mover: int, state: Any, work: Workspace, terms: Terms, stop: Any) -> None:
+    while not stop[0]:
+        for n in range(steps.shape[1]):
+            call_at(steps[0, n], None, work, terms, steps[1, n])
+        if not call_at(mover, True, state, work):
+            break

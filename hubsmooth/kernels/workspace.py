@@ -1,95 +1,205 @@
-"""The arrays that one sweep fills. Indices: j origin, a entry hub, b exit hub, l destination."""
+"""The arrays that one sweep fills. Indices: j origin, a entry hub, b exit hub, l destination.
 
+An array by hub has `shelves` rows of them, with hub a in slot `a % BLOCK` of shelf `a // BLOCK`.
+"""
+
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from hubsmooth.kernels.network import BLOCK, Network
+from hubsmooth.kernels.bundle import Bundle
+from hubsmooth.kernels.grid import rows
+from hubsmooth.kernels.network import Network
+from hubsmooth.kernels.vectors import BLOCK
 from hubsmooth.model.instance import Floats, Ints
 
 
-class Tables(NamedTuple):
-    """What depends on the hubs and on one point, rather than on a pair."""
+@dataclass(frozen=True, eq=False)
+class Distances(Bundle):
+    """All that routing knows of where the hubs are."""
 
-    distance: Floats  # [block, hub, slot]: θ from the point to the hub
-    between: Floats  # [a, b]: θ between hubs
-    reach: Floats  # [block, b, slot]: the cheapest way from j to b, min_a χ θ_ja + α θ_ab
-    entry: Ints  # [block, b, slot]: the a of that minimum
-    runner_up: Floats  # [block, b, slot]: the second cheapest way
-    # [block, b, LOW or HIGH]: bounds over a block, after taking off each point's own minimum
-    reach_range: Floats
-    distance_range: Floats
+    hub_place: Floats  # [shelf, axis, slot]
+    hub_bits: Ints  # [shelf]: the slots that hold a hub
+    transfer: Floats  # [a, b]: α θ between hubs
+    transfer_rows: Floats  # the same memory, as [a, shelf, slot]
+    near: Ints  # [block, i]: the hubs that some point of the block may use
+    near_count: Ints
+    distance: Floats  # [block, near hub, slot]: θ from the point to the hub
+    useful: Ints  # [block, hub]: the slots that may use it
 
 
-class Flows(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Onward(Bundle):
+    """The cheapest way from each hub to each point, which leaves a pair only its entry to pick."""
+
+    cost: Floats  # [block, a, slot]: min_b α θ_ab + δ θ_bl
+    exit: Floats  # [block, a, slot]: the b of that minimum
+    close: Ints  # [block, a]: the slots with another exit within the margin
+    # [block, a, LOW or HIGH]: bounds over a block, after taking off each point's own minimum
+    cost_range: Floats
+    access_range: Floats  # of χ θ_ja
+
+
+@dataclass(frozen=True, eq=False)
+class Flows(Bundle):
     """The routed demand."""
 
-    collected: Floats  # [block, a, slot]: from the point into the hub
-    delivered: Floats  # [block, b, slot]: from the hub to the point
-    link: Floats  # [group, a, b]: between hubs, by the origin's group
+    collected: Floats  # [block, near hub, slot]: from the point into the hub
+    delivered: Floats  # [block, near hub, slot]: from the hub to the point
+    link: Floats  # [group, a, b]: between hubs
+    link_rows: Floats  # the same memory, as [group, a, shelf, slot]
     excess: Floats  # [group]: what smoothing adds to the cost of these flows
-    # Flow whose exit is known, booked in bulk until `settle` spreads it over the arrays above
-    sent: Floats  # [block, b, slot]
-    block_sent: Floats  # [block, b], per unit of the origin's weight
-    block_received: Floats  # [block, b], per unit of the destination's weight
+    # Flow whose entry is known, booked in bulk until `settle` spreads it over the arrays above
+    sent: Floats  # [block, a, slot]: from the hub towards the point
+    block_sent: Floats  # [block, a], per unit of the destination's weight
+    block_collected: Floats  # [block, a], per unit of the origin's weight
 
 
-class Scratch(NamedTuple):
+class Partners(NamedTuple):
+    """Listed flows between distinct points, both ways together. A point is block × BLOCK + slot."""
+
+    first_partner: Ints  # [point]
+    partner: Ints
+    exchange: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Homes(Bundle):
+    """Single allocation."""
+
+    first_partner: Ints  # as in `Partners`
+    partner: Ints
+    exchange: Floats
+    home: Floats  # [block, slot]: each point's hub
+    toward: Floats  # [point, shelf, slot]: its exchange with the points of each hub, if any
+    mass: Floats  # [shelf, slot]: the weight of each hub's points
+    best: Floats  # [block, slot]: the homes of the lowest value so far, or -1
+    best_value: Floats  # [1]
+
+
+@dataclass(frozen=True, eq=False)
+class Scratch(Bundle):
     """Short-lived values, private to one thread."""
 
-    block_exits: Ints  # [p]: exits that some pair of the two blocks may use
-    exits: Ints  # [p]: those that the current origin may use
-    exit_cost: Floats  # [p]: of the current pair
-    demand: Floats  # [slot]
-    best: Floats  # [slot]
-    second: Floats  # [slot]
-    choice: Ints  # [slot]
+    by_hub: Floats  # [shelf, slot]
+    block_entries: Ints  # [p]: hubs that some pair of the two blocks may enter by
+    open_to: Ints  # [p]: for each of those, the origins that may
+    low: Floats  # [p]
+    entries: Ints  # [p]: those of the current origin
+    access: Floats  # [p]: and what it pays to reach them
+    demand: Floats  # [1, slot]: its flows to the block
     route_entry: Ints  # [p²]: the close routes of one pair
     route_exit: Ints
     route_lag: Floats  # how much more each costs than the best
     route_share: Floats
 
 
-class Workspace(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Workspace(Bundle):
     network: Network
-    tables: Tables
+    hubs: Floats  # [hub, axis]: what the sweep is for
+    distances: Distances
+    onward: Onward
     flows: Flows
+    homes: Homes
+    value: Floats  # [1]: eq. 3.11 less the constant lift
+    gradient: Floats  # [hub, axis]
+    stiffness: Floats  # [hub]: Σ flow / θ over its arcs, which bounds its curvature
     scratch: Scratch
+    lane: int = 0  # this thread takes every `lanes`-th block or group
+    lanes: int = 1
+
+    def for_lane(self, lane: int, lanes: int) -> "Workspace":
+        return replace(self, scratch=_new_scratch(len(self.hubs)), lane=lane, lanes=lanes)
+
+    def use_distances(self, distance: Floats, transfer: Floats) -> None:
+        """In place of measuring: [point of the demand, hub], and α × [hub, hub]."""
+        tables, p = self.distances, len(transfer)
+        tables.distance[:] = distance[self.network.point].transpose(0, 2, 1)
+        tables.transfer[:, :p] = transfer
+        tables.near[:], tables.near_count[:] = np.arange(p), p
 
 
-def new_workspace(network: Network, p: int) -> Workspace:
-    blocks = len(network.x)
-    by_point = (blocks, p, BLOCK)
-    tables = Tables(
-        distance=np.empty(by_point),
-        between=np.empty((p, p)),
-        reach=np.empty(by_point),
-        entry=np.empty(by_point, np.int64),
-        runner_up=np.empty(by_point),
-        reach_range=np.empty((blocks, p, 2)),
-        distance_range=np.empty((blocks, p, 2)),
+def shelves(p: int) -> int:
+    return -(-p // BLOCK)
+
+
+def new_workspace(
+    network: Network, p: int, paired: bool = True, partners: Partners | None = None
+) -> Workspace:
+    """It has room to route pairs if `paired`, and for single allocation if given `partners`."""
+    blocks, axes, _ = network.place.shape
+    transfer, link = rows(p, shelves(p)), rows(network.groups, p, shelves(p))
+    distances = Distances(
+        hub_place=rows(shelves(p), axes),
+        hub_bits=(1 << np.minimum(p - BLOCK * np.arange(shelves(p), dtype=np.int64), BLOCK)) - 1,
+        transfer=transfer.reshape(p, -1),
+        transfer_rows=transfer,
+        near=np.zeros((blocks, p), np.int64),
+        near_count=np.zeros(blocks, np.int64),
+        distance=rows(blocks, p),
+        useful=np.zeros((blocks, p), np.int64),
+    )
+    room = blocks * paired
+    onward = Onward(
+        cost=rows(room, p),
+        exit=rows(room, p),
+        close=np.zeros((room, p), np.int64),
+        cost_range=np.zeros((room, p, 2)),
+        access_range=np.zeros((room, p, 2)),
     )
     flows = Flows(
-        collected=np.empty(by_point),
-        delivered=np.empty(by_point),
-        link=np.empty((network.groups, p, p)),
-        excess=np.empty(network.groups),
-        sent=np.empty(by_point),
-        block_sent=np.empty((blocks, p)),
-        block_received=np.empty((blocks, p)),
+        collected=rows(blocks, p),
+        delivered=rows(blocks, p),
+        link=link.reshape(network.groups, p, -1),
+        link_rows=link,
+        excess=np.zeros(network.groups),
+        sent=rows(room, p),
+        block_sent=np.zeros((room, p)),
+        block_collected=np.zeros((room, p)),
     )
-    return Workspace(network, tables, flows, new_scratch(p))
+    hubs, gradient = np.zeros((2, p, axes))
+    results = np.zeros(1), gradient, np.zeros(p)
+    homes = _new_homes(blocks, p, partners) if partners else _NO_HOMES
+    return Workspace(network, hubs, distances, onward, flows, homes, *results, _new_scratch(p))
 
 
-def new_scratch(p: int) -> Scratch:
+def list_partners(network: Network, listed: sparse.sparray | None) -> Partners:
+    size = network.point.size
+    flows = sparse.coo_array((size, size) if listed is None else listed)
+    apart = flows.row != flows.col
+    ends = network.position[flows.row[apart]], network.position[flows.col[apart]]
+    one_way = sparse.csr_array((flows.data[apart], ends), (size, size))
+    both = one_way + one_way.T
+    return Partners(both.indptr.astype(np.int64), both.indices.astype(np.int64), both.data)
+
+
+def _new_homes(blocks: int, p: int, partners: Partners) -> Homes:
+    """At first, every point is at hub 0."""
+    first, partner, exchange = partners
+    toward = rows(blocks * BLOCK * bool(len(partner)), shelves(p))
+    toward[:, 0, 0] = np.bincount(partner, exchange, len(toward))
+    best = rows(blocks)
+    best.fill(-1)
+    return Homes(
+        first, partner, exchange, rows(blocks), toward, rows(shelves(p)), best, np.zeros(1)
+    )
+
+
+_NO_HOMES = _new_homes(0, 1, Partners(np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0)))
+
+
+def _new_scratch(p: int) -> Scratch:
     return Scratch(
-        block_exits=np.empty(p, np.int64),
-        exits=np.empty(p, np.int64),
-        exit_cost=np.empty(p),
-        demand=np.empty(BLOCK),
-        best=np.empty(BLOCK),
-        second=np.empty(BLOCK),
-        choice=np.empty(BLOCK, np.int64),
+        by_hub=rows(shelves(p)),
+        block_entries=np.empty(p, np.int64),
+        open_to=np.empty(p, np.int64),
+        low=np.empty(p),
+        entries=np.empty(p, np.int64),
+        access=np.empty(p),
+        demand=rows(1),
         route_entry=np.empty(p * p, np.int64),
         route_exit=np.empty(p * p, np.int64),
         route_lag=np.empty(p * p),

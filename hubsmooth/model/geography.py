@@ -1,37 +1,18 @@
-"""Longitude and latitude, projected so that distances are nearly true in km."""
+"""Longitude and latitude, and a flat chart of a region. Distances are in `space.py`."""
 
 import functools
-import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from hubsmooth.errors import InputError, warn
 from hubsmooth.model.instance import Floats
-
-_EARTH_RADIUS = 6356.75  # km; where the ellipsoid is most curved, so that errors are overstated
-_WIDEST = 6500.0  # km from the centre, where distances are stretched by a fifth
-_NOTABLE_ERROR = 0.01
 
 
 @dataclass(frozen=True)
 class AzimuthalEquidistant:
     longitude: float
     latitude: float
-    radius: float = 0.0  # km from the centre to the farthest point
-
-    @property
-    def description(self) -> str:
-        return (
-            f"azimuthal equidistant on WGS 84, centred at longitude {self.longitude:.2f}, "
-            f"latitude {self.latitude:.2f}"
-        )
-
-    @property
-    def distance_error(self) -> float:
-        """Radial distances are true. Across them the scale is c / sin c at an angle c."""
-        return float(1 / np.sinc(self.radius / _EARTH_RADIUS / math.pi) - 1)
 
     def forward(self, lon_lat: Floats) -> Floats:
         return np.column_stack(_proj(self.longitude, self.latitude)(*lon_lat.T.tolist()))
@@ -48,7 +29,7 @@ def _proj(longitude: float, latitude: float) -> Any:
     return pyproj.Proj(proj="aeqd", lon_0=longitude, lat_0=latitude, ellps="WGS84", units="km")
 
 
-def fit_projection(lon_lat: Floats, source: str) -> AzimuthalEquidistant:
+def fit_projection(lon_lat: Floats, source: str = "") -> AzimuthalEquidistant:
     # Directions in space know nothing of the 180th meridian.
     lon, lat = np.radians(lon_lat).T
     space = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
@@ -58,19 +39,7 @@ def fit_projection(lon_lat: Floats, source: str) -> AzimuthalEquidistant:
     middle = (plane.min(axis=0, keepdims=True) + plane.max(axis=0)) / 2
     # Rounded, so that the last digits of a machine's arithmetic do not move the centre.
     centre = first.inverse(middle)[0].round(2).tolist()
-    radius = float(np.hypot(*AzimuthalEquidistant(*centre).forward(lon_lat).T).max())
-    if not radius <= _WIDEST:
-        raise InputError(
-            f"{source}: the region is too wide for a plane: points lie {radius:,.0f} km from its "
-            f"centre, and the limit is {_WIDEST:,.0f} km"
-        )
-    projection = AzimuthalEquidistant(centre[0], centre[1], radius)
-    if projection.distance_error > _NOTABLE_ERROR:
-        warn(
-            f"{source}: the region is wide, so the projection's distance error is up to "
-            f"{100 * projection.distance_error:.1f} %"
-        )
-    return projection
+    return AzimuthalEquidistant(*centre)
 
 
 def angle_fault(lon_lat: Floats) -> tuple[int, str] | None:

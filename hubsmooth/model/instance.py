@@ -20,15 +20,7 @@ Ints = NDArray[np.int64]
 
 
 class Projection(Protocol):
-    """Maps rows of (longitude, latitude) in degrees to a plane in km, and back."""
-
-    @property
-    def description(self) -> str:
-        """The kind of projection and its centre, in words."""
-
-    @property
-    def distance_error(self) -> float:
-        """The largest relative error of a distance within the region."""
+    """Maps rows of (longitude, latitude) in degrees to a flat chart in km, and back."""
 
     def forward(self, lon_lat: Floats) -> Floats: ...
 

@@ -30,9 +30,6 @@ def document(plan: Plan) -> dict[str, Any]:
         **{key: plan.hub_columns()[key] for key in ("nearest", "throughput")},
         "data_sha256": instance.digest(),
     }
-    if instance.projection:
-        values["projection"] = instance.projection.description
-        values["distance_error"] = instance.projection.distance_error
     if solution:
         values |= {
             "method": solution.method,
@@ -59,8 +56,8 @@ def for_terminal(plan: Plan) -> str:
 
 def _notes(plan: Plan) -> list[str]:
     notes = []
-    if plan.instance.projection:
-        notes.append(text.projection_note(plan.instance.projection))
+    if plan.instance.geographic:
+        notes.append(text.GEODESIC_NOTE)
     return notes
 
 

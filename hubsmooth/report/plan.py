@@ -29,7 +29,7 @@ class Plan:
     @cached_property
     def routing(self) -> Routing:
         with Team(self.jobs or available_cores()) as team:
-            return route(self.instance, self.hubs, self.rates, team)
+            return route(self.instance, self.hubs, self.rates, team, self.assignment)
 
     @property
     def cost(self) -> float:

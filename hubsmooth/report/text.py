@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from tabulate import tabulate
 
-from hubsmooth.model.instance import Projection
 from hubsmooth.tabular.numerals import plain
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+GEODESIC_NOTE = "Costs are in flow × km, along geodesics of WGS 84."
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|$&~#]|(?<![^\W_])_|_(?![^\W_])")
 _JSON_PAIR = re.compile(r"\[\n *([-+.\de]+),\n *([-+.\de]+)\n *\]")
@@ -39,13 +39,6 @@ def column(values: Sequence[float], digits: int = 8) -> list[str]:
 
 def fixed(value: float | None, places: int) -> str:
     return "–" if value is None else f"{value:z.{places}f}"
-
-
-def projection_note(projection: Projection) -> str:
-    return (
-        f"Costs are in flow × km. Projection: {projection.description}; its distance error is "
-        f"at most {math.ceil(1e4 * projection.distance_error) / 100:.2f} %."
-    )
 
 
 def grid(columns: Mapping[str, Sequence[str]], style: str, left: Sequence[str] = ()) -> str:

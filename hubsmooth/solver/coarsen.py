@@ -3,13 +3,13 @@
 import numpy as np
 from scipy import sparse
 
-from hubsmooth.kernels.network import Demand
+from hubsmooth.kernels.network import Demand, on_sphere
 from hubsmooth.model.instance import Floats, Ints
 
 
 def coarsen(demand: Demand, size: int) -> Demand:
     """At most `size` points, each the centre of mass of a cell, with all of the flow."""
-    points, weights, listed, activity, _ = demand
+    points, weights, listed, activity, _, radius = demand
     cell = _cells(points, activity, size)
     cells = int(cell.max()) + 1
     if listed is not None:
@@ -23,28 +23,35 @@ def coarsen(demand: Demand, size: int) -> Demand:
     centres, mass = _centres(points, activity, cell), _totals(cell, activity)
     # The mean distance to a cell's points is about sqrt(d² + variance / 2), d being the centre's.
     variance = np.bincount(cell, activity * ((points - centres[cell]) ** 2).sum(axis=1)) / mass
-    return Demand(centres, weights, listed, mass, variance / 2)
+    return Demand(on_sphere(centres, radius), weights, listed, mass, variance / 2, radius)
 
 
 def _cells(points: Floats, mass: Floats, size: int) -> Ints:
     """Cut the most spread-out cells across their principal axis until there are enough."""
     cell, cells = np.zeros(len(points), np.int64), 1
     while cells < size:
-        dx, dy = (points - _centres(points, mass, cell)[cell]).T
-        xx, yy, xy = (np.bincount(cell, mass * moment) for moment in (dx * dx, dy * dy, dx * dy))
-        angle = np.arctan2(2 * xy, xx - yy) / 2
-        beyond = dx * np.cos(angle)[cell] + dy * np.sin(angle)[cell] > 0
+        offsets = (points - _centres(points, mass, cell)[cell]).T
+        moments = np.array([[np.bincount(cell, mass * u * v) for u in offsets] for v in offsets])
+        beyond = (offsets * _principal_axes(moments)[:, cell]).sum(axis=0) > 0
         moving = np.bincount(cell, beyond)
         divisible = np.flatnonzero((moving > 0) & (moving < np.bincount(cell)))
         if len(divisible) == 0:
             break
-        widest = divisible[np.argsort(-(xx + yy)[divisible], kind="stable")]
+        widest = divisible[np.argsort(-moments.trace()[divisible], kind="stable")]
         cut = widest[: min(size - cells, cells // 3 + 1)]
         sibling = np.arange(cells)
         sibling[cut] = cells + np.arange(len(cut))
         cell = np.where(beyond, sibling[cell], cell)
         cells += len(cut)
     return cell
+
+
+def _principal_axes(moments: Floats) -> Floats:
+    """[axis, cell], from the second moments [axis, axis, cell]."""
+    if len(moments) > 2:
+        return np.linalg.eigh(moments.T)[1][:, :, -1].T
+    angle = np.arctan2(2 * moments[0, 1], moments[0, 0] - moments[1, 1]) / 2
+    return np.array([np.cos(angle), np.sin(angle)])
 
 
 def _centres(points: Floats, mass: Floats, cell: Ints) -> Floats:

@@ -1,47 +1,65 @@
-"""An instance as the solver sees it: centred, with σ = 1 and a total flow of 1."""
+"""An instance as the solver sees it: in its own frame, with a total flow of 1.
 
-from typing import NamedTuple
+Magnitudes are kept within a range in which no kernel can overflow or divide by zero. That only
+guides the descent: costs are taken from the instance itself.
+"""
 
 import numpy as np
 from scipy import sparse
 
 from hubsmooth.forks import setting_up
-from hubsmooth.kernels.network import Demand, Network, build_network
+from hubsmooth.kernels.network import Demand, Network, build_network, on_sphere
+from hubsmooth.kernels.workspace import Partners, list_partners
 from hubsmooth.model.derived import kept_with_instance
-from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.model.options import Rates
-from hubsmooth.routing import spread
+from hubsmooth.routing import flows_out_and_in
 from hubsmooth.solver.coarsen import coarsen
+from hubsmooth.solver.frame import Frame
 
 _KEPT_LEVELS = 24
-_SNAP = 1e-13  # of σ: a hub this near to a point is on it, but for rounding
+_SNAP = 1e-13  # of σ, or of the globe's radius: a hub this near to a point is on it
+_SLIGHTEST = 1e-30  # of the largest flow or rate
+_SMALL_RATES = 1e-3
 
 
-class Level(NamedTuple):
+class Level:
     """The demand at one resolution."""
 
-    demand: Demand
-    network: Network
+    def __init__(self, demand: Demand, folded: bool) -> None:
+        self.demand = demand
+        self.network: Network = build_network(demand, folded)
+        self._partners: Partners | None = None
+
+    def __len__(self) -> int:
+        return len(self.demand.points)
+
+    def partners(self) -> Partners:
+        self._partners = self._partners or list_partners(self.network, self.demand.listed)
+        return self._partners
 
 
 class Problem:
     """Shared by every start, p and α on an instance. Points with no flow are left out."""
 
     def __init__(self, instance: Instance, collection: float, distribution: float) -> None:
-        self._points, self._projection = instance.points, instance.projection
         self._folded = collection == distribution
         self._levels: dict[int, Level] = {}
-        self._active, weights, listed, outflow, inflow = _normalised_flows(instance)
-        plane = instance.to_plane(instance.points)[self._active]
-        self._centre = plane.mean(axis=0)
-        self._sigma = spread(plane) or 1.0
-        activity = (collection * outflow + distribution * inflow) / (collection + distribution)
-        points = (plane - self._centre) / self._sigma
-        self.demand = Demand(points, weights, listed, activity, np.zeros(len(points)))
-        self.places = np.unique(points, axis=0)  # the distinct points
+        self.active, weights, listed = _normalised_flows(instance)
+        self.coordinates = instance.points[self.active]
+        self.frame = Frame(self.coordinates, instance.geographic, instance.points[:, 0])
+        total = flows_out_and_in(instance.weights, instance.flows)[0].sum()
+        self.unit = float(total) * self.frame.sigma * instance.distance_unit  # of cost
+
+        outflow, inflow = flows_out_and_in(weights, listed)
+        _, chi, delta = normalised(Rates(0, collection, distribution))
+        activity = (chi * outflow + delta * inflow) / (chi + delta)
+        points, blur = self.frame.embed(self.coordinates), np.zeros(len(self))
+        self.demand = Demand(points, weights, listed, activity, blur, self.frame.radius)
+        self.places: Floats = np.unique(points, axis=0)  # the distinct points
 
     def __len__(self) -> int:
-        return len(self._active)
+        return len(self.active)
 
     def level(self, size: int) -> Level:
         """The demand on about `size` points, or on all if that is not many more."""
@@ -50,23 +68,18 @@ class Problem:
             if size not in self._levels:
                 if len(self._levels) == _KEPT_LEVELS:
                     del self._levels[next(iter(self._levels))]
-                self._levels[size] = self._build_level(size)
+                demand = self.demand if size == len(self) else coarsen(self.demand, size)
+                self._levels[size] = Level(demand, self._folded)
             return self._levels[size]
 
-    def _build_level(self, size: int) -> Level:
-        demand = self.demand if size == len(self) else coarsen(self.demand, size)
-        return Level(demand, build_network(demand, self._folded))
-
     def restore(self, hubs: Floats) -> Floats:
-        """Hubs in the input's coordinates, sorted. One on a point gets that point's very digits."""
-        restored = hubs * self._sigma + self._centre
-        restored = self._projection.inverse(restored) if self._projection else restored
-        x, y = self.demand.points.T
-        for a, hub in enumerate(hubs):
-            gap = np.abs(x - hub[0]) + np.abs(y - hub[1])
-            if gap.min() <= _SNAP:
-                restored[a] = self._points[self._active[gap.argmin()]]
-        return restored[np.lexsort(restored.T[::-1])]
+        """Hubs in the input's coordinates. One on a point gets that point's very digits."""
+        restored, axes = self.frame.restore(hubs), self.demand.points.T
+        for a, hub in enumerate(on_sphere(hubs, self.frame.radius)):
+            gap = sum(np.abs(axis - value) for axis, value in zip(axes, hub, strict=True))
+            if np.min(gap) <= _SNAP * max(1.0, self.frame.radius / 50):
+                restored[a] = self.coordinates[np.argmin(gap)]
+        return restored
 
 
 def prepare(instance: Instance, rates: Rates) -> Problem:
@@ -76,27 +89,26 @@ def prepare(instance: Instance, rates: Rates) -> Problem:
 _prepare = kept_with_instance(Problem)
 
 
+def rate_unit(rates: Rates) -> float:
+    """τ and ε are costs, so rates are scaled only where they are above 1 or all far below it."""
+    return 1.0 if _SMALL_RATES <= max(rates) <= 1 else max(rates)
+
+
 def normalised(rates: Rates) -> Rates:
-    """The same problem with the larger of χ and δ scaled to 1, if it is above 1."""
-    scale = max(1.0, rates.collection, rates.distribution)
-    return Rates(rates.alpha / scale, rates.collection / scale, rates.distribution / scale)
+    alpha, chi, delta = (rate / rate_unit(rates) for rate in rates)
+    return Rates(alpha if alpha > _SLIGHTEST else 0.0, max(chi, _SLIGHTEST), max(delta, _SLIGHTEST))
 
 
-def _normalised_flows(
-    instance: Instance,
-) -> tuple[np.ndarray, Floats | None, sparse.coo_array | None, Floats, Floats]:
-    """The points that have flow, and their weights or listed flows, outflow and inflow."""
+def _normalised_flows(instance: Instance) -> tuple[Ints, Floats | None, sparse.coo_array | None]:
+    """The points that have flow, and their weights or listed flows."""
     if instance.flows is not None:
-        flows = instance.flows / instance.flows.sum()
-        outflow, inflow = flows.sum(axis=1), flows.sum(axis=0)
-        active = np.flatnonzero(outflow + inflow)
-        return active, None, flows[active][:, active].tocoo(), outflow[active], inflow[active]
+        flows = instance.flows.copy()
+        flows.data = np.maximum(flows.data / flows.sum(), _SLIGHTEST)
+        active = np.flatnonzero(flows.sum(axis=1) + flows.sum(axis=0))
+        return active, None, flows[active][:, active].tocoo()
     assert instance.weights is not None
     active = np.flatnonzero(instance.weights)
-    weights = instance.weights[active] / instance.weights.max()
-    # Summing the others from both sides loses nothing when one weight dwarfs the rest.
-    before = np.concatenate([[0], np.cumsum(weights)[:-1]])
-    after = np.concatenate([np.cumsum(weights[::-1])[-2::-1], [0]])
-    each_way = weights * (before + after) / 2
-    total = each_way.sum()
-    return active, weights / np.sqrt(total), None, each_way / total, each_way / total
+    weights = instance.weights[active]
+    second = np.partition(weights, -2)[-2]  # the largest flow joins the two largest weights
+    weights = np.maximum(np.minimum(weights, second / _SLIGHTEST) / second, _SLIGHTEST)
+    return active, weights / np.sqrt(flows_out_and_in(weights, None)[0].sum()), None

@@ -9,14 +9,19 @@ from hubsmooth import limits
 from hubsmooth.errors import InputError
 from hubsmooth.forks import setting_up
 from hubsmooth.kernels.jit import on_compile as on_compile
+from hubsmooth.model import space
+from hubsmooth.model.geography import fit_projection
 from hubsmooth.model.instance import Floats, Instance
-from hubsmooth.model.options import Effort, Method, Model, Smoothing
+from hubsmooth.model.options import Allocation, Effort, Method, Model, Places, Smoothing
 from hubsmooth.model.outcome import Start
 from hubsmooth.routing import exact_cost
 from hubsmooth.solver.descent import reference, shhs
+from hubsmooth.solver.descent.polish import polish
 from hubsmooth.solver.descent.schedule import random_hubs
-from hubsmooth.solver.problem import Problem, normalised, prepare
+from hubsmooth.solver.descent.surface import Layout
+from hubsmooth.solver.nearness import distances
 from hubsmooth.solver.search.loop import search
+from hubsmooth.solver.siting import Setting, fixed_hubs, set_up
 from hubsmooth.threads import Control, Team
 
 
@@ -42,8 +47,9 @@ def plan_starts(instance: Instance, model: Model, effort: Effort) -> list[StartT
 
 def check_method(instance: Instance, model: Model, effort: Effort) -> None:
     """Refuse what the method cannot do, before anything large is allocated."""
-    if model != Model(model.p, *model.rates):
-        raise InputError(f"method: {effort.method} places free hubs, with multiple allocation")
+    if effort.method != "search" and (model.sites or model.allocation == "single"):
+        what = "place hubs at sites" if model.sites else "do single allocation"
+        raise InputError(f"method: {effort.method} cannot {what}; use search")
     m, p = len(instance), model.p
     pairs = m * (m - 1) // 2 if instance.flows is None else instance.flows.nnz
     most = min(limits.MAX_REFERENCE_PAIRS, limits.MAX_REFERENCE_TERMS // p**2)
@@ -57,7 +63,9 @@ def check_method(instance: Instance, model: Model, effort: Effort) -> None:
 def warm_up(instance: Instance, task: StartTask) -> None:
     """Compile or load the task's kernels, so that this counts towards no start's time."""
     with setting_up:
-        _solve_a_triangle(task.effort.method)
+        model = task.model
+        kind = instance.geographic, model.alpha > 0, model.sites is not None, model.allocation
+        _solve_a_sample(task.effort.method, instance.flows is not None, len(instance) > 96, *kind)
 
 
 def _usual_starts(method: Method, points_times_hubs: int) -> int:
@@ -68,34 +76,79 @@ def _usual_starts(method: Method, points_times_hubs: int) -> int:
 
 
 @functools.cache
-def _solve_a_triangle(method: Method) -> None:
-    task = StartTask(Model(2), Effort(method, smoothing=Smoothing(stages=1)), 0)
-    _timed_start(Instance([[0, 0], [1, 0], [0, 2]]), task, 1, None)
+def _solve_a_sample(
+    method: Method,
+    listed: bool,
+    merged: bool,
+    geographic: bool,
+    paired: bool,
+    sited: bool,
+    allocation: Allocation,
+) -> None:
+    """One that is just large enough to need every kernel of its kind."""
+    points = np.array([[n % 7, n * n % 11] for n in range(100 if merged else 35)], float)
+    flows = np.ones((len(points),) * 2) if listed else None
+    instance = Instance(points, flows, projection=fit_projection(points) if geographic else None)
+    sites = Places(points[:3], ("",) * 3) if sited else None
+    effort = Effort(method, smoothing=Smoothing(stages=1))
+    for alpha in {0.5 * paired, 0.0 if method == "search" else 0.5 * paired}:
+        model = Model(2, alpha, sites=sites, allocation=allocation)
+        _timed_start(instance, StartTask(model, effort, 0), 1, None)
 
 
 def _timed_start(
     instance: Instance, task: StartTask, threads: int, control: Control | None
 ) -> Start:
     with Team(threads, control) as team:
-        problem = prepare(instance, task.model.rates)
-        found = _locate(problem, task, team)
-        stopped_early = team.stopped
-        hubs = problem.restore(found)
-        cost = exact_cost(instance, hubs, task.model.rates, team)
-        team.control.offer(cost)
-        return Start(cost, hubs, team.cpu_seconds(), stopped_early)
+        setting = set_up(instance, task.model, team)
+        return _priced(instance, task.model, setting, _locate(setting, task))
 
 
-def _locate(problem: Problem, task: StartTask, team: Team) -> Floats:
-    p, rates = task.model.p, normalised(task.model.rates)
+def refine(instance: Instance, model: Model, hubs: Floats, team: Team) -> Start:
+    """The local minimum below free hubs that are given in the input's coordinates."""
+    setting = set_up(instance, model, team)
+    places = setting.problem.frame.embed(hubs)
+    for fixed in setting.fixed:
+        places = np.delete(places, distances(fixed[None], places).argmin(), axis=0)
+    layout = polish(setting, Layout(np.vstack([setting.fixed, places])), [len(setting.problem)])
+    return _priced(instance, model, setting, layout)
+
+
+def _locate(setting: Setting, task: StartTask) -> Layout:
+    problem, p, effort = setting.problem, setting.p, task.effort
     # A hub on every point cannot be beaten. The literal method is left to find its own way there.
-    if len(problem.places) <= (1 if task.effort.method == "reference" else p):
-        return np.resize(problem.places, (p, 2))
-    rng = np.random.default_rng([task.effort.seed, p, task.index])
-    if task.effort.method == "search":
-        return search(problem, p, rates, task.effort.smoothing, rng, team)
-    hubs = random_hubs(rng, p)
-    if task.effort.method == "reference":
-        return reference.descend(problem.demand, hubs, rates, task.effort.smoothing, team.control)
-    sizes = shhs.coarse_to_fine(len(problem), p)
-    return shhs.descend(problem, hubs, rates, task.effort.smoothing, team, sizes)
+    free = p - len(setting.fixed)
+    enough = len(problem.places) <= (min(free, 1) if effort.method == "reference" else free)
+    if not (setting.single or setting.sites) and (enough or not free):
+        places = np.resize(problem.places, (free, problem.places.shape[1]))
+        return Layout(np.vstack([setting.fixed, places]))
+    rng = np.random.default_rng([effort.seed, p, task.index])
+    if effort.method == "search":
+        return search(setting, effort.smoothing, rng)
+    hubs = setting.pinned(problem.frame.around_centre(random_hubs(rng, p)))
+    if effort.method == "reference":
+        hubs = reference.descend(setting, hubs, effort.smoothing)
+    else:
+        hubs = shhs.descend(setting, hubs, effort.smoothing, shhs.coarse_to_fine(len(problem), p))
+    return (
+        polish(setting, Layout(hubs), [len(problem)]) if problem.frame.geographic else Layout(hubs)
+    )
+
+
+def _priced(instance: Instance, model: Model, setting: Setting, layout: Layout) -> Start:
+    """The layout in the input's terms, with its hubs sorted, and its exact cost."""
+    team, problem, first = setting.team, setting.problem, len(setting.fixed)
+    stopped_early, hubs = team.stopped, problem.restore(layout.hubs)
+    hubs[:first] = fixed_hubs(model)
+    if setting.sites:
+        hubs[first:] = setting.sites.coordinates[layout.sites]
+    order = np.lexsort(hubs.T[::-1])
+    assignment = None
+    if model.allocation == "single":
+        homes = space.distances(instance.points, hubs, instance.geographic).argmin(axis=1)
+        if layout.homes is not None and len(layout.homes) == len(problem):
+            homes[problem.active] = np.where(layout.homes < 0, homes[problem.active], layout.homes)
+        assignment = np.argsort(order)[homes] + 1
+    cost = exact_cost(instance, hubs[order], model.rates, team, assignment)
+    team.control.offer(cost)
+    return Start(cost, hubs[order], team.cpu_seconds(), stopped_early, assignment)

@@ -21,7 +21,7 @@ def test_the_example_end_to_end(command):
     )
     assert saved["cost"] == approx(brute_force(instance, saved["hubs"], 0.6, 2), rel=1e-9)
     assert saved["cost"] == solve(instance, 4, 0.6, collection=2).cost
-    for word in ("collection", "transfer", "distribution", "throughput", "distance error", "Paris"):
+    for word in ("collection", "transfer", "distribution", "throughput", "WGS 84", "Paris"):
         assert word in stdout
 
     # The CSV files alone account for the whole cost and the whole flow.

@@ -5,16 +5,14 @@ import pytest
 from pytest import approx
 from scipy.optimize import brentq
 
+from hubsmooth.kernels import sweep
 from hubsmooth.kernels.smoothing import exact_terms, smooth_terms
-from hubsmooth.kernels.sweep import sweep
-from hubsmooth.kernels.totals import value_and_gradient
-from hubsmooth.kernels.weber import weber_value_and_gradient
 from hubsmooth.kernels.workspace import new_workspace
 from hubsmooth.model.options import Rates
 from hubsmooth.solver.descent import reference
 from hubsmooth.solver.descent.schedule import random_hubs
 from hubsmooth.solver.problem import prepare
-from hubsmooth.threads import Control, Team
+from hubsmooth.threads import Team
 from tests.helpers import distances, finite_differences, flow_matrix, random_instance
 
 STAGES = [(1e-4, 1e-2, 4e-2), (1e-2, 1e-1, 1e-2), (1e-5, 1e-3, 4e-3)]  # γ, τ, ε
@@ -38,16 +36,15 @@ def make(m, demand, rates, p=3):
 
 def literal(problem, hubs, rates, stage):
     pairs = reference.list_pairs(problem.demand, rates.symmetric)
-    value, gradient = reference.objective(hubs.ravel(), problem.demand.points, pairs, rates, stage)
-    return value, gradient.reshape(-1, 2)
+    value, gradient = reference.objective(hubs.ravel(), problem.demand, pairs, rates, stage)
+    return value, gradient.reshape(hubs.shape)
 
 
-def pruned(network, hubs, terms, threads=1):
-    work, gradient = new_workspace(network, len(hubs)), np.empty_like(hubs)
+def pruned(network, hubs, terms, threads=1, routing=sweep.routing_pairs):
+    work = new_workspace(network, len(hubs))
+    steps = sweep.measuring(network) + routing(network) + sweep.pulling(network)
     with Team(threads) as team:
-        sweep(work, hubs, terms, team, Control().flag)
-    value = value_and_gradient(work, hubs, terms, gradient, np.empty(len(hubs)))
-    return value + terms.lift, gradient
+        return sweep.Sweep(work, steps, team).once(hubs, terms) + terms.lift, work.gradient
 
 
 def by_root_finding(instance, problem, hubs, rates, stage, phi):
@@ -110,9 +107,10 @@ def test_pruned_objective_is_within_the_stated_bounds(demand, rates, stage, p):
     assert value - lower <= epsilon + (p * tau) ** 2 / (4 * epsilon)
 
 
+@pytest.mark.parametrize("demand", ["unit", "weights", "sparse"])
 def test_threads_change_no_bit(demand):
     rates = Rates(0.5)
-    _, problem, hubs = make(4200 if demand != "dense" else 2100, demand, rates, p=5)
+    _, problem, hubs = make(8300 if demand in ("unit", "weights") else 4100, demand, rates, p=5)
     network, terms = problem.level(len(problem)).network, smooth_terms(rates, *STAGES[2])
     assert network.groups > 1
     value, gradient = pruned(network, hubs, terms)
@@ -126,8 +124,7 @@ def test_the_shortcut_for_alpha_zero_equals_a_sweep(demand, size):
     rates = Rates(0, 1, 0.4)
     _, problem, hubs = make(200, demand, rates, p=5)
     network, terms = problem.level(size).network, exact_terms(rates)._replace(gamma=1e-3)
-    work, gradient = new_workspace(network, 5), np.empty((5, 2))
-    value = weber_value_and_gradient(work, hubs, terms, gradient, np.empty(5))
+    value, gradient = pruned(network, hubs, terms, routing=sweep.routing_nearest)
     expected = pruned(network, hubs, terms)
     assert value == approx(expected[0], rel=1e-12)
     assert gradient == approx(expected[1], abs=1e-12)

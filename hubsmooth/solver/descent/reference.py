@@ -3,17 +3,20 @@
 This is the oracle and the speed baseline for the fast path, and shares no kernel with it.
 """
 
+import contextlib
 import math
+import warnings
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from hubsmooth.kernels.jit import FAR, inlined, kernel
-from hubsmooth.kernels.network import Demand
+from hubsmooth.kernels.network import Demand, on_sphere
 from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.model.options import Rates, Smoothing
 from hubsmooth.solver.descent.schedule import stages
+from hubsmooth.solver.siting import Setting
 from hubsmooth.threads import Control
 
 _NEWTON_TOLERANCE = 1e-6  # of τ, as in the fast path
@@ -31,26 +34,27 @@ class _StoppedError(Exception):
     pass
 
 
-def descend(
-    demand: Demand, hubs: Floats, rates: Rates, smoothing: Smoothing, control: Control
-) -> Floats:
+def descend(setting: Setting, hubs: Floats, smoothing: Smoothing) -> Floats:
     """The main step of the algorithm: solve eq. 3.11 for each stage, from the last solution."""
     from scipy.optimize import minimize  # slow to import, and only this method needs it
 
-    pairs = list_pairs(demand, rates.symmetric)
+    # SciPy hides this itself, but in a way that fails when threads run it at once.
+    warnings.filterwarnings("ignore", module=r"scipy\.optimize\._linesearch")
+    demand, rates, first = setting.problem.demand, setting.rates, setting.fixed.size
+    pairs, x = list_pairs(demand, rates.symmetric), hubs.flatten()
 
-    def keep(x: Floats) -> None:
-        nonlocal hubs
-        hubs = x.reshape(-1, 2).copy()
+    def of_movable(free: Floats, stage: tuple[float, float, float]) -> tuple[float, Floats]:
+        trial = np.concatenate([x[:first], free])
+        value, gradient = objective(trial, demand, pairs, rates, stage, setting.team.control)
+        return value, gradient[first:]
 
-    try:
+    def keep(free: Floats) -> None:
+        x[first:] = free
+
+    with contextlib.suppress(_StoppedError):
         for stage in stages(smoothing):
-            arguments = (demand.points, pairs, rates, stage, control)
-            result = minimize(objective, hubs.ravel(), arguments, "BFGS", jac=True, callback=keep)
-            keep(result.x)
-    except _StoppedError:
-        pass
-    return hubs
+            keep(minimize(of_movable, x[first:].copy(), (stage,), "BFGS", True, callback=keep).x)
+    return x.reshape(hubs.shape)
 
 
 def list_pairs(demand: Demand, folded: bool) -> Pairs:
@@ -69,7 +73,7 @@ def list_pairs(demand: Demand, folded: bool) -> Pairs:
 
 def objective(
     x: Floats,
-    points: Floats,
+    demand: Demand,
     pairs: Pairs,
     rates: Rates,
     stage: tuple[float, float, float],
@@ -77,10 +81,10 @@ def objective(
 ) -> tuple[float, Floats]:
     """f(x) of eq. 3.11 and its gradient, eq. 3.13."""
     gamma, tau, epsilon = stage
-    hubs = x.reshape(-1, 2)
+    hubs = x.reshape(-1, demand.points.shape[1])
     p = len(hubs)
-    access, access_gradient = _theta(points, hubs, gamma)
-    between, between_gradient = _theta(hubs, hubs, gamma)
+    access, access_gradient = _theta(demand.points, hubs, gamma, demand.radius)
+    between, between_gradient = _theta(hubs, hubs, gamma, demand.radius)
     legs = rates.collection * access, rates.alpha * between, rates.distribution * access
 
     # ∂f/∂θ for each distance θ, on each of the three legs
@@ -99,12 +103,21 @@ def objective(
     return value, gradient.ravel()
 
 
-def _theta(places: Floats, hubs: Floats, gamma: float) -> tuple[Floats, Floats]:
+def _theta(places: Floats, hubs: Floats, gamma: float, radius: float) -> tuple[Floats, Floats]:
     """θ (eq. 3.8) from each place to each hub, and its gradient in the hub (eqs. 3.18–3.20).
 
     The text has τ² for γ² in those three equations, and the sign of eq. 3.20 reversed.
+    On the globe, the straight line becomes a great circle.
     """
-    offset = hubs[None, :, :] - places[:, None, :]
+    offset = on_sphere(hubs, radius)[None, :, :] - on_sphere(places, radius)[:, None, :]
+    if radius:
+        chord = np.linalg.norm(offset, axis=2, keepdims=True)
+        arc = 2 * radius * np.arcsin(np.minimum(chord / (2 * radius), 1))
+        up = on_sphere(hubs, 1.0)
+        away = offset - (offset * up).sum(axis=2, keepdims=True) * up
+        offset = arc * away / np.maximum(np.linalg.norm(away, axis=2, keepdims=True), 1e-300)
+        theta = np.hypot(arc, gamma)
+        return theta[:, :, 0], offset / theta * radius / np.linalg.norm(hubs, axis=1)[:, None]
     theta = np.sqrt((offset**2).sum(axis=2) + gamma**2)
     return theta, offset / theta[:, :, None]
 

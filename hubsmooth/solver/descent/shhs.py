@@ -1,14 +1,12 @@
 """The fast SHHS descent: chapter 3's stages on the pruned objective, from coarse to fine."""
 
+from hubsmooth.kernels.bfgs import new_bfgs
 from hubsmooth.kernels.smoothing import smooth_terms
-from hubsmooth.kernels.sweep import run_loop
-from hubsmooth.kernels.workspace import new_workspace
 from hubsmooth.model.instance import Floats
-from hubsmooth.model.options import Rates, Smoothing
-from hubsmooth.solver.descent.bfgs import minimise, new_bfgs
+from hubsmooth.model.options import Smoothing
 from hubsmooth.solver.descent.schedule import stages
-from hubsmooth.solver.problem import Problem
-from hubsmooth.threads import Team
+from hubsmooth.solver.descent.surface import Surface
+from hubsmooth.solver.siting import Setting
 
 _LEVELS = 6
 _COARSEST, _COARSEST_PER_HUB = 64, 6  # points
@@ -17,22 +15,20 @@ _COARSE_TOLERANCE = 3e-4  # of τ: the next level changes the objective by far m
 _TOLERANCE = 1e-10
 
 
-def descend(
-    problem: Problem, hubs: Floats, rates: Rates, smoothing: Smoothing, team: Team, sizes: list[int]
-) -> Floats:
+def descend(setting: Setting, hubs: Floats, smoothing: Smoothing, sizes: list[int]) -> Floats:
     """Stage k works on `sizes[k]` points. The shorter of the two lists repeats its last item."""
-    state = new_bfgs(hubs)
+    state = new_bfgs(hubs, setting.movable)
     schedule = stages(smoothing)
-    work = None
+    surface = None
     for k in range(max(len(sizes), len(schedule))):
-        if team.stopped:
+        if setting.team.stopped:
             break
-        network = problem.level(sizes[min(k, len(sizes) - 1)]).network
-        if work is None or work.network is not network:
-            work = new_workspace(network, len(hubs))
-        terms = smooth_terms(rates, *schedule[min(k, len(schedule) - 1)])
+        level = setting.problem.level(sizes[min(k, len(sizes) - 1)])
+        if surface is None or surface.level is not level:
+            surface = Surface(setting, level, smoothed=True)
+        terms = smooth_terms(setting.rates, *schedule[min(k, len(schedule) - 1)])
         tolerance = _TOLERANCE if k >= len(sizes) - 1 else _COARSE_TOLERANCE * terms.tau
-        run_loop(minimise, work, team, state, terms, tolerance)
+        surface.slide(state, terms, tolerance)
     return state.hubs
 
 

@@ -44,7 +44,7 @@ def test_the_schedule_is_that_of_chapter_4():
 
 @pytest.mark.parametrize("method", ["shhs", "search"])
 def test_one_large_start_gives_the_same_bits_on_any_number_of_threads(method):
-    instance = random_instance(np.random.default_rng(0), 2500, "weights")
+    instance = random_instance(np.random.default_rng(0), 4200, "weights")
     one, two = (solve(instance, 3, 0.5, method=method, starts=1, jobs=jobs) for jobs in (1, 2))
     assert (one.cost, one.hubs.tolist()) == (two.cost, two.hubs.tolist())
 

@@ -1,0 +1,35 @@
+"""Ruling out, point by point, a hub that is cheaper to reach through another hub."""
+
+from hubsmooth.kernels.jit import FAR, kernel
+from hubsmooth.kernels.smoothing import ROUNDING, Terms
+from hubsmooth.kernels.vectors import filled, minimum
+from hubsmooth.kernels.workspace import Workspace
+
+
+@kernel
+def keep_useful(work: Workspace, terms: Terms, turn: int) -> None:
+    """Fill `useful`, and drop from `near` the hubs that no point of the block may use."""
+    distances, nearest = work.distances, work.scratch.entries
+    near, distance = distances.near, distances.distance
+    rate = min(terms.collection, terms.distribution)
+    for block in range(work.lane, len(near), work.lanes):
+        listed, shortest = distances.near_count[block], filled(FAR)
+        for i in range(listed):
+            shortest = minimum(shortest, distance[block, near[block, i]])
+        found = 0  # hubs that are some point's nearest
+        for i in range(listed):
+            nearest[found] = near[block, i]
+            found += (distance[block, near[block, i]] <= shortest) != 0
+
+        for a in range(len(work.hubs)):
+            distances.useful[block, a] = 0
+        kept = 0
+        for i in range(listed):
+            a, through = near[block, i], filled(FAR)
+            for k in range(found):
+                b = nearest[k]
+                through = minimum(through, rate * distance[block, b] + distances.transfer[a, b])
+            useful = rate * distance[block, a] <= through * ROUNDING + terms.margin
+            distances.useful[block, a], near[block, kept] = useful, a
+            kept += useful != 0
+        distances.near_count[block] = kept

@@ -1,0 +1,56 @@
+"""The solver's coordinates, in which σ = 1: the plane about the centre, or a sphere in space."""
+
+import numpy as np
+
+from hubsmooth.kernels.network import on_sphere
+from hubsmooth.model import space
+from hubsmooth.model.instance import Floats
+from hubsmooth.routing import spread
+
+_FARTHEST = 1e60  # of σ, for a fixed hub or site; its squares must stay finite
+_LEAST_ANGLE = 1e-10  # radians, for σ
+
+
+class Frame:
+    def __init__(self, points: Floats, geographic: bool, longitudes: Floats) -> None:
+        """σ is that of `points`. Hubs on the globe follow the convention of `longitudes`."""
+        self.geographic = geographic
+        if geographic:
+            directions = space.to_directions(points)
+            self.radius = 1 / max(spread(directions), _LEAST_ANGLE)
+            self.sigma = space.EQUATORIAL_RADIUS / self.radius
+            self.centre = on_sphere(directions.mean(axis=0, keepdims=True), self.radius)[0]
+            self._west = _western_edge(longitudes)
+        else:
+            self.radius, self.centre = 0.0, points.mean(axis=0)
+            extent = np.abs(points - self.centre).max()
+            # Squares of a very small extent would vanish.
+            self.sigma = spread(points) if extent > 1e-100 else float(extent) or 1.0
+
+    def embed(self, coordinates: Floats) -> Floats:
+        if self.geographic:
+            return self.radius * space.to_directions(coordinates)
+        reach = _FARTHEST * self.sigma
+        return np.clip(coordinates - self.centre, -reach, reach) / self.sigma
+
+    def restore(self, places: Floats) -> Floats:
+        if not self.geographic:
+            return places * self.sigma + self.centre
+        lon_lat = space.from_directions(places)
+        lon_lat[:, 0] -= 360 * np.floor((lon_lat[:, 0] - self._west) / 360)
+        return lon_lat
+
+    def around_centre(self, offsets: Floats) -> Floats:
+        """The places that are so many σ east and north of the centre."""
+        if not self.geographic:
+            return offsets
+        up = self.centre / self.radius
+        east = on_sphere(np.array([[-up[1], up[0], 0]]), 1.0)[0]
+        return on_sphere(self.centre + offsets @ [east, np.cross(up, east)], self.radius)
+
+
+def _western_edge(longitudes: Floats) -> float:
+    low, high = longitudes.min(), longitudes.max()
+    if low >= -180 and high <= 180:
+        return -180.0
+    return 0.0 if low >= 0 else -360.0 if high <= 0 else float(low + high) / 2 - 180

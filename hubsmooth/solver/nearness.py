@@ -1,0 +1,22 @@
+"""Straight-line distances in the solver's frame, where nearness is all that matters."""
+
+import numpy as np
+
+from hubsmooth.kernels.network import Demand
+from hubsmooth.model.instance import Floats
+
+_LEAST_SPACING = 1e-9  # of σ
+
+
+def distances(rows: Floats, columns: Floats) -> Floats:
+    squared = np.zeros((len(rows), len(columns)))
+    for these, those in zip(rows.T, np.ascontiguousarray(columns.T), strict=True):
+        gap = these[:, None] - those
+        squared += np.multiply(gap, gap, out=gap)
+    return np.sqrt(squared, out=squared)
+
+
+def spacing(demand: Demand, hubs: Floats) -> float:
+    """The search's unit of length: the mean distance from the flow to its nearest hub."""
+    nearest = np.sqrt(distances(hubs, demand.points).min(axis=0) ** 2 + demand.blur)
+    return max(float(np.average(nearest, weights=demand.activity)), _LEAST_SPACING)

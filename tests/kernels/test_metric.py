@@ -1,0 +1,27 @@
+"""The objective that a descent uses on the globe."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from hubsmooth.kernels.smoothing import exact_terms
+from hubsmooth.model.options import Model
+from hubsmooth.solver.descent.surface import Surface
+from hubsmooth.solver.siting import set_up
+from hubsmooth.threads import Team
+from tests.helpers import brute_force, finite_differences, random_globe
+
+
+@pytest.mark.parametrize("width", [0.01, 10, 60, 180])
+@pytest.mark.parametrize("seed", range(3))
+def test_it_is_near_the_geodesic_cost_and_has_the_right_gradient(width, seed):
+    instance = random_globe(np.random.default_rng(seed), 70, width=width)
+    setting = set_up(instance, Model(4, 0.6), Team())
+    surface, frame = Surface(setting, setting.problem.level(70)), setting.problem.frame
+    terms = exact_terms(setting.rates)._replace(gamma=1e-9)
+    places = np.add(instance.points[:4], [width / 200, 0]) * [1, 1 - width / 1e4]
+    hubs = frame.embed(places)
+    expected = finite_differences(lambda x: surface.value(x, terms), hubs)
+    cost = surface.value(hubs, terms) * setting.unit
+    assert cost == approx(brute_force(instance, places, 0.6), rel=2e-6)
+    assert surface._sweep.work.gradient == approx(expected, abs=1e-5)
