@@ -16,9 +16,11 @@ from hubsmooth.kernels import jit
 from hubsmooth.kernels.fan_out import fan_out
 from hubsmooth.kernels.network import Demand, build_network
 from hubsmooth.kernels.smoothing import Terms, smooth_terms
+from hubsmooth.kernels.sweep import Sweep
 from hubsmooth.kernels.vectors import BLOCK
 from hubsmooth.kernels.workspace import Workspace, new_workspace
 from hubsmooth.model.options import Rates
+from hubsmooth.threads import Team
 
 CALLS = 1_000_000
 _compile = numba.njit(**jit.OPTIONS)  # without the cache, which would hide the assembly
@@ -32,12 +34,10 @@ def _limit(work: Workspace, terms: Terms, hubs: int) -> None:
 
 
 @_compile
-def _actual(work: Workspace, terms: Terms, hubs: int) -> int:
-    close = 0
+def _actual(work: Workspace, terms: Terms, hubs: int) -> None:
     for call in range(CALLS):
         demand = work.network.weight[call % 2]
-        close ^= fan_out(work, terms, np.int64(2), call % BLOCK, call % 2, demand, hubs)
-    return close
+        fan_out(work, terms, np.int64(0), np.int64(2), call % BLOCK, call % 2, demand, hubs)
 
 
 def _nanoseconds(loop: Any, *arguments: object) -> str:
@@ -60,8 +60,12 @@ def _vector_width(loop: Any) -> str:
 def _rows() -> list[list[str]]:
     rng, ones = np.random.default_rng(0), np.ones(3 * BLOCK)
     network = build_network(Demand(rng.random((len(ones), 2)), ones, None, ones, 0 * ones), True)
-    work, terms = new_workspace(network, 5), smooth_terms(Rates(0.5), 1e-7, 1e-5, 4e-5)
+    work, terms = (
+        new_workspace(network, 5, smoothed=True),
+        smooth_terms(Rates(0.5), 1e-7, 1e-5, 4e-5),
+    )
     work.onward.cost[:], work.scratch.access[:] = rng.random(work.onward.cost.shape), rng.random(5)
+    Sweep(work, [], Team())  # links the kernel for close routes
     work.scratch.entries[:] = range(5)
     times = {n: [_nanoseconds(loop, work, terms, n) for loop in (_actual, _limit)] for n in (2, 5)}
     return [[str(hubs), *both, _vector_width(_actual)] for hubs, both in times.items()]

@@ -1,81 +1,78 @@
-"""Sharing one flow among the routes that are within the margin of its best."""
+"""Sharing each flow among the routes that are within the margin of its best.
 
-from typing import Any
+Such flows wait in a queue, so that eq. 3.12 is solved for a whole row of them at once. Kernels
+reach `share_close` through `work.close_routes`, its address, so an exact cost never compiles it.
+"""
 
-import numpy as np
-
-from hubsmooth.kernels.jit import FAR, inlined
+from hubsmooth.kernels.jit import FAR, inlined, kernel
 from hubsmooth.kernels.smoothing import Terms, share_out
+from hubsmooth.kernels.vectors import BLOCK, first_slot
 from hubsmooth.kernels.workspace import Workspace
 
-NO_ROUTES: Any = np.int64(0)  # for a plain literal, numba would compile each callee once more
 
-
-@inlined
-def list_routes(
-    work: Workspace, terms: Terms, a: int, block: int, l: int, lag: float, routes: int
-) -> int:
-    """Append the close routes from entry a to l, whose best lags by `lag`. Returns their count."""
-    distances, onward, scratch = work.distances, work.onward, work.scratch
-    if not onward.close[block, a] >> l & 1:
-        scratch.route_entry[routes], scratch.route_lag[routes] = a, lag
-        scratch.route_exit[routes] = onward.exit[block, a, l]
-        return routes + 1
-    for i in range(distances.near_count[block]):
-        b = distances.near[block, i]
-        way = terms.distribution * distances.distance[block, b, l] + distances.transfer[a, b]
-        behind = lag + (way - onward.cost[block, a, l])
-        scratch.route_entry[routes], scratch.route_exit[routes] = a, b
-        scratch.route_lag[routes] = behind
-        routes += (behind < terms.margin) | (b == onward.exit[block, a, l])
-    return routes
-
-
-@inlined
-def deliver_shares(
-    work: Workspace, terms: Terms, group: int, block: int, l: int, flow: float, routes: int
+@kernel
+def share_close(
+    work: Workspace, terms: Terms, group: int, origin: int, target: int, close: int, count: int
 ) -> None:
-    """Book the last two legs of the listed routes, and the flow's excess cost."""
-    flows, scratch = work.flows, work.scratch
-    flows.excess[group] += flow * share_out(scratch.route_lag, scratch.route_share, routes, terms)
-    for r in range(routes):
-        a, b = scratch.route_entry[r], scratch.route_exit[r]
-        flows.delivered[block, b, l] += flow * scratch.route_share[r]
-        flows.link[group, a, b] += flow * scratch.route_share[r]
+    """Queue the `close` slots of `scratch.demand`, which may enter by `scratch.entries`.
+
+    `origin` is block × BLOCK + slot, or -1 if the first leg is booked already. A call with no
+    slots empties the queue, and must follow a group's last.
+    """
+    queue, last = work.scratch.queue, close == 0
+    while True:
+        while close and queue.length[0] < BLOCK:
+            _enqueue(work, terms, origin, target, first_slot(close), count)
+            close &= close - 1
+        if queue.length[0] == BLOCK or (last and queue.length[0]):
+            _book(work, terms, group)
+        if not close:
+            break
 
 
 @inlined
-def route_pair(
-    work: Workspace,
-    terms: Terms,
-    group: int,
-    origin: tuple[int, int],
-    destination: tuple[int, int],
-    flow: float,
-    count: int,
-) -> None:
-    """Book one pair's flow over `scratch.entries`."""
-    flows, scratch, onward = work.flows, work.scratch, work.onward.cost
-    (source, j), (target, l) = origin, destination
-    best, second, choice = FAR, FAR, 0
+def _enqueue(work: Workspace, terms: Terms, origin: int, target: int, l: int, count: int) -> None:
+    scratch, queue, distances, onward = (
+        work.scratch,
+        work.scratch.queue,
+        work.distances,
+        work.onward,
+    )
+    n, routes, best = queue.length[0], 0, FAR
     for i in range(count):
-        a = scratch.entries[i]
-        cost = scratch.access[i] + onward[target, a, l]
-        worse = best if best > cost else cost
-        second = worse if worse < second else second
-        choice = a if cost < best else choice
+        cost = scratch.access[i] + onward.cost[target, scratch.entries[i], l]
         best = cost if cost < best else best
-    if second - best >= terms.margin:
-        flows.collected[source, choice, j] += flow
-        flows.sent[target, choice, l] += flow
-        return
-
-    routes = NO_ROUTES
     for i in range(count):
         a = scratch.entries[i]
-        lag = scratch.access[i] + onward[target, a, l] - best
-        if lag < terms.margin:
-            routes = list_routes(work, terms, a, target, l, lag, routes)
-    deliver_shares(work, terms, group, target, l, flow, routes)
-    for r in range(routes):
-        flows.collected[source, scratch.route_entry[r], j] += flow * scratch.route_share[r]
+        lag = scratch.access[i] + onward.cost[target, a, l] - best
+        if not (lag < terms.margin) & (onward.close[target, a] >> l & 1):
+            queue.entry[routes, n], queue.exit[routes, n] = a, onward.exit[target, a, l]
+            queue.lag[routes, n] = lag
+            routes += lag < terms.margin
+            continue
+        for k in range(distances.near_count[target]):
+            b = distances.near[target, k]
+            way = terms.distribution * distances.distance[target, b, l] + distances.transfer[a, b]
+            behind = lag + (way - onward.cost[target, a, l])
+            queue.entry[routes, n], queue.exit[routes, n], queue.lag[routes, n] = a, b, behind
+            routes += (behind < terms.margin) | (b == onward.exit[target, a, l])
+    queue.origin[n], queue.destination[n] = origin, target * BLOCK + l
+    queue.flow[0, n], queue.routes[0, n] = scratch.demand[0, l], routes
+    queue.length[0] += 1
+
+
+@inlined
+def _book(work: Workspace, terms: Terms, group: int) -> None:
+    queue, flows = work.scratch.queue, work.flows
+    filled_slots = (1 << queue.length[0]) - 1
+    excess = share_out(queue.lag, queue.share, queue.routes[0], queue.flow[0], filled_slots, terms)
+    flows.excess[group] += excess
+    for n in range(queue.length[0]):
+        origin, destination = queue.origin[n], queue.destination[n]
+        for r in range(int(queue.routes[0, n])):
+            a, b, flow = queue.entry[r, n], queue.exit[r, n], queue.share[r, n]
+            flows.delivered[destination // BLOCK, b, destination % BLOCK] += flow
+            flows.link[group, a, b] += flow
+            if origin >= 0:
+                flows.collected[origin // BLOCK, a, origin % BLOCK] += flow
+    queue.length[0] = 0

@@ -8,9 +8,8 @@ origin and no destination, so threads never write to the same place, and every s
 same order however many there are.
 """
 
-from hubsmooth.kernels.close_routes import route_pair
 from hubsmooth.kernels.entries import list_block_entries, open_entries
-from hubsmooth.kernels.fan_out import fan_out
+from hubsmooth.kernels.fan_out import fan_out, finish
 from hubsmooth.kernels.jit import inlined, kernel
 from hubsmooth.kernels.smoothing import Terms
 from hubsmooth.kernels.vectors import BLOCK, Row, filled, first_slot, total, where
@@ -36,6 +35,7 @@ def route_product(work: Workspace, terms: Terms, turn: int) -> None:
                     flows.block_sent[target, a] += share * network.block_weight[source]
                 else:
                     _route_weights(work, terms, group, source, target, count)
+        finish(work, terms, group)
 
 
 @inlined
@@ -88,6 +88,7 @@ def route_patches(work: Workspace, terms: Terms, turn: int) -> None:
                 j = first_slot(origins)
                 origins &= origins - 1
                 _route_row(work, terms, group, source, j, target, listed.patch[patch, j], count)
+        finish(work, terms, group)
 
 
 @inlined
@@ -106,13 +107,7 @@ def _route_row(
         a = scratch.entries[count] = scratch.block_entries[i]
         scratch.access[count] = terms.collection * work.distances.distance[source, a, j]
         count += scratch.open_to[i] >> j & 1
-    close = fan_out(work, terms, source, j, target, demand, count)
-    if close:
-        scratch.demand[0] = demand
-    while close:
-        l = first_slot(close)
-        close &= close - 1
-        route_pair(work, terms, group, (source, j), (target, l), scratch.demand[0, l], count)
+    fan_out(work, terms, group, source, j, target, demand, count)
 
 
 @kernel
@@ -120,14 +115,19 @@ def route_loose(work: Workspace, terms: Terms, turn: int) -> None:
     listed, distances, scratch = work.network.listed, work.distances, work.scratch
     groups = work.network.groups
     for group in range(work.lane, groups, work.lanes):
-        tile, origin, count = group * groups + (group + turn) % groups, -1, 0
-        for n in range(listed.first_loose[tile], listed.first_loose[tile + 1]):
-            source, j = listed.origin[n] // BLOCK, listed.origin[n] % BLOCK
-            if listed.origin[n] != origin:
-                origin, count = listed.origin[n], 0
-                for i in range(distances.near_count[source]):
-                    a = scratch.entries[count] = distances.near[source, i]
-                    scratch.access[count] = terms.collection * distances.distance[source, a, j]
-                    count += distances.useful[source, a] >> j & 1
-            destination = listed.destination[n] // BLOCK, listed.destination[n] % BLOCK
-            route_pair(work, terms, group, (source, j), destination, listed.flow[n], count)
+        tile = group * groups + (group + turn) % groups
+        n, end = listed.first_loose[tile], listed.first_loose[tile + 1]
+        while n < end:
+            origin, target, demand = listed.origin[n], listed.destination[n] // BLOCK, filled(0)
+            while (
+                n < end and listed.origin[n] == origin and listed.destination[n] // BLOCK == target
+            ):
+                demand = where(1 << listed.destination[n] % BLOCK, listed.flow[n], demand)
+                n += 1
+            source, j, count = origin // BLOCK, origin % BLOCK, 0
+            for i in range(distances.near_count[source]):
+                a = scratch.entries[count] = distances.near[source, i]
+                scratch.access[count] = terms.collection * distances.distance[source, a, j]
+                count += distances.useful[source, a] >> j & 1
+            fan_out(work, terms, group, source, j, target, demand, count)
+        finish(work, terms, group)

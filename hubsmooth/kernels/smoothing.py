@@ -8,6 +8,7 @@ import math
 from typing import NamedTuple
 
 from hubsmooth.kernels.jit import inlined
+from hubsmooth.kernels.vectors import Row, filled, maximum, minimum, most, sqrt, total, where
 from hubsmooth.model.instance import Floats
 from hubsmooth.model.options import Rates
 
@@ -45,34 +46,40 @@ def smooth_terms(rates: Rates, gamma: float, tau: float, epsilon: float) -> Term
 
 
 @inlined
-def share_out(lag: Floats, share: Floats, routes: int, terms: Terms) -> float:
-    """Solve for z_jl, and fill `share` with ∂z_jl/∂z_jabl (eqs. 3.14–3.17), which sums to 1.
+def share_out(
+    lag: Floats, share: Floats, routes: Row, flow: Row, slots: int, terms: Terms
+) -> float:
+    """Solve for z_jl in these slots, of which each has so many routes, lagging by `lag[route]`.
 
-    Returns z_jl less the lift and less the shares' mean route cost.
+    `share[route]` becomes flow × ∂z_jl/∂z_jabl (eqs. 3.14–3.17). Returns the total of
+    flow × (z_jl less the lift), less what the shares pay above the best route.
     """
-    tau = terms.tau
-    per_tau = 1 / tau
-    z = terms.lift  # above the root, from where Newton's method descends monotonically
-    slope = 1.0
+    tau, routes = terms.tau, where(slots, routes, 1)
+    count, per_tau, lags = int(most(routes)), 0.25 / tau, filled(0)
+    for r in range(count):
+        lags += where(slots & (routes > r), lag[r], 0)
+        lag[r] = where(routes > r, where(slots, lag[r], 0), terms.margin)
+    # Both are above the root, from where Newton's method descends monotonically.
+    z, slope = minimum(terms.lift, (lags + terms.epsilon) / routes), filled(1)
     for _ in range(_NEWTON_STEPS):
-        h, slope = -terms.epsilon, 0.0
-        for r in range(routes):
+        h, slope = filled(-terms.epsilon), filled(0)
+        for r in range(count):
             y = z - lag[r]
-            if y >= 0:
-                root = math.sqrt(y * y + tau * tau)
-                h += 0.5 * (y + root)  # eq. 3.6
-                share[r] = 0.5 + 0.5 * y / root  # eq. 3.17
-            else:
-                rise = max(y + 2 * tau, 0.0)
-                share[r] = 0.25 * rise * per_tau
-                h += 0.5 * rise * share[r]
-            slope += share[r]
+            rise, above = maximum(y + 2 * tau, 0), y >= 0
+            rate = rise * per_tau
+            phi = 0.5 * rise * rate
+            if above:
+                root = sqrt(y * y + tau * tau)
+                phi = where(above, 0.5 * (y + root), phi)  # eq. 3.6
+                rate = where(above, phi / root, rate)  # eq. 3.17
+            h, slope, share[r] = h + phi, slope + rate, rate
         step = h / slope
         z -= step
-        if step <= _NEWTON_TOLERANCE * tau:
+        if not step > _NEWTON_TOLERANCE * tau:
             break
-    excess = z - terms.lift
-    for r in range(routes):
-        share[r] /= slope
+    flow = where(slots, flow, 0)
+    excess, scale = flow * (z - terms.lift), flow / slope
+    for r in range(count):
+        share[r] *= scale
         excess -= share[r] * lag[r]
-    return excess
+    return total(excess)

@@ -12,15 +12,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hubsmooth.kernels import measure, pairs, pull
+from hubsmooth.kernels.close_routes import share_close
 from hubsmooth.kernels.jit import address_of, call_at, kernel
 from hubsmooth.kernels.nearest import route_nearest
 from hubsmooth.kernels.network import Network
 from hubsmooth.kernels.onward import tabulate_onward
 from hubsmooth.kernels.settle import settle
-from hubsmooth.kernels.smoothing import Terms
+from hubsmooth.kernels.smoothing import Terms, exact_terms
 from hubsmooth.kernels.useful import keep_useful
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.instance import Floats, Ints
+from hubsmooth.model.options import Rates
 from hubsmooth.threads import Team
 
 
@@ -58,6 +60,8 @@ def pulling(network: Network) -> list[Step]:
 class Sweep:
     def __init__(self, work: Workspace, steps: Sequence[Step], team: Team) -> None:
         self.work, self._steps, self._team = work, steps, team
+        if len(work.scratch.queue.lag):
+            work.close_routes[0] = address_of(share_close, work, exact_terms(Rates(0)), *[0] * 5)
         lanes = min(team.size, work.network.groups)
         self._lanes = [work.for_lane(n, lanes) for n in range(lanes)] if lanes > 1 else [work]
 

@@ -80,6 +80,21 @@ class Homes(Bundle):
 
 
 @dataclass(frozen=True, eq=False)
+class Queue(Bundle):
+    """Flows that have several close routes, one in each slot."""
+
+    length: Ints  # [1]
+    origin: Ints  # [slot]: block × BLOCK + slot
+    destination: Ints
+    flow: Floats  # [1, slot]
+    routes: Floats  # [1, slot]: how many it has
+    entry: Ints  # [route, slot]
+    exit: Ints
+    lag: Floats  # how much more the route costs than the best
+    share: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Scratch(Bundle):
     """Short-lived values, private to one thread."""
 
@@ -90,10 +105,7 @@ class Scratch(Bundle):
     entries: Ints  # [p]: those of the current origin
     access: Floats  # [p]: and what it pays to reach them
     demand: Floats  # [1, slot]: its flows to the block
-    route_entry: Ints  # [p²]: the close routes of one pair
-    route_exit: Ints
-    route_lag: Floats  # how much more each costs than the best
-    route_share: Floats
+    queue: Queue
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,11 +120,13 @@ class Workspace(Bundle):
     gradient: Floats  # [hub, axis]
     stiffness: Floats  # [hub]: Σ flow / θ over its arcs, which bounds its curvature
     scratch: Scratch
+    close_routes: Ints  # [1]: the address of `share_close`, if τ > 0
     lane: int = 0  # this thread takes every `lanes`-th block or group
     lanes: int = 1
 
     def for_lane(self, lane: int, lanes: int) -> "Workspace":
-        return replace(self, scratch=_new_scratch(len(self.hubs)), lane=lane, lanes=lanes)
+        scratch = _new_scratch(len(self.hubs), len(self.scratch.queue.lag) > 0)
+        return replace(self, scratch=scratch, lane=lane, lanes=lanes)
 
     def use_distances(self, distance: Floats, transfer: Floats) -> None:
         """In place of measuring: [point of the demand, hub], and α × [hub, hub]."""
@@ -127,9 +141,16 @@ def shelves(p: int) -> int:
 
 
 def new_workspace(
-    network: Network, p: int, paired: bool = True, partners: Partners | None = None
+    network: Network,
+    p: int,
+    paired: bool = True,
+    smoothed: bool = False,
+    partners: Partners | None = None,
 ) -> Workspace:
-    """It has room to route pairs if `paired`, and for single allocation if given `partners`."""
+    """It has room to route pairs if `paired`, with τ > 0 if `smoothed`.
+
+    It serves single allocation if given `partners`.
+    """
     blocks, axes, _ = network.place.shape
     transfer, link = rows(p, shelves(p)), rows(network.groups, p, shelves(p))
     distances = Distances(
@@ -163,7 +184,17 @@ def new_workspace(
     hubs, gradient = np.zeros((2, p, axes))
     results = np.zeros(1), gradient, np.zeros(p)
     homes = _new_homes(blocks, p, partners) if partners else _NO_HOMES
-    return Workspace(network, hubs, distances, onward, flows, homes, *results, _new_scratch(p))
+    return Workspace(
+        network,
+        hubs,
+        distances,
+        onward,
+        flows,
+        homes,
+        *results,
+        _new_scratch(p, smoothed),
+        np.zeros(1, np.int64),
+    )
 
 
 def list_partners(network: Network, listed: sparse.sparray | None) -> Partners:
@@ -191,7 +222,10 @@ def _new_homes(blocks: int, p: int, partners: Partners) -> Homes:
 _NO_HOMES = _new_homes(0, 1, Partners(np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0)))
 
 
-def _new_scratch(p: int) -> Scratch:
+def _new_scratch(p: int, smoothed: bool) -> Scratch:
+    routes = (p * p + 1) * smoothed
+    ends, hubs = np.empty((2, BLOCK), np.int64), np.empty((2, routes, BLOCK), np.int64)
+    queue = Queue(np.zeros(1, np.int64), *ends, *rows(2, 1), *hubs, *rows(2, routes))
     return Scratch(
         by_hub=rows(shelves(p)),
         block_entries=np.empty(p, np.int64),
@@ -200,8 +234,5 @@ def _new_scratch(p: int) -> Scratch:
         entries=np.empty(p, np.int64),
         access=np.empty(p),
         demand=rows(1),
-        route_entry=np.empty(p * p, np.int64),
-        route_exit=np.empty(p * p, np.int64),
-        route_lag=np.empty(p * p),
-        route_share=np.empty(p * p),
+        queue=queue,
     )

@@ -41,7 +41,7 @@ def literal(problem, hubs, rates, stage):
 
 
 def pruned(network, hubs, terms, threads=1, routing=sweep.routing_pairs):
-    work = new_workspace(network, len(hubs))
+    work = new_workspace(network, len(hubs), smoothed=True)
     steps = sweep.measuring(network) + routing(network) + sweep.pulling(network)
     with Team(threads) as team:
         return sweep.Sweep(work, steps, team).once(hubs, terms) + terms.lift, work.gradient

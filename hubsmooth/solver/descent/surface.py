@@ -44,7 +44,7 @@ class Surface:
         else:
             paired = smoothed or setting.rates.alpha > 0
             steps += (sweep.routing_pairs if paired else sweep.routing_nearest)(network) + pulling
-            work = new_workspace(network, setting.p, paired)
+            work = new_workspace(network, setting.p, paired, smoothed)
         self._sweep, self._homes = sweep.Sweep(work, steps, setting.team), work.homes
 
     @property
