@@ -6,10 +6,8 @@ import sys
 from collections.abc import Iterator
 from typing import Self
 
-import click
-
 from hubsmooth import api
-from hubsmooth.cli.process import before_leaving, instead_of_leaving, say
+from hubsmooth.cli.process import before_leaving, instead_of_leaving, say, show
 from hubsmooth.observer import Block, Observer
 from hubsmooth.threads import Control
 
@@ -34,9 +32,7 @@ class Terminal(Observer):
         say(message)
 
     def show(self, result: str) -> None:
-        # A reader that has gone is no reason to give up the experiments that follow.
-        with contextlib.suppress(BrokenPipeError):
-            click.echo(result)
+        show(result)
 
     @contextlib.contextmanager
     def solving(self, title: str, control: Control) -> Iterator[None]:

@@ -2,7 +2,8 @@
 
 A command runs in a thread of its own while the main thread only waits. So Ctrl-C takes effect at
 once, even in compiled code or while compiling, and raises nothing in the middle of the work.
-Leaving abruptly is safe: the journal is always up to date, and results are replaced atomically.
+Leaving abruptly is safe: the journal is always up to date, and results that are being put in
+place are waited for.
 """
 
 import contextlib
@@ -20,8 +21,10 @@ from typing import Any, NoReturn
 import click
 
 from hubsmooth.errors import InputError, InputWarning, RunError
+from hubsmooth.leaving import replacing_files
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_PATIENCE = 10  # seconds that Ctrl-C waits for a disk
 
 _farewells: list[Callable[[], object]] = []
 _graceful: list[Callable[[], object]] = []
@@ -34,8 +37,14 @@ def printable(text: str) -> str:
 
 def say(message: str) -> None:
     """A line on standard error, unless nobody reads that any more."""
-    with contextlib.suppress(BrokenPipeError):
+    with contextlib.suppress(OSError):
         print(printable(message), file=sys.stderr, flush=True)
+
+
+def show(result: str) -> None:
+    """On standard output. A reader that has gone is no failure, nor a reason to stop working."""
+    with contextlib.suppress(BrokenPipeError):
+        click.echo(result)
 
 
 class Commands(click.Group):
@@ -69,15 +78,14 @@ def supervise(command: Callable[[], object]) -> NoReturn:
         except SystemExit as end:
             status = end.code
 
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # for terminals without α
+    _prepare_streams()
     logging.disable()  # Dask logs a traceback for each failure that is reported here in a line
     signal.signal(signal.SIGINT, _on_interrupt)
     worker = threading.Thread(target=work, daemon=True)
     worker.start()
     while worker.is_alive():
         worker.join(0.1)  # the signal may be delivered to another thread, which wakes nobody
+    _drop_unread_output()
     gc.freeze()  # collecting numba's objects on the way out would take half a second
     sys.exit(status)
 
@@ -102,11 +110,30 @@ def _registered(handlers: list[Any], handler: Callable[[], object]) -> Iterator[
             handlers.remove(handler)
 
 
+def _prepare_streams() -> None:
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:  # closed by the caller
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # for terminals without α
+
+
+def _drop_unread_output() -> None:
+    """Or Python would complain of the broken pipe on its way out, and change the exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def _on_interrupt(*_: object) -> None:
     if _graceful:
         _graceful.pop()()
         return
     try:
+        replacing_files.acquire(timeout=_PATIENCE)
         for farewell in reversed(_farewells):
             farewell()
         say("Interrupted.")

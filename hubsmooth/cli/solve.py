@@ -32,7 +32,7 @@ def solve(source: str, as_json: bool, **options: Any) -> None:
             if options["out"]:  # first, as nobody may be reading what is printed
                 api.save_network(plan, options["out"], terminal)
         finally:
-            click.echo(api.describe(plan, as_json))
+            terminal.show(api.describe(plan, as_json))
     if terminal.interrupted:
         say("Interrupted: that is the best so far.")
         raise click.exceptions.Exit(INTERRUPTED)
@@ -51,4 +51,4 @@ def evaluate(source: str, as_json: bool, **options: Any) -> None:
 
     with Terminal() as terminal:
         instance = api.load(source, **Reading.given_in(options))
-        click.echo(api.describe(api.price_network(instance, options, terminal), as_json))
+        terminal.show(api.describe(api.price_network(instance, options, terminal), as_json))

@@ -1,20 +1,20 @@
-"""Putting files in place, so that a failure or a second process never leaves one damaged."""
+"""Putting files in place, so that a failure or a second process never leaves a mixture."""
 
 import contextlib
 import os
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from uuid import uuid4
 
 from filelock import FileLock, Timeout
 
 from hubsmooth.errors import InputError, RunError
+from hubsmooth.leaving import replacing_files
 
 
-def prepare_folder(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
+def prepare_folder(folder: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:
     """Refuse now, rather than after solving, what could not or must not be written."""
-    sources = [path for path in inputs if path.exists()]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -23,32 +23,46 @@ def prepare_folder(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -
     for target in (folder / name for name in names):
         if target.is_dir():
             raise InputError(f"{target}: a folder is in the way of this result")
-        if target.exists() and any(map(target.samefile, sources)):
+        if is_among(target, inputs):
             raise InputError(f"{target}: a result would replace this input; choose another --out")
 
 
-def replace_files(folder: Path, contents: Mapping[str, bytes]) -> None:
-    """Write all the files under other names, then rename each over its predecessor."""
-    drafts = {name: folder / f".{uuid4().hex}.tmp" for name in contents}
-    try:
-        for name, draft in drafts.items():
-            with draft.open("wb") as file:
-                file.write(contents[name])
-                file.flush()
-                os.fsync(file.fileno())
-        for name, draft in drafts.items():
-            draft.replace(folder / name)
-    except OSError as error:
-        raise RunError(f"{folder / name}: cannot be written: {error.strerror}") from None
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+def is_among(file: Path, others: Sequence[Path]) -> bool:
+    """Under whatever name."""
+    return file.exists() and any(other.exists() and file.samefile(other) for other in others)
+
+
+def replace_files(folder: Path, contents: Mapping[str, bytes], stale: Iterable[str] = ()) -> None:
+    """Put `contents` in place and remove the `stale` files, or else leave all as it was.
+
+    Every old file is out of the way before the first new one appears. So even a process that is
+    killed leaves files of one result only.
+    """
+    drafts = {folder / name: _spare_name(folder) for name in contents}
+    backups = {folder / name: _spare_name(folder) for name in (*stale, *contents)}
+    placed = []
+    with replacing_files:
+        try:
+            for target, draft in drafts.items():
+                _write(draft, contents[target.name])
+            for target, backup in backups.items():
+                if os.path.lexists(target) and not target.is_dir():
+                    target.replace(backup)
+            for target, draft in drafts.items():
+                placed.append(target)
+                draft.replace(target)
+        except BaseException as error:
+            _roll_back(placed, drafts, backups)
+            if isinstance(error, OSError):
+                raise RunError(f"{target}: cannot be written: {error.strerror}") from None
+            raise
+        _remove(backups.values())
 
 
 @contextlib.contextmanager
 def locked(folder: Path, name: str, say: Callable[[str], None]) -> Iterator[None]:
     """Have the output `name` to ourselves. The system frees the lock if this process dies."""
-    path = folder / f".{name}.lock"
+    path, tidies_up = folder / f".{name}.lock", _filelock_removes_its_file(folder)
     lock = FileLock(path)
     try:
         lock.acquire(blocking=False)
@@ -59,6 +73,40 @@ def locked(folder: Path, name: str, say: Callable[[str], None]) -> Iterator[None
         yield
     finally:
         # Removed while still held: filelock gives up a lock on a removed file and tries again.
+        if not tidies_up:
+            _remove([path])
+        lock.release()
+
+
+def _filelock_removes_its_file(folder: Path) -> bool:
+    """Some releases do. Removing it twice would take away the lock of whoever came next."""
+    probe = _spare_name(folder)
+    with FileLock(probe):
+        pass
+    removed = not probe.exists()
+    _remove([probe])
+    return removed
+
+
+def _spare_name(folder: Path) -> Path:
+    return folder / f".{uuid4().hex}.tmp"
+
+
+def _write(path: Path, content: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _roll_back(placed: list[Path], drafts: dict[Path, Path], backups: dict[Path, Path]) -> None:
+    _remove([*placed, *drafts.values()])
+    for target, backup in backups.items():
+        with contextlib.suppress(OSError):  # most often, there was no such file to move
+            backup.replace(target)
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
         with contextlib.suppress(OSError):
             path.unlink()
-        lock.release()
