@@ -1,5 +1,7 @@
 """Writing values so that a user's text stays text in CSV, markdown, JSON and the terminal."""
 
+import csv
+import io
 import json
 import math
 import re
@@ -22,6 +24,10 @@ _JSON_PAIR = re.compile(r"\[\n *([-+.\de]+),\n *([-+.\de]+)\n *\]")
 def one_line(text: str) -> str:
     """Without line breaks, or codes that would drive a terminal."""
     return _CONTROL.sub(" ", text)
+
+
+def shortened(text: str, most: int) -> str:
+    return one_line(text if len(text) <= most else text[: most - 1].rstrip() + "…")
 
 
 def markdown(text: str) -> str:
@@ -55,10 +61,11 @@ def frame(columns: Mapping[str, Sequence[Any]]) -> "DataFrame":
 
 def csv_bytes(columns: Mapping[str, Sequence[Any]]) -> bytes:
     """Numbers at full precision."""
-    import pandas as pd
-
-    guarded = {heading: list(map(_guarded, cells)) for heading, cells in columns.items()}
-    return pd.DataFrame(guarded, dtype=object).to_csv(index=False, lineterminator="\n").encode()
+    file = io.StringIO()
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows(zip(*(map(_guarded, cells) for cells in columns.values()), strict=True))
+    return file.getvalue().encode()
 
 
 def json_text(value: Any) -> str:
