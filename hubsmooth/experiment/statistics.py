@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from statistics import fmean
 
 import numpy as np
@@ -9,10 +10,11 @@ import numpy as np
 from hubsmooth.experiment import published
 from hubsmooth.experiment.preparation import Case, Experiment
 from hubsmooth.experiment.published import Published
-from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.model import space
+from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.model.options import Model
 from hubsmooth.model.outcome import Outcome
-from hubsmooth.routing import allocation_counts, route, spread
+from hubsmooth.routing import allocation_counts, route
 
 _SAME_COST = 1e-5  # relative; the dissertation gives no tolerance for Ocorr
 
@@ -70,15 +72,29 @@ class Trajectories:
 
 
 def follow_hubs(instance: Instance, rows: Sequence[Row]) -> Trajectories:
-    from scipy.optimize import linear_sum_assignment
-
     solutions = sorted((row.solution for row in rows), key=lambda solution: solution.rates.alpha)
+    distances = partial(space.distances, geographic=instance.geographic)
     places = [solutions[0].hubs]
     for solution in solutions[1:]:
-        steps = instance.to_plane(places[-1])[:, None] - instance.to_plane(solution.hubs)
-        places.append(solution.hubs[linear_sum_assignment((steps**2).sum(axis=2))[1]])
-    moved = np.hypot(*(instance.to_plane(places[-1]) - instance.to_plane(places[0])).T)
+        places.append(solution.hubs[_matching(distances(places[-1], solution.hubs) ** 2)])
+    moved = distances(places[0], places[-1]).diagonal()
     order = np.argsort(-moved, kind="stable")
-    sigma = spread(instance.to_plane(instance.points)) or 1.0
+    sigma = np.sqrt(np.mean(distances(instance.points, _centre(instance)) ** 2)) or 1.0
     alphas = [solution.rates.alpha for solution in solutions]
     return Trajectories(alphas, np.array(places)[:, order], 100 * moved[order] / sigma)
+
+
+def _matching(costs: Floats) -> Ints:
+    """A column for each row, at the least sum."""
+    cheapest = costs.argmin(axis=1)
+    if len(set(cheapest)) == len(cheapest):
+        return cheapest
+    from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
+
+    return linear_sum_assignment(costs)[1]
+
+
+def _centre(instance: Instance) -> Floats:
+    if not instance.geographic:
+        return instance.points.mean(axis=0, keepdims=True)
+    return space.from_directions(space.to_directions(instance.points).mean(axis=0, keepdims=True))
