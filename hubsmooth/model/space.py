@@ -1,11 +1,14 @@
 """True distances: straight lines in the plane, and WGS 84 geodesics on the globe."""
 
+from __future__ import annotations
+
 import functools
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hubsmooth.model.instance import Floats
+if TYPE_CHECKING:  # the process that draws has no use for SciPy
+    from hubsmooth.model.instance import Floats
 
 EQUATORIAL_RADIUS = 6378.137  # km
 FLATTENING = 1 / 298.257223563
@@ -17,7 +20,7 @@ def distances(these: Floats, those: Floats, geographic: bool) -> Floats:
         return np.hypot(these[:, :1] - those[:, 0], these[:, 1:] - those[:, 1])
     table = np.empty((len(those), len(these)))
     for row, place in zip(table, those, strict=True):
-        row[:] = _geod().inv(*np.broadcast_arrays(*these.T, *place))[2]
+        row[:] = ellipsoid().inv(*np.broadcast_arrays(*these.T, *place))[2]
     return table.T / 1000
 
 
@@ -37,7 +40,7 @@ def from_directions(vectors: Floats) -> Floats:
 
 
 @functools.cache
-def _geod() -> Any:
+def ellipsoid() -> Any:
     import pyproj
 
     return pyproj.Geod(ellps="WGS84")

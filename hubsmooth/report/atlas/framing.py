@@ -1,0 +1,83 @@
+"""Choosing the chart that suits some places: its projection, centre and view."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hubsmooth.model import space
+from hubsmooth.report.atlas import geodesics
+from hubsmooth.report.atlas.chart import Chart, EarthChart
+
+_MARGIN = 0.07  # of the longer side, all round
+_SHAPES = 0.42, 1.3  # the least and most height over width that suit a page
+_NARROWEST_MARGIN = 0.2  # km
+_WIDEST_REGION = 7000  # km from its centre; an azimuthal map bends a wider one out of shape
+_POLAR = 75  # degrees of latitude: a region centred beyond is centred on the pole
+_FRAME_MOST = 11_500  # km on the page from the centre, where the antipode is at 12,742
+_SAMPLE = 30  # hubs whose links are enough to choose a view by
+_CLOSEST = 0.01  # the width of a close-up, as a share of the whole
+
+
+def fit(places: np.ndarray, hubs: np.ndarray, geographic: bool) -> Chart:
+    """A chart that shows these places and hubs, and the routes between the hubs."""
+    places = np.vstack([places, hubs])
+    if not geographic:
+        extent = np.ptp(places, axis=0).max() or 1.0
+        return Chart(_view(places, max(_MARGIN * extent, 1e-12 * np.abs(places).max())))
+    some = hubs[:: len(hubs) // _SAMPLE + 1]
+    starts, ends = some[np.array(np.triu_indices(len(some), 1))]
+    shown = np.vstack([places, geodesics.trace(starts, ends)[0].vertices])
+    return _region(shown) or _world(places, shown)
+
+
+def close_up(whole: Chart, places: np.ndarray) -> Chart:
+    """A square view of a few places."""
+    chart = (_region(places) or whole) if isinstance(whole, EarthChart) else whole
+    page = chart.place(places)
+    side = max(1.3 * np.ptp(page, axis=0).max(), _CLOSEST * whole.size.max())
+    view = (page.min(axis=0) + page.max(axis=0)) / 2 + np.array([[-0.5], [0.5]]) * side
+    return replace(chart, view=view) if side < whole.size.max() / 2 else whole
+
+
+def _region(places: np.ndarray) -> EarthChart | None:
+    directions = space.to_directions(places)
+    centre = directions.mean(axis=0)
+    for step in range(2, 100):  # towards the centre of the smallest cap that holds them all
+        centre += (directions[(directions @ centre).argmin()] - centre) / step
+    middle = space.from_directions(centre[None])
+    if space.distances(places[[(directions @ centre).argmin()]], middle, True) > _WIDEST_REGION:
+        return None
+    meridian, latitude = middle[0].round(2).tolist()
+    if abs(latitude) > _POLAR and np.ptp(geodesics.east_of(meridian, places)[:, 0]) > 180:
+        meridian, latitude = 0.0, float(np.copysign(90, latitude))
+    chart = _framed(places, meridian, latitude)
+    if np.hypot(*chart.frame.T).max() > _FRAME_MOST:
+        return None
+    # Land that is drawn around the antipode would turn inside out.
+    (west, south), (east, north) = chart.window
+    return None if max(-west, east) > 170 and south - 5 < -latitude < north + 5 else chart
+
+
+def _world(places: np.ndarray, shown: np.ndarray) -> EarthChart:
+    """Split in the Pacific as usual, unless that is crowded or another split saves much room."""
+    lon = np.sort(geodesics.east_of(0, places)[:, 0])
+    gaps = np.diff(lon, append=lon[0] + 360)
+    meridian = lon[gaps.argmax()] + gaps.max() / 2 - 180 if gaps.max() > gaps[-1] + 30 else 0
+    if gaps[-1] == gaps.max() > 90:
+        meridian = (lon[0] + lon[-1]) / 2
+    chart = _framed(shown, float(np.round(meridian)), None)
+    whole = chart.project(np.array([[180.0, 0], [0, 90]])).diagonal()
+    return EarthChart(np.clip(chart.view, -whole, whole), chart.meridian, None)
+
+
+def _framed(places: np.ndarray, meridian: float, latitude: float | None) -> EarthChart:
+    page = EarthChart(np.zeros((2, 2)), meridian, latitude).place(places)
+    margin = max(_MARGIN * np.ptp(page, axis=0).max(), _NARROWEST_MARGIN)
+    return EarthChart(_view(page, margin), meridian, latitude)
+
+
+def _view(page: np.ndarray, margin: float) -> np.ndarray:
+    low, high = page.min(axis=0), page.max(axis=0)
+    width, height = high - low + 2 * margin
+    size = np.array([max(width, height / _SHAPES[1]), max(height, width * _SHAPES[0])])
+    return (low + high) / 2 + np.outer([-0.5, 0.5], size)
