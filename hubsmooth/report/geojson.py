@@ -1,45 +1,44 @@
 """A geographic plan as GeoJSON (RFC 7946)."""
 
 import json
-import math
 from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
-from hubsmooth.model.geography import wrapped
+from hubsmooth.model.instance import Floats
+from hubsmooth.report.atlas import geodesics
 from hubsmooth.report.plan import Plan
 
 _Json = dict[str, Any]
+_DECIMALS = 6  # of the positions along a line: a tenth of a metre
+_BATCH = 10_000  # lines that are traced at once
 
 
 def geojson_bytes(plan: Plan) -> bytes:
-    collection = {"type": "FeatureCollection", "features": list(_features(plan))}
-    return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode(errors="replace")
+    """A feature to a line, made one at a time, as there may be millions."""
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
+    features = ",\n".join(map(encode, _features(plan)))
+    return f'{{"type":"FeatureCollection","features":[\n{features}\n]}}\n'.encode(errors="replace")
 
 
 def _features(plan: Plan) -> Iterator[_Json]:
-    instance, routing = plan.instance, plan.routing
-    points, hubs = (
-        np.column_stack([wrapped(places[:, 0]), places[:, 1]]).tolist()
-        for places in (instance.points, plan.hubs)
-    )
-    for hub, throughput in enumerate(routing.throughput.tolist()):
-        nearest = instance.name_of(plan.nearest[hub])
-        yield _feature(
-            _point(hubs[hub]), "hub", hub=hub + 1, nearest=nearest, throughput=throughput
-        )
-    for point, place in enumerate(points):
-        yield _feature(
-            _point(place), "point", id=instance.id_of(point), name=instance.name_of(point)
-        )
-    for a, b in np.argwhere(routing.transferred).tolist():
-        if a != b:
-            line, flow = _line(hubs[a], hubs[b]), routing.transferred[a, b]
-            yield _feature(line, "transfer", from_hub=a + 1, to_hub=b + 1, flow=flow)
-    for point, hub in np.argwhere(routing.allocated).tolist():
+    instance, routing, table = plan.instance, plan.routing, plan.hub_columns()
+    keys = [key for key in ("hub", "nearest", "throughput", "fixed", "site") if key in table]
+    for hub, place in enumerate(_points(plan.hubs)):
+        yield _feature(place, "hub", **{key: table[key][hub] for key in keys})
+    for point, place in enumerate(_points(instance.points)):
+        yield _feature(place, "point", id=instance.id_of(point), name=instance.name_of(point))
+    links = np.argwhere(routing.transferred * ~np.eye(len(plan.hubs), dtype=bool))
+    for (a, b), line in zip(links.tolist(), _lines(*plan.hubs[links.T]), strict=True):
+        flow = routing.transferred[a, b]
+        yield _feature(line, "transfer", from_hub=a + 1, to_hub=b + 1, flow=flow)
+    arcs = np.argwhere(routing.allocated)
+    lines = _lines(instance.points[arcs[:, 0]], plan.hubs[arcs[:, 1]])
+    for (point, hub), line in zip(arcs.tolist(), lines, strict=True):
         flow = routing.collected[point, hub] + routing.distributed[point, hub]
-        line = _line(points[point], hubs[hub])
         yield _feature(line, "access", id=instance.id_of(point), hub=hub + 1, flow=flow)
 
 
@@ -47,16 +46,19 @@ def _feature(geometry: _Json, kind: str, **properties: Any) -> _Json:
     return {"type": "Feature", "geometry": geometry, "properties": {"kind": kind, **properties}}
 
 
-def _point(place: list[float]) -> _Json:
-    return {"type": "Point", "coordinates": place}
+def _points(places: Floats) -> Iterator[_Json]:
+    return ({"type": "Point", "coordinates": at} for at in geodesics.east_of(0, places).tolist())
 
 
-def _line(start: list[float], end: list[float]) -> _Json:
-    """Cut in two at the 180th meridian, as section 3.1.9 asks."""
-    if abs(end[0] - start[0]) <= 180:
-        return {"type": "LineString", "coordinates": [start, end]}
-    edge = math.copysign(180, start[0])
-    span = end[0] + 2 * edge - start[0]
-    latitude = start[1] + (end[1] - start[1]) * ((edge - start[0]) / span if span else 0)
-    halves = [[start, [edge, latitude]], [[-edge, latitude], end]]
-    return {"type": "MultiLineString", "coordinates": halves}
+def _lines(starts: Floats, ends: Floats) -> Iterator[_Json]:
+    """Along the geodesic, and cut in two at the 180th meridian as section 3.1.9 asks."""
+    for first in range(0, len(starts), _BATCH):
+        lines, route = geodesics.trace(starts[first : first + _BATCH], ends[first : first + _BATCH])
+        between = np.flatnonzero(lines.joined[:-1] & lines.joined[1:]) + 1
+        lines.vertices[between] = lines.vertices[between].round(_DECIMALS)
+        for _, own in groupby(zip(route, lines.pieces(), strict=True), key=itemgetter(0)):
+            parts = [piece.tolist() for _, piece in own]
+            if len(parts) == 1:
+                yield {"type": "LineString", "coordinates": parts[0]}
+            else:
+                yield {"type": "MultiLineString", "coordinates": parts}
