@@ -1,0 +1,106 @@
+"""A plan laid out on a page: what both the picture and the report's map show."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hubsmooth.model.instance import Floats, Ints
+from hubsmooth.report import strands, text
+from hubsmooth.report.atlas import backdrop
+from hubsmooth.report.atlas.chart import Chart
+from hubsmooth.report.atlas.framing import fit
+from hubsmooth.report.plan import Plan
+
+_THINNEST = 0.3  # typographic points
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    chart: Chart
+    layers: list[backdrop.Layer]
+    points: Floats
+    flow: Floats  # of each point, out and in
+    main_hub: Ints  # of each point
+    hubs: Floats
+    spare_sites: Floats
+    spare_site_names: list[str]
+    arcs: strands.Strands
+    links: strands.Strands
+
+    @cached_property
+    def heaviest(self) -> float:
+        return max(self.arcs.flow.max(initial=0), self.links.flow.max(initial=0)) or self.flow.max()
+
+    @cached_property
+    def active(self) -> int:
+        """How many points have flow."""
+        return int(np.count_nonzero(self.flow))
+
+    @property
+    def crowded(self) -> bool:
+        return self.active > strands.ALL_ARCS
+
+    @property
+    def bundled(self) -> bool:
+        return self.active > strands.MAIN_ARCS
+
+    @property
+    def arcs_note(self) -> str:
+        if self.bundled:
+            return "main arcs, bundled by area"
+        return "main arcs to hubs" if self.crowded else "arc to a hub"
+
+    def widths(self, flows: Floats) -> Floats:
+        """In typographic points. Links multiply with the hubs, so they get thinner."""
+        widest = np.clip(33 / len(self.hubs), 1.5, 5.5)
+        return np.maximum(widest * (flows / self.heaviest), _THINNEST)
+
+    def diameters(self, count: int) -> Floats:
+        """Of the points' dots when `count` are shown: the area follows the flow."""
+        usual = np.clip(85 / np.sqrt(count), 0.8, 4.5)
+        relative = np.sqrt(self.flow / self.flow[self.flow > 0].mean())
+        return np.clip(usual * relative, 0.6 * usual, min(3.5 * usual, 9))
+
+
+def lay_out(plan: Plan) -> Scene:
+    instance, routing = plan.instance, plan.routing
+    access = routing.collected + routing.distributed
+    flow = access.sum(axis=1)
+    chart = fit(instance.points[flow > 0], plan.hubs, instance.geographic)
+    points = chart.place(instance.points)
+    sites, site_names = _spare_sites(plan)
+    return Scene(
+        chart,
+        backdrop.layers(chart),
+        points,
+        flow,
+        access.argmax(axis=1),
+        chart.place(plan.hubs),
+        chart.place(sites),
+        site_names,
+        strands.arcs(plan, chart, points, access),
+        strands.links(plan, chart),
+    )
+
+
+def title(plan: Plan) -> str:
+    unit = " (flow × km)" * plan.instance.geographic
+    facts = f"p = {len(plan.hubs)}, α = {plan.rates.alpha:g}, cost {text.column([plan.cost])[0]}"
+    return f"{text.shortened(plan.instance.name, 40)}: {facts}{unit}"
+
+
+def whereabouts(plan: Plan, hub: int) -> str:
+    """The hub's own name if it has one, else its nearest point."""
+    point = plan.nearest[hub]
+    where = "near" if plan.routing.distance[point, hub] > 0 else "at"
+    return plan.sites[hub] or f"{where} {plan.instance.name_of(point)}"
+
+
+def _spare_sites(plan: Plan) -> tuple[Floats, list[str]]:
+    """The sites that were not chosen, unless they are simply the points."""
+    sites = plan.model.sites
+    if not sites or np.array_equal(sites.coordinates, plan.instance.points):
+        return np.empty((0, 2)), []
+    spare = np.flatnonzero(~np.isin(sites.coordinates @ (1, 1j), plan.hubs @ (1, 1j)))
+    return sites.coordinates[spare], [sites.labels[site] for site in spare]
