@@ -11,12 +11,15 @@ from hubsmooth.dispatch import cluster
 from hubsmooth.dispatch.local import Backend, run_locally
 from hubsmooth.errors import InputError, MissingDataError
 from hubsmooth.experiment import results
+from hubsmooth.experiment.figures.painter import Painter
 from hubsmooth.experiment.journal import Journal
 from hubsmooth.experiment.preparation import Experiment, prepare
+from hubsmooth.experiment.publishing import Publisher
 from hubsmooth.experiment.runner import run_experiment
 from hubsmooth.model.options import Effort, Resources
 from hubsmooth.observer import Observer
 from hubsmooth.report import output
+from hubsmooth.threads import available_cores
 
 
 def run_all(
@@ -36,15 +39,19 @@ def run_all(
             figures[experiment] = {} if options["no_figures"] else results.figure_stems(experiment)
     done = []
     if figures:
-        _prepare(out, figures, summary)
+        inputs = [path for experiment in figures for path in experiment.inputs]
+        _prepare(out, figures, summary, inputs)
         local = contextlib.nullcontext(partial(run_locally, jobs=jobs))
+        overlap = any(figures.values()) and (jobs or available_cores()) > 1
         with (
-            cluster.connect(scheduler) if scheduler else local as backend,
             observer.journalling(),
+            Painter(overlap) as painter,
+            cluster.connect(scheduler) if scheduler else local as backend,
         ):
-            done = [_run(one, stems, backend, out, observer) for one, stems in figures.items()]
-        if summary:
-            output.replace_files(out, {results.SUMMARY: results.summary(done, list(missing))})
+            publisher = Publisher(out, painter, observer, inputs)
+            done = [_run(one, stems, backend, publisher) for one, stems in figures.items()]
+            if summary:
+                output.replace_files(out, {results.SUMMARY: results.summary(done, list(missing))})
         # Only now, so that resuming a later experiment does not repeat the earlier ones.
         for experiment in figures:
             with output.locked(out, experiment.name, observer.say):
@@ -55,23 +62,28 @@ def run_all(
     return done
 
 
-def _prepare(out: Path, figures: dict[Experiment, dict[str, str]], summary: bool) -> None:
-    names = [name for pair in figures.items() for name in results.file_names(*pair)]
+def _prepare(
+    out: Path, figures: dict[Experiment, dict[str, str]], summary: bool, inputs: list[Path]
+) -> None:
+    names = [name for experiment in figures for name in results.table_names(experiment)]
+    names += results.figure_names(stem for stems in figures.values() for stem in stems.values())
     names += [results.SUMMARY] * summary
     name, count = Counter(map(str.casefold, names)).most_common(1)[0]
     if count > 1:
         raise InputError(f"{out / name}: two results would have this name; rename a config")
-    output.prepare_folder(out, names, [path for one in figures for path in one.inputs])
+    output.prepare_folder(out, names, inputs)
 
 
 def _run(
-    experiment: Experiment, figures: dict[str, str], backend: Backend, out: Path, observer: Observer
+    experiment: Experiment, figures: dict[str, str], backend: Backend, publisher: Publisher
 ) -> results.Result:
+    out, observer = publisher.out, publisher.observer
     with output.locked(out, experiment.name, observer.say):
         rows = run_experiment(experiment, backend, _journal(experiment, out), observer)
         result = results.Result(experiment, rows, figures)
-        output.replace_files(out, results.render(result))
+        tables = publisher.write_tables(result)
     observer.show(results.for_terminal(result))
+    publisher.add_figures(result, tables)
     return result
 
 

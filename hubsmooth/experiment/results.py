@@ -1,20 +1,19 @@
 """The files that `hubsmooth run` writes for one experiment, and the summary of several."""
 
 from collections import Counter
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterable, Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
 from hubsmooth.experiment import tables
+from hubsmooth.experiment.figures.subjects import FORMATS
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import Row, follow_hubs
 from hubsmooth.model.outcome import RESULT_FORMAT
 from hubsmooth.report import provenance, text
 
 SUMMARY = "summary.md"
-_FIGURE_FORMATS = ("png", "pdf")
 
 
 class Result(NamedTuple):
@@ -30,25 +29,21 @@ def figure_stems(experiment: Experiment) -> dict[str, str]:
     return stems
 
 
-def file_names(experiment: Experiment, figures: dict[str, str]) -> list[str]:
-    names = [f"{experiment.name}.{suffix}" for suffix in ("csv", "md", "json")]
-    return names + [f"{stem}.{suffix}" for stem in figures.values() for suffix in _FIGURE_FORMATS]
+def table_names(experiment: Experiment) -> list[str]:
+    return [f"{experiment.name}.{suffix}" for suffix in ("csv", "md", "json")]
 
 
-def render(result: Result) -> dict[str, bytes]:
-    experiment, rows, stems = result
-    contents = {
-        f"{experiment.name}.csv": text.csv_bytes(tables.csv_columns(rows)),
-        f"{experiment.name}.md": _section(result, "#").encode(),
-        f"{experiment.name}.json": text.json_text(_document(result)).encode(),
-    }
-    for kind, stem in stems.items():
-        from hubsmooth.experiment import figures  # matplotlib is slow to import
-        from hubsmooth.report import drawing  # matplotlib is slow to import
+def figure_names(stems: Iterable[str]) -> list[str]:
+    return [f"{stem}.{suffix}" for stem in stems for suffix in FORMATS]
 
-        draw = partial(figures.KINDS[kind], experiment.instance, rows)
-        contents |= drawing.render(draw, stem, _FIGURE_FORMATS)
-    return contents
+
+def render_tables(result: Result) -> dict[str, bytes]:
+    contents = [
+        text.csv_bytes(tables.csv_columns(result.rows)),
+        _section(result, "#").encode(),
+        text.json_text(_document(result)).encode(),
+    ]
+    return dict(zip(table_names(result.experiment), contents, strict=True))
 
 
 def for_terminal(result: Result) -> str:

@@ -50,8 +50,3 @@ def angle_fault(lon_lat: Floats) -> tuple[int, str] | None:
             return int(point), f"latitude {lat[point]:g} is beyond ±90; are lat and lon swapped?"
         return int(point), f"longitude {lon[point]:g} is beyond ±360"
     return None
-
-
-def wrapped(longitude: Any) -> Any:
-    """Within ±180. A longitude that already is keeps its digits."""
-    return longitude - 360 * np.round(longitude / 360)

@@ -1,91 +1,85 @@
-"""What the figures share: colours, the axes of a map, and saving."""
+"""What the figures share. Nothing here changes matplotlib's settings, which all threads share."""
 
 import io
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgba_array
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter
+from matplotlib.path import Path
 
-from hubsmooth.errors import warn
-from hubsmooth.model.geography import wrapped
-from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.report.atlas import backdrop
+from hubsmooth.report.atlas.chart import Chart, EarthChart
+from hubsmooth.report.atlas.polylines import Lines
 
-# Okabe and Ito's colours, which readers with colour blindness can tell apart
-_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
-
-
-def hub_colours(p: int) -> np.ndarray:
-    if p <= len(_COLOURS):
-        return to_rgba_array(_COLOURS[:p])
-    return colormaps["tab20"](np.r_[0:20:2, 1:20:2][np.arange(p) % 20])
+_DPI = 200
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "pdf": {"metadata": {"CreationDate": None}},  # so that the bytes repeat
+}
 
 
-def on_page(instance: Instance, coordinates: Floats) -> Floats:
-    """Longitudes are made continuous, so that the 180th meridian does not tear a map."""
-    if not instance.projection:
-        return coordinates
-    centre = instance.from_plane(np.zeros((1, 2)))[0, 0]
-    page = coordinates.copy()
-    page[..., 0] = centre + wrapped(page[..., 0] - centre)
-    return page
+def add_axes(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
+    """In inches. A layout engine would draw the figure several times to find them."""
+    across, up = figure.get_size_inches()
+    return figure.add_axes((left / across, bottom / up, width / across, height / up))
 
 
-def set_up_map(axes: Axes, instance: Instance) -> None:
-    if not instance.projection:
-        axes.set(aspect="equal", xlabel="x", ylabel="y")
-        return
-    axes.set(aspect=_stretch(instance), xlabel="longitude (°)", ylabel="latitude (°)")
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{wrapped(x):g}".replace("-", "−")))
+def inches(axes: Axes) -> np.ndarray:
+    """Its width and height."""
+    return np.divide(axes.bbox.size, axes.figure.dpi)
 
 
-def map_shape(instance: Instance) -> float:
-    """Height over width, within what suits a page."""
-    width, height = np.ptp(on_page(instance, instance.points), axis=0)
-    return float(np.clip(_stretch(instance) * height / width, 0.4, 1.3)) if width else 1.0
+def set_up_map(axes: Axes, chart: Chart, layers: Sequence[backdrop.Layer], ticks: bool) -> None:
+    axes.set(xlim=chart.view[:, 0], ylim=chart.view[:, 1], aspect="equal")
+    axes.tick_params(labelsize=8)
+    if not ticks:
+        axes.set(xticks=[], yticks=[])
+    elif isinstance(chart, EarthChart):
+        for number, axis in enumerate((axes.xaxis, axes.yaxis)):
+            found = backdrop.ticks(chart, number, 2 * inches(axes)[number])
+            axis.set_ticks(list(found), list(found.values()))
+        axes.tick_params(length=2, colors="0.4", labelsize=7)
+    axes.set_frame_on(not layers)  # they bring their own
+    for lines, colour, width in layers:
+        fill, edge = ("none", colour) if width else (colour, "none")
+        paths = PathCollection([_path(lines)], facecolors=fill, edgecolors=edge, lw=width, zorder=0)
+        axes.add_collection(paths, autolim=False)
+    if layers:
+        paths.set_clip_on(False)  # the frame, which would lose its outer half
 
 
-def add_dots(axes: Axes, places: Floats, **style: Any) -> None:
+def add_dots(axes: Axes, places: np.ndarray, **style: Any) -> None:
     axes.scatter(places[:, 0], places[:, 1], **style)
 
 
-def add_lines(axes: Axes, starts: Floats, ends: Floats, **style: Any) -> None:
-    axes.add_collection(LineCollection(list(np.stack([starts, ends], axis=1)), **style))
+def add_lines(axes: Axes, lines: Lines, **style: Any) -> None:
+    axes.add_collection(LineCollection(lines.pieces(), **style), autolim=False)
 
 
-def add_key(figure: Figure, key: Sequence[Line2D]) -> None:
-    figure.legend(handles=key, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+def add_like_lines(axes: Axes, lines: Lines, **style: Any) -> None:
+    """Lines of one style are far quicker as one path, broken by gaps."""
+    axes.plot(*np.insert(lines.vertices, lines.starts, np.nan, axis=0).T, **style)
 
 
-def render(draw: Callable[[], Figure], stem: str, suffixes: Sequence[str]) -> dict[str, bytes]:
-    """The figure's files by name."""
-    contents = {}
-    # Journals ask for TrueType fonts, and a user's own settings must not hand names to TeX.
-    with rc_context({"pdf.fonttype": 42, "text.usetex": False}):
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            figure = draw()
-            for suffix in suffixes:
-                buffer = io.BytesIO()
-                # Without a date, the same figure gives the same bytes.
-                metadata = {"CreationDate": None} if suffix == "pdf" else {}
-                figure.savefig(
-                    buffer, format=suffix, dpi=200, metadata=metadata, bbox_inches="tight"
-                )
-                contents[f"{stem}.{suffix}"] = buffer.getvalue()
-        if any("Glyph" in str(warning.message) for warning in caught):
-            warn(f"{stem}: the font lacks some letters of the names, which are drawn as boxes")
-    return contents
+def add_key(figure: Figure, key: Sequence[Line2D], credit: str) -> None:
+    """At the foot of the figure."""
+    above = 0.12 * bool(credit) / figure.get_figheight()
+    style: dict[str, Any] = {"loc": "lower center", "ncols": 4, "frameon": False, "fontsize": 9}
+    figure.legend(handles=key, bbox_to_anchor=(0.5, above), **style)
+    figure.text(0.5, above / 2, credit, ha="center", fontsize=6, color="0.4")
 
 
-def _stretch(instance: Instance) -> float:
-    if not instance.projection:
-        return 1.0
-    latitude = (instance.points[:, 1].min() + instance.points[:, 1].max()) / 2
-    return float(1 / max(np.cos(np.radians(latitude)), 0.05))
+def file_bytes(figure: Figure, suffix: str) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format=suffix, dpi=_DPI, **_OPTIONS[suffix])
+    return file.getvalue()
+
+
+def _path(lines: Lines) -> Path:
+    codes = np.full(len(lines.line), Path.LINETO)
+    codes[lines.starts] = Path.MOVETO
+    return Path(lines.vertices, codes)

@@ -7,11 +7,11 @@ from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Model
 from hubsmooth.report import output, text
 from hubsmooth.report.description import document
-from hubsmooth.report.geojson import geojson_bytes
 from hubsmooth.report.plan import Plan
 
 _GEOJSON = "network.geojson"
-FILE_NAMES = ("solution.json", "hubs.csv", "allocations.csv", "hub_flows.csv", "map.png", _GEOJSON)
+_TABLES = ("solution.json", "hubs.csv", "allocations.csv", "hub_flows.csv")
+FILE_NAMES = (*_TABLES, "map.png", "report.html", _GEOJSON)
 
 
 def prepare(folder: Path, instance: Instance, model: Model) -> None:
@@ -24,23 +24,23 @@ def save(plan: Plan, folder: Path, say: Callable[[str], None]) -> None:
     prepare(folder, plan.instance, plan.model)
     contents = _render(plan)
     with output.locked(folder, "solution", say):
-        output.replace_files(folder, contents)
+        # Without an earlier solution beside it, such a file is not ours to remove.
+        stale = [_GEOJSON] if (folder / "solution.json").exists() else []
+        output.replace_files(folder, contents, stale)
     say(f"Wrote {', '.join(contents)} in {folder}")
-    for name in FILE_NAMES:
-        if name not in contents and (folder / name).exists():
-            say(f"Warning: {folder / name} is not from this solution")
 
 
 def _render(plan: Plan) -> dict[str, bytes]:
-    from hubsmooth.report import drawing, flow_map  # matplotlib is slow to import
+    from hubsmooth.report import drawing, flow_map, geojson, scene  # slow to import
 
+    page = scene.lay_out(plan)
     contents = {
         "solution.json": text.json_text(document(plan)).encode(),
         "hubs.csv": text.csv_bytes(plan.hub_columns()),
         "allocations.csv": text.csv_bytes(plan.allocation_columns()),
         "hub_flows.csv": text.csv_bytes(plan.link_columns()),
-        **drawing.render(lambda: flow_map.draw(plan), "map", ["png"]),
+        "map.png": drawing.file_bytes(flow_map.draw(plan, page), "png"),
     }
-    if plan.instance.projection:
-        contents[_GEOJSON] = geojson_bytes(plan)
+    if plan.instance.geographic:
+        contents[_GEOJSON] = geojson.geojson_bytes(plan)
     return contents

@@ -1,144 +1,82 @@
-"""The map of a plan, with lines as wide as their flows."""
+"""The picture of a plan, with lines as wide as their flows."""
 
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
-from matplotlib.transforms import Bbox
 
-from hubsmooth.model.instance import Floats, Ints
-from hubsmooth.report import drawing, text
+from hubsmooth.report import captions, drawing, key, palette
+from hubsmooth.report.atlas import backdrop
+from hubsmooth.report.atlas.chart import EarthChart
 from hubsmooth.report.plan import Plan
+from hubsmooth.report.scene import Scene, lay_out
 
-_THINNEST = 0.3
-_NAMED_POINTS, _NAMED_HUBS = 80, 20
-_SINGLE_ARCS = 400  # points; beyond that, arcs are bundled by the cells of a grid
-_GRID = 22
+_WIDEST, _TALLEST = 12.0, 8.5  # inches, of the map itself
+_LEFT, _RIGHT, _ABOVE = 0.8, 0.4, 0.45
 
 
-def draw(plan: Plan) -> Figure:
-    figure = Figure((9, 8.3 * drawing.map_shape(plan.instance) + 1.2), layout="constrained")
-    plot(plan, figure.add_subplot())
+def draw(plan: Plan, scene: Scene, figure: Figure | None = None) -> Figure:
+    """On a whole figure, whose size it sets."""
+    figure, shape = figure or Figure(), scene.chart.shape
+    width = min(_WIDEST, _TALLEST / shape)
+    below = key.height(key.entries(plan, scene), width)
+    figure.set_layout_engine("none")
+    figure.set_size_inches(_LEFT + width + _RIGHT, below + width * shape + _ABOVE)
+    _paint(drawing.add_axes(figure, _LEFT, below, width, width * shape), plan, scene)
     return figure
 
 
-def plot(plan: Plan, axes: Any = None) -> Any:
-    if axes is None:
-        from matplotlib import pyplot
+def plot(plan: Plan, axes: Axes | None = None) -> Axes:
+    """On `axes` alone, or on a new figure of pyplot's."""
+    if axes is not None:
+        return _paint(axes, plan, lay_out(plan))
+    from matplotlib import pyplot
 
-        axes = pyplot.subplots(figsize=(9, 7), layout="constrained")[1]
-    instance, routing, p, figure = plan.instance, plan.routing, len(plan.hubs), axes.figure
-    points, hubs = drawing.on_page(instance, instance.points), drawing.on_page(instance, plan.hubs)
-    colours, access = drawing.hub_colours(p), routing.collected + routing.distributed
-    bundled = len(points) > _SINGLE_ARCS
-    ends, hub, flow = _access_lines(points, access, bundled)
-    transfer = np.triu(routing.transferred + routing.transferred.T, 1)
-    a, b = np.nonzero(transfer)
-    visible = (ends != hubs[hub]).any(axis=1)  # a hub on a point has an arc of no length
-    heaviest = max(flow[visible].max(initial=0), transfer.max()) or flow.max()
-    widest = float(np.clip(35 / p, 1.5, 7))  # typographic points; links multiply with p
+    return draw(plan, lay_out(plan), pyplot.figure()).axes[0]
 
-    def widths(flows: Floats) -> Floats:
-        return np.maximum(widest * np.minimum(flows / heaviest, 1), _THINNEST)
 
-    shade = np.where(access.sum(axis=1, keepdims=True) > 0, colours[access.argmax(axis=1)], 0.6)
-    size = float(np.clip(12_000 / len(points), 0.4, 18))
-    drawing.add_dots(
-        axes,
-        points,
-        s=size,
-        c=shade,
-        lw=0,
-        alpha=0.55 if bundled else 1,
-        zorder=1 if bundled else 3,
-    )
-    lines = colours[hub] * (0.7, 0.7, 0.7, 0.8) if bundled else colours[hub] * (1, 1, 1, 0.65)
-    drawing.add_lines(axes, ends, hubs[hub], colors=lines, lw=widths(flow))
-    drawing.add_lines(axes, hubs[a], hubs[b], color="0.15", alpha=0.7, lw=widths(transfer[a, b]))
-    drawing.add_dots(
-        axes,
-        hubs,
-        s=110 if p <= _NAMED_HUBS else 45,
-        c=colours,
-        marker="s",
-        edgecolors="k",
-        zorder=4,
-    )
-    drawing.set_up_map(axes, instance)
-    axes.margins(0.07)
-    title = (
-        f"{instance.name}: p = {p}, α = {plan.rates.alpha:g}, cost {text.column([plan.cost])[0]}"
-    )
-    axes.set_title(text.one_line(title), parse_math=False)
-    _add_key(figure, heaviest, widest, bundled)
-    _add_names(figure, plan, points, hubs)
+def _paint(axes: Axes, plan: Plan, scene: Scene) -> Axes:
+    drawing.set_up_map(axes, scene.chart, scene.layers, ticks=True)
+    if isinstance(scene.chart, EarthChart):
+        axes.set_xlabel(backdrop.caption(scene.chart), loc="right", fontsize=6.5, color="0.4")
+    else:
+        axes.set(xlabel="x", ylabel="y")
+    colours = to_rgba_array(palette.colours(len(scene.hubs)))
+    diameters = scene.diameters(scene.active)
+    _add_flows(axes, scene, colours)
+    _add_points(axes, scene, colours, diameters)
+    side = float(np.clip(45 / np.sqrt(len(scene.hubs)), 4, 9.5))
+    for fixed, marker in key.MARKERS.items():
+        these = np.equal(plan.fixed, fixed)
+        style = {"marker": marker, "edgecolors": "k", "lw": side / 9, "zorder": 6}
+        drawing.add_dots(axes, scene.hubs[these], s=side**2, c=colours[these], **style)
+    captions.add(axes, plan, scene, side * (0.8 if any(plan.fixed) else 0.56), diameters / 2)
+    key.add(axes, key.entries(plan, scene))
     return axes
 
 
-def _access_lines(points: Floats, access: Floats, bundled: bool) -> tuple[Floats, Ints, Floats]:
-    """The outer end, the hub and the flow of each line."""
-    point, hub = np.nonzero(access)
-    flow = access[point, hub]
-    if not bundled:
-        return points[point], hub, flow
-    extent = np.ptp(points, axis=0).max() or 1.0
-    cell = ((points - points.min(axis=0)) / extent * _GRID).astype(int) @ (1, _GRID + 1)
-    keys, bundle = np.unique(cell[point] * access.shape[1] + hub, return_inverse=True)
-    total = np.bincount(bundle, flow)
-    centres = [np.bincount(bundle, flow * coordinate) / total for coordinate in points[point].T]
-    # The many slight bundles to far hubs would hide the rest.
-    drawn = total >= 0.2 * np.bincount(cell[point], flow)[keys // access.shape[1]]
-    return np.column_stack(centres)[drawn], keys[drawn] % access.shape[1], total[drawn]
+def _add_flows(axes: Axes, scene: Scene, colours: np.ndarray) -> None:
+    arcs, links = scene.arcs, scene.links
+    shade = colours[arcs.hub] * (1, 1, 1, np.clip(20 / np.sqrt(len(arcs.hub) + 1), 0.35, 0.7))
+    if scene.bundled:  # darker than the carpet of points beneath
+        shade *= (0.6, 0.6, 0.6, 1)
+    drawing.add_lines(axes, arcs.lines, colors=shade, lw=scene.widths(arcs.flow), zorder=2)
+    style = {"color": palette.INK, "zorder": 4.2 if scene.crowded else 3}
+    alpha = np.clip(4 / np.sqrt(len(links.hub) + 1), 0.25, 0.65)
+    drawing.add_lines(axes, links.lines, lw=scene.widths(links.flow), alpha=alpha, **style)
 
 
-def _add_key(figure: Figure, heaviest: float, widest: float, bundled: bool) -> None:
-    points = "points, by main hub" + ("; main arcs bundled by area" if bundled else "")
-    key = [
-        Line2D([], [], ls="", marker="s", ms=8, mfc="white", color="black", label="hub"),
-        Line2D([], [], ls="", marker="o", ms=4, color="0.4", label=points),
-    ]
-    for share in (1, 0.2):
-        label = f"flow {text.column([share * heaviest], 3)[0]}"
-        key.append(Line2D([], [], lw=share * widest, color="0.4", label=label))
-    drawing.add_key(figure, key)
+def _add_points(axes: Axes, scene: Scene, colours: np.ndarray, diameters: np.ndarray) -> None:
+    def add(places: np.ndarray, **style: Any) -> None:
+        axes.plot(*places.T, ls="", **style)  # far quicker than a scatter of many
 
-
-def _add_names(figure: Figure, plan: Plan, points: Floats, hubs: Floats) -> None:
-    """Hubs first, then points by their flow. A name that finds no free side is left out."""
-    instance, routing, axes = plan.instance, plan.routing, figure.axes[0]
-    named = bool(instance.names) or not all(map(str.isdigit, instance.ids or ()))
-    labels = []
-    for hub, point in enumerate(plan.nearest):
-        where = "near" if routing.distance[point, hub] > 0 else "at"
-        near = f" {where} {instance.name_of(point)}" if named and len(hubs) <= _NAMED_HUBS else ""
-        labels.append((f"H{hub + 1}{near}", hubs[hub], 9.0, "bold", 7))
-    if named and len(points) <= _NAMED_POINTS:
-        for point in np.argsort(-(routing.collected + routing.distributed).sum(axis=1)):
-            if point not in plan.nearest or routing.distance[point].min() > 0:
-                labels.append((instance.name_of(point), points[point], 7.5, "normal", 3))
-
-    figure.draw_without_rendering()  # fixes the layout, so that overlaps can be measured
-    taken: list[Bbox] = []
-    for name, place, size, weight, gap in labels:
-        for dx, dy in ((1, 1), (-1, 1), (1, -1), (-1, -1)):
-            label = axes.annotate(
-                text.one_line(name[:40]),
-                place,
-                (dx * gap, dy * gap),
-                textcoords="offset points",
-                ha="left" if dx > 0 else "right",
-                va="bottom" if dy > 0 else "top",
-                fontsize=size,
-                fontweight=weight,
-                parse_math=False,
-                path_effects=[withStroke(linewidth=2.2, foreground="white")],
-                zorder=5,
-                in_layout=False,
-            )
-            box = label.get_window_extent()
-            if not box.count_overlaps(taken) and axes.bbox.containsx(box.x1 if dx > 0 else box.x0):
-                taken.append(box)
-                break
-            label.remove()
+    add(scene.points[scene.flow == 0], marker="o", ms=1.3, mew=0, color=palette.FAINT, zorder=1)
+    add(scene.spare_sites, marker="s", ms=4.5, mew=0.7, mfc="white", mec=palette.INK, zorder=4.5)
+    style: dict[str, Any] = {"edgecolors": "white", "lw": 0.25, "zorder": 4}
+    if scene.bundled:
+        style = {"lw": 0, "alpha": 0.55, "zorder": 1.5}
+    shown = np.argsort(-scene.flow, kind="stable")[: scene.active]
+    shade = colours[scene.main_hub[shown]]
+    drawing.add_dots(axes, scene.points[shown], s=diameters[shown] ** 2, c=shade, **style)

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from hubsmooth import Instance, load
 from hubsmooth.model.options import Model
@@ -48,15 +49,6 @@ def test_in_the_map():
     points = np.array([[n, n % 2] for n in range(5)], float)
     instance = Instance(points, names=NAMES[:5], name="$a$")
     hubs = np.array([[1.5, 0.4]])
-    axes = flow_map.draw(Plan(instance, Model(1), hubs)).axes[0]
+    axes = flow_map.plot(Plan(instance, Model(1), hubs), Figure().add_subplot())
     assert set(NAMES[:5]) <= {label.get_text() for label in axes.texts}
     assert not any(label.get_parse_math() for label in [axes.title, *axes.texts])
-
-
-def test_geojson_lines_are_cut_at_the_180th_meridian(write, command):
-    write("p.csv", "lon,lat\n178,-18\n-178,-16\n")
-    command("solve p.csv -p 2 --alpha 0.5 --out plan")
-    features = read_json("plan/network.geojson")["features"]
-    link = next(one for one in features if one["properties"]["kind"] == "transfer")
-    halves = [[[-178, -16], [-180, -17]], [[180, -17], [178, -18]]]
-    assert link["geometry"] == {"type": "MultiLineString", "coordinates": halves}

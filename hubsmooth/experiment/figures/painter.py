@@ -1,0 +1,94 @@
+"""Having figures drawn by another process, so that drawing and solving need not take turns."""
+
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Self
+
+from hubsmooth.errors import RunError
+from hubsmooth.experiment.figures.subjects import Subject
+
+_STUDIO = "hubsmooth.experiment.figures.studio"
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
+_PATIENCE = 2  # seconds for it to end
+
+
+class Painter:
+    """Its jobs are done by the end of its `with` block, unless that is interrupted.
+
+    With `overlap`, the process gets ready at once and jobs run beside the caller. Without, they
+    all wait for the end of the block, so that only one of the two ever computes.
+    """
+
+    def __init__(self, overlap: bool) -> None:
+        self._overlap = overlap
+        self._process: subprocess.Popen[bytes] | None = None
+        self._thread = ThreadPoolExecutor(1)
+        self._jobs: list[Future[None]] = []
+        self._postponed: list[Callable[[], None]] = []
+        self._ended = False
+
+    def __enter__(self) -> Self:
+        if self._overlap:
+            with contextlib.suppress(OSError):  # `draw` will say so, after the tables
+                self._studio()
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        try:
+            if kind is None or issubclass(kind, Exception):
+                self._jobs += map(self._thread.submit, self._postponed)
+                errors = [error for job in self._jobs if (error := job.exception())]
+                if errors and kind is None:
+                    raise errors[0]
+        finally:
+            self._end()
+
+    def submit(self, job: Callable[[], None]) -> None:
+        """The job may call `draw`. If it fails, that is raised at the end of the block."""
+        if self._overlap:
+            self._jobs.append(self._thread.submit(job))
+        else:
+            self._postponed.append(job)
+
+    def draw(self, subject: Subject, stem: str) -> dict[str, bytes]:
+        """The figure's files by name."""
+        try:
+            studio = self._studio()
+            assert studio.stdin and studio.stdout
+            pickle.dump(subject, studio.stdin)
+            studio.stdin.flush()
+            answer = pickle.load(studio.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            answer = "the process that draws has failed"
+        if isinstance(answer, str):
+            raise RunError(f"{stem}: cannot be drawn: {answer}. The tables are written")
+        return {f"{stem}.{suffix}": content for suffix, content in answer.items()}
+
+    def _studio(self) -> subprocess.Popen[bytes]:
+        if self._ended:
+            raise BrokenPipeError
+        # Not multiprocessing, which would run the caller's script again, or fork among threads.
+        self._process = self._process or subprocess.Popen(
+            [sys.executable, "-P", "-m", _STUDIO],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))} | _ONE_THREAD,
+            start_new_session=True,  # Ctrl-C is for the parent
+        )
+        return self._process
+
+    def _end(self) -> None:
+        self._ended = True
+        self._thread.shutdown(wait=False, cancel_futures=True)
+        if self._process:
+            # Asked to, as a fork of the caller may be holding its input open.
+            with contextlib.suppress(OSError, ValueError, subprocess.TimeoutExpired):
+                self._process.communicate(pickle.dumps(None), _PATIENCE)
+            self._process.kill()
+            self._process.wait()

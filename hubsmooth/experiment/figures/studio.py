@@ -1,0 +1,96 @@
+"""The process that draws. It reads pickled subjects, and answers each with its files or an error.
+
+It has matplotlib's settings and warnings to itself, and ends when its input does.
+"""
+
+import contextlib
+import functools
+import gc
+import os
+import pickle
+import queue
+import shutil
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from hubsmooth.experiment.figures.subjects import FORMATS, Costs, Networks, Paths, Subject
+
+_LETTERS = "".join(map(chr, range(32, 127))) + "ασ×−°⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
+
+
+def main() -> None:
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # so that nothing which a library prints is taken for an answer
+    subjects: queue.SimpleQueue[Subject] = queue.SimpleQueue()
+    scratch = Path(tempfile.mkdtemp(prefix="hubsmooth-"))
+    threading.Thread(target=_listen, args=(subjects, scratch), daemon=True).start()
+    gc.disable()  # importing makes many objects and no garbage
+    set_up = functools.cache(lambda: _set_up(scratch))
+    with contextlib.suppress(Exception):  # it will fail again, when somebody waits for an answer
+        set_up()
+    gc.freeze()
+    gc.enable()
+    while subject := subjects.get():
+        try:
+            answer: dict[str, bytes] | str = set_up()(subject)
+        except Exception as error:
+            answer = f"{type(error).__name__}: {error}"
+        pickle.dump(answer, answers)
+        answers.flush()
+
+
+def _listen(subjects: queue.SimpleQueue[Subject], scratch: Path) -> None:
+    """Also while a figure is being drawn, so that the process never outlives its parent."""
+    try:
+        while subject := pickle.load(sys.stdin.buffer):
+            subjects.put(subject)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+        os._exit(0)
+
+
+def _set_up(scratch: Path) -> Callable[[Subject], dict[str, bytes]]:
+    """All that can be done before there is anything to draw."""
+    from matplotlib import rcParams
+    from matplotlib.backends import backend_agg, backend_pdf  # noqa: F401
+
+    from hubsmooth.experiment.figures import cost_plot, hub_paths, network_panels
+    from hubsmooth.report import drawing
+
+    # Journals ask for TrueType fonts. The rest would undo the layout, or need TeX.
+    rcParams.update({"pdf.fonttype": 42, "text.usetex": False, "savefig.bbox": "standard"})
+    rcParams.update({"figure.autolayout": False, "figure.constrained_layout.use": False})
+    rcParams["agg.path.chunksize"] = 2000  # or a path of many arcs is too much for the renderer
+    with contextlib.suppress(OSError):
+        _use_a_smaller_font(scratch / "DejaVuSans.ttf")
+    kinds: dict[type, Any] = {Costs: cost_plot, Networks: network_panels, Paths: hub_paths}
+
+    def files_of(subject: Subject) -> dict[str, bytes]:
+        figure = kinds[type(subject)].draw(subject)
+        return {suffix: drawing.file_bytes(figure, suffix) for suffix in FORMATS}
+
+    return files_of
+
+
+def _use_a_smaller_font(path: Path) -> None:
+    """Picking letters from the whole font takes most of a PDF's time, so that is done once."""
+    from fontTools import subset
+    from matplotlib import font_manager, get_data_path
+
+    options = subset.Options(glyph_names=True, legacy_kern=True, notdef_outline=True)
+    options.drop_tables += ["FFTM", "GDEF", "GPOS", "GSUB", "MATH"]
+    subsetter = subset.Subsetter(options)
+    subsetter.populate(text=_LETTERS)
+    with subset.load_font(f"{get_data_path()}/fonts/ttf/{path.name}", options) as font:
+        subsetter.subset(font)
+        font.save(path)
+    entry = font_manager.FontEntry(fname=str(path), name="DejaVu Sans", weight=400, size="scalable")
+    font_manager.fontManager.ttflist.insert(0, entry)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,38 @@
+"""What each kind of figure shows, as plain arrays in the instance's own coordinates."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Costs(NamedTuple):
+    rows: np.ndarray  # α, p and cost
+    published: np.ndarray  # p and cost
+    geographic: bool
+
+
+class Panel(NamedTuple):
+    title: str
+    hubs: np.ndarray
+    arcs: np.ndarray  # a point and a hub in each row
+    links: np.ndarray  # two hubs in each row
+
+
+class Networks(NamedTuple):
+    points: np.ndarray
+    active: np.ndarray  # whether each point has flow
+    panels: list[Panel]
+    geographic: bool
+
+
+class Paths(NamedTuple):
+    points: np.ndarray
+    active: np.ndarray
+    alphas: list[float]
+    places: np.ndarray  # [alpha, hub, coordinate]
+    displacements: np.ndarray  # [hub], in per cent of σ
+    geographic: bool
+
+
+Subject = Costs | Networks | Paths
+FORMATS = ("png", "pdf")  # of each figure's files

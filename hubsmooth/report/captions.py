@@ -1,0 +1,106 @@
+"""The words on a plan's map: its title, and which hubs and points are named."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
+from matplotlib.text import Annotation
+
+from hubsmooth.errors import warn
+from hubsmooth.report import palette, text
+from hubsmooth.report.glyphs import Typeface
+from hubsmooth.report.lettering import Label, Lettering, Marks
+from hubsmooth.report.plan import Plan
+from hubsmooth.report.scene import Scene, title, whereabouts
+
+_NAMED_HUBS = 20  # with more, they only have numbers
+_BUSIEST = 20  # points that are named on a crowded map
+_LONGEST, _SHORT, _IN_KEY = 30, 12, 42  # letters of a name: on a map, a crowded one, and its key
+_INK_SPACING = 1 / 250  # of the map's width
+_MOST_MARKS = 20_000
+
+
+def add(axes: Axes, plan: Plan, scene: Scene, hub_radius: float, radii: np.ndarray) -> None:
+    """`radii` are those of the points' dots."""
+    hubs, points = _hub_names(plan, scene), _point_names(plan, scene)
+    names = [*points.values(), *(names[0] for names in hubs), *hubs_in_key(plan, scene)]
+    face = Typeface([title(plan), *names])
+    if face.missing:
+        warn("map: no font here has some letters of the names, which are drawn as boxes")
+    axes.set_title(face.literal(title(plan)), fontsize=11, color=palette.INK, **face.style)
+
+    def write(name: str, place: np.ndarray, **style: Any) -> Annotation:
+        style |= {"ha": "center", "va": "center", "color": palette.INK, **face.style}
+        style |= {"textcoords": "offset points", "zorder": 7, "in_layout": False}
+        return axes.annotate(face.literal(name), tuple(place), (0, 0), **style)
+
+    plate = {"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.85}
+    bold = {"fontsize": 8.5 if len(hubs) <= _NAMED_HUBS else 6.5, "weight": "bold", "bbox": plate}
+    labels = [
+        Label([write(name, place, **bold) for name in names], hub_radius, (0, 9, 18, 30, 45))
+        for names, place in zip(hubs, scene.hubs, strict=True)
+    ]
+    small = {"fontsize": 7, "path_effects": [withStroke(linewidth=1.8, foreground="white")]}
+    for point, name in points.items():
+        labels.append(Label([write(name, scene.points[point], **small)], radii[point], (0,)))
+
+    named, active = list(points), np.flatnonzero(scene.flow)
+    active = active[:: len(active) // _MOST_MARKS + 1]
+    solid = Marks(
+        np.vstack([scene.hubs, scene.points[named]]),
+        np.r_[np.full(len(hubs), hub_radius), radii[named]],
+    )
+    dots = Marks(scene.points[active], radii[active] * (0.3 if scene.crowded else 1))
+    axes.add_artist(Lettering(labels, scene.chart.frame, solid, dots, _ink(scene)))
+
+
+def hubs_in_key(plan: Plan, scene: Scene) -> list[str]:
+    """A crowded map has no room for the hubs' names."""
+    return _named_hubs(plan, _IN_KEY) if scene.crowded else []
+
+
+def _hub_names(plan: Plan, scene: Scene) -> list[list[str]]:
+    """For each hub, its wordings from long to short."""
+    named = [] if scene.crowded else _named_hubs(plan, _LONGEST)
+    return [[*named[hub : hub + 1], f"H{hub + 1}"] for hub in range(len(plan.hubs))]
+
+
+def _named_hubs(plan: Plan, letters: int) -> list[str]:
+    if len(plan.hubs) > _NAMED_HUBS or not (_has_names(plan) or any(plan.sites)):
+        return []
+    hubs = range(len(plan.hubs))
+    return [f"H{hub + 1} {text.shortened(whereabouts(plan, hub), letters)}" for hub in hubs]
+
+
+def _point_names(plan: Plan, scene: Scene) -> dict[int, str]:
+    """The busiest first. A point under a hub is named by the hub."""
+    if not _has_names(plan):
+        return {}
+    instance, count = plan.instance, _BUSIEST if scene.crowded else scene.active
+    points = np.argsort(-scene.flow, kind="stable")[:count].tolist()
+    if len(plan.hubs) <= _NAMED_HUBS:
+        points = [point for point in points if plan.routing.distance[point].min() > 0]
+    if not scene.crowded:
+        return {point: text.shortened(instance.name_of(point), _LONGEST) for point in points}
+    for label in (instance.name_of, instance.id_of):  # codes such as ATL, if the names are long
+        names = {point: text.one_line(label(point)) for point in points}
+        short = {key: name for key, name in names.items() if len(name) <= _SHORT}
+        if len(short) > len(names) / 2 and not all(map(str.isdigit, short.values())):
+            return short
+    return {}
+
+
+def _has_names(plan: Plan) -> bool:
+    return bool(plan.instance.names) or not all(map(str.isdigit, plan.instance.ids or ()))
+
+
+def _ink(scene: Scene) -> Marks:
+    places, areas = [], []
+    for strands in (scene.arcs, scene.links):
+        lines = strands.lines.subdivided(_INK_SPACING * scene.chart.size.max())
+        length = np.hypot(*np.diff(lines.vertices, axis=0).T) * lines.joined
+        every = len(length) // _MOST_MARKS + 1
+        places.append(lines.vertices[:-1:every])
+        areas.append(every * (length * scene.widths(strands.flow)[lines.line[:-1]])[::every])
+    return Marks(np.vstack(places), np.concatenate(areas))

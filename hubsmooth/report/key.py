@@ -1,0 +1,66 @@
+"""The key below a plan's map."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from hubsmooth.report import captions, drawing, palette, text
+from hubsmooth.report.glyphs import Typeface
+from hubsmooth.report.plan import Plan
+from hubsmooth.report.scene import Scene
+
+MARKERS = {False: "s", True: "D"}  # of a hub, by whether it is fixed
+_SAMPLE, _LETTER, _ROW, _GAP = 0.55, 0.063, 0.175, 0.55  # inches
+
+
+def entries(plan: Plan, scene: Scene) -> list[Line2D]:
+    key, colours = [], palette.colours(len(scene.hubs))
+    for hub, name in enumerate(captions.hubs_in_key(plan, scene)):
+        key.append(_mark(name, MARKERS[plan.fixed[hub]], 6, colours[hub], "k"))
+    for fixed in sorted(set(plan.fixed) - {False} if key else set(plan.fixed)):
+        key.append(_mark("fixed hub" if fixed else "hub", MARKERS[fixed], 6, "0.7", "k"))
+    if len(scene.spare_sites):
+        key.append(_mark("site not chosen", "s", 4.5, "white", palette.INK))
+    key.append(_mark("point, by its main hub", "o", 4.5, colours[0]))
+    if not scene.flow.all():
+        key.append(_mark("point without flow", "o", 2, palette.FAINT))
+    key.append(Line2D([], [], lw=1, color=colours[0], label=scene.arcs_note))
+    if len(scene.links.flow):
+        key.append(Line2D([], [], lw=1, color="0.3", label="link between hubs"))
+    flows = np.array([float(f"{share * scene.heaviest:.1g}") for share in (1, 0.25)])
+    for flow, width in zip(flows, scene.widths(flows), strict=True):
+        label = f"flow of {text.column([flow], 1)[0]}"
+        key.append(Line2D([], [], lw=width, color="0.55", label=label, solid_capstyle="butt"))
+    return key
+
+
+def height(key: list[Line2D], width: float) -> float:
+    """The inches that it needs below a map of this width."""
+    return _GAP + _ROW * math.ceil(len(key) / _columns(key, width)) + 0.15
+
+
+def add(axes: Axes, key: list[Line2D]) -> None:
+    face = Typeface(str(entry.get_label()) for entry in key)
+    legend = axes.legend(
+        key,
+        [face.literal(str(entry.get_label())) for entry in key],
+        ncols=_columns(key, drawing.inches(axes)[0]),
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        borderaxespad=4,
+        frameon=False,
+        fontsize=8,
+    )
+    for words in legend.get_texts():
+        words.set(**face.style)
+
+
+def _columns(key: list[Line2D], width: float) -> int:
+    column = _SAMPLE + _LETTER * max(len(str(entry.get_label())) for entry in key)
+    return min(max(1, int(width / column)), (len(key) + 1) // 2)
+
+
+def _mark(label: str, marker: str, size: float, fill: str, edge: str = "none") -> Line2D:
+    return Line2D([], [], ls="", marker=marker, ms=size, mfc=fill, mec=edge, label=label)

@@ -1,0 +1,80 @@
+import itertools
+import warnings
+
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from hubsmooth import InputWarning, Instance
+from hubsmooth.model.options import Model, Places
+from hubsmooth.report import flow_map
+from hubsmooth.report.plan import Plan
+from hubsmooth.report.scene import lay_out
+from tests.helpers import on_globe
+from tests.report.regions import plan_in
+
+
+def drawn(plan, size=None):
+    if size:
+        axes = flow_map.plot(plan, Figure(size).add_subplot())
+    else:
+        axes = flow_map.draw(plan, lay_out(plan)).axes[0]
+    FigureCanvasAgg(axes.figure).draw()
+    return axes
+
+
+def labels(axes):
+    return {one.get_text(): one.get_window_extent() for one in axes.texts if one.get_visible()}
+
+
+def key(axes):
+    return [one.get_text() for one in axes.get_legend().get_texts()]
+
+
+@pytest.mark.parametrize(("m", "p", "size"), [(60, 6, None), (60, 6, (4, 4)), (300, 25, None)])
+def test_labels_cover_no_label_or_hub_and_stay_in_the_frame(m, p, size):
+    rng = np.random.default_rng(0)
+    points = rng.normal(size=(m, 2)) ** 3  # crowded in the middle
+    instance = Instance(points, names=[f"Depot {n}" for n in range(m)])
+    axes = drawn(Plan(instance, Model(p), points[:p]), size)
+    boxes = labels(axes)
+    assert len(boxes) >= p
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes.values(), 2))
+    for box in boxes.values():
+        assert not box.padded(3).count_contains(axes.transData.transform(points[:p]))
+        assert axes.bbox.count_contains(box.corners()) == 4
+
+
+@pytest.mark.parametrize("region", ["city", "north pole", "world"])
+def test_a_geographic_map_numbers_its_hubs_and_credits_its_outlines(region):
+    axes = drawn(plan_in(region))
+    assert set(labels(axes)) == {"H1", "H2", "H3", "H4"}
+    assert "GSHHG" in axes.get_xlabel()
+
+
+def test_fixed_hubs_and_sites_are_marked():
+    points = np.array([[0.0, 0], [9, 1], [4, 7], [8, 8]])
+    fixed, sites = Places(points[:1], ("Old",)), Places(points[1:3], ("East", "North"))
+    axes = drawn(Plan(Instance(points), Model(2, fixed=fixed, sites=sites), points[:2]))
+    assert {"H1 Old", "H2 East"} <= set(labels(axes))
+    assert {"hub", "fixed hub", "site not chosen"} <= set(key(axes))
+
+
+@pytest.mark.parametrize("make", [Instance, on_globe])
+@pytest.mark.parametrize(
+    "points", [[[5, 5], [5, 5]], [[0, 90], [9, 90]], [[0, 0], [180, 0]], [[0, 90], [0, -90]]]
+)
+def test_degenerate_networks_are_drawn_without_complaint(make, points):
+    instance = make(points)
+    with warnings.catch_warnings(action="error"):
+        axes = drawn(Plan(instance, Model(1), instance.points[:1]), (4, 4))
+    assert "H1" in labels(axes)
+
+
+def test_letters_that_no_font_has_get_one_warning():
+    instance = Instance([[0, 0], [1, 1]], names=["a\U0010fffc", "b\U0010fffb"])
+    with pytest.warns(InputWarning, match="drawn as boxes") as caught:
+        axes = drawn(Plan(instance, Model(1), np.array([[0.5, 0.4]])), (4, 4))
+    assert len(caught) == 1
+    assert "b□" in labels(axes)
