@@ -31,7 +31,7 @@ def save(plan: Plan, folder: Path, say: Callable[[str], None]) -> None:
 
 
 def _render(plan: Plan) -> dict[str, bytes]:
-    from hubsmooth.report import drawing, flow_map, geojson, scene  # slow to import
+    from hubsmooth.report import drawing, flow_map, geojson, scene, webpage  # slow to import
 
     page = scene.lay_out(plan)
     contents = {
@@ -40,6 +40,7 @@ def _render(plan: Plan) -> dict[str, bytes]:
         "allocations.csv": text.csv_bytes(plan.allocation_columns()),
         "hub_flows.csv": text.csv_bytes(plan.link_columns()),
         "map.png": drawing.file_bytes(flow_map.draw(plan, page), "png"),
+        "report.html": webpage.html_bytes(plan, page),
     }
     if plan.instance.geographic:
         contents[_GEOJSON] = geojson.geojson_bytes(plan)

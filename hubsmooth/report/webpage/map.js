@@ -1,0 +1,109 @@
+// The report's map, from the data of map_data.py. It is all SVG, so it needs no WebGL.
+"use strict";
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const map = document.getElementById("map");
+const { points, hubs, sites } = data;
+const hubSize = hubs.x.length > 30 ? 9 : 14; // pixels
+
+// Plotly reads tags and entities in a label. It would read %{…} too, but only in a template.
+const literal = (text) => text.replace(/[&<>]/g, (c) => ({ "&": "&amp;", "<": "&lt;", ">": "&gt;" })[c]);
+const label = ([first, ...rest]) => [`<b>${literal(first)}</b>`, ...rest.map(literal)].join("<br>");
+const number = (value) => value.toLocaleString("en", { maximumSignificantDigits: 6 });
+
+// All the places if they are few, else the first in view. Also how many there were to choose from.
+function inView(places, [[left, right], [bottom, top]]) {
+  const few = places.x.length <= data.atOnce;
+  const within = (x, y) => left <= x && x <= right && bottom <= y && y <= top;
+  const all = [...places.x.keys()].filter((i) => few || within(places.x[i], places.y[i]));
+  return [all.slice(0, data.atOnce), all.length];
+}
+
+function markers(name, places, chosen, lines, marker) {
+  const [x, y] = [places.x, places.y].map((values) => chosen.map((i) => values[i]));
+  const hovertext = chosen.map((i) => label(lines(i)));
+  return { type: "scatter", mode: "markers", uid: name.replace(/\W/g, ""), name, x, y, hovertext, hoverinfo: "text", marker };
+}
+
+// Plotly gives the hover to the smaller of two marks, so points that touch a hub must decline it.
+function touchesHub([[left, right], [bottom, top]]) {
+  const pixel = Math.max((right - left) / map.clientWidth, (top - bottom) / map.clientHeight);
+  return (i) => {
+    const reach = pixel * (hubSize / 2 + Math.max(points.size[i] / 2, 3) + 2);
+    return hubs.x.some((x, hub) => Math.hypot(x - points.x[i], hubs.y[hub] - points.y[i]) < reach);
+  };
+}
+
+function pointTraces(view) {
+  const [shown, count] = inView(points, view);
+  document.getElementById("shown").textContent = shown.length === count ? ""
+    : `Of ${number(count)} points in view, the ${number(shown.length)} busiest are shown: zoom in for the rest.`;
+  const facts = (i) =>
+    points.flow[i] ? [points.name[i], `flow ${number(points.flow[i])}`, `mainly by H${points.hub[i] + 1}`]
+      : [points.name[i], "no flow"];
+  const trace = (name, chosen) => markers(name, points, chosen, facts, {
+    size: chosen.map((i) => (points.flow[i] ? points.size[i] : 2.5)),
+    color: chosen.map((i) => (points.flow[i] ? data.colours[points.hub[i]] : data.faint)),
+    opacity: 1,
+    line: { width: 0.4, color: "white" },
+  });
+  const covered = new Set(shown.filter(touchesHub(view)));
+  const free = shown.filter((i) => !covered.has(i));
+  return [
+    trace("points without flow", free.filter((i) => !points.flow[i])),
+    trace("points, by main hub", free.filter((i) => points.flow[i])),
+    { ...trace("points at hubs", [...covered]), hoverinfo: "skip", showlegend: false },
+  ];
+}
+
+function siteTrace(view) {
+  const marker = { symbol: "square", size: 7, color: "white", line: { width: 1, color: "black" } };
+  return markers("sites not chosen", sites, inView(sites, view)[0], (i) => [sites.name[i] || "site", "not chosen"], marker);
+}
+
+function hubTrace(fixed) {
+  const chosen = [...hubs.x.keys()].filter((i) => hubs.fixed[i] === fixed);
+  const trace = markers(fixed ? "fixed hubs" : "hubs", hubs, chosen, (i) => hubs.lines[i], {
+    symbol: fixed ? "diamond" : "square",
+    size: hubSize,
+    color: chosen.map((i) => data.colours[i]),
+    line: { width: 1.3, color: "black" },
+  });
+  const text = chosen.map((i) => `H${i + 1}`);
+  const textfont = { color: "black", weight: "bold", shadow: "0 0 3px white, 0 0 3px white, 0 0 3px white" };
+  return { ...trace, mode: "markers+text", text, textposition: "top right", textfont };
+}
+
+const traces = (view) => [...pointTraces(view), siteTrace(view), hubTrace(false), hubTrace(true)];
+const shape = (own) => ({ type: "path", layer: "below", ...own });
+const strands = ({ name, shapes }) =>
+  shapes.map((own, i) => shape({ ...own, name, opacity: 0.6, legendgroup: name, showlegend: i === 0 }));
+const axis = (range) => ({
+  range: [...range], visible: data.axes, showgrid: false, zeroline: false,
+  showline: true, mirror: true, ticks: "outside", automargin: true,
+});
+
+const layout = {
+  xaxis: axis(data.view[0]),
+  yaxis: { ...axis(data.view[1]), scaleanchor: "x" },
+  shapes: [...data.backdrop.map(shape), ...strands(data.arcs), ...strands(data.links)],
+  margin: { l: 2, r: 2, t: 30, b: 2 },
+  legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", itemsizing: "constant" },
+  hoverlabel: { bgcolor: "white", font: { color: "black" }, align: "left" },
+  hovermode: "closest",
+  dragmode: "pan",
+};
+const config = {
+  scrollZoom: true, responsive: true, displaylogo: false, doubleClick: "reset",
+  modeBarButtons: [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
+};
+
+const [width, height] = data.view.map(([low, high]) => high - low);
+map.style.aspectRatio = width / (1.06 * height);
+Plotly.newPlot(map, traces(data.view), layout, config).then(() => {
+  map.on("plotly_relayout", () => {
+    const view = [map.layout.xaxis.range, map.layout.yaxis.range];
+    const renewed = traces(view).map((trace, i) => ({ ...trace, visible: map.data[i].visible }));
+    Plotly.react(map, renewed, map.layout, config);
+  });
+});

@@ -1,0 +1,94 @@
+"""A scene as the data of map.js. Users' text is as they wrote it: the script escapes it."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from hubsmooth.model.instance import Floats
+from hubsmooth.report import palette, text
+from hubsmooth.report.atlas.chart import EarthChart
+from hubsmooth.report.plan import Plan
+from hubsmooth.report.scene import Scene, whereabouts
+from hubsmooth.report.strands import Strands
+
+_Json = dict[str, Any]
+_AT_ONCE = 3000  # points. Without WebGL, many more would make every zoom slow
+_PIXELS = 4 / 3  # in a typographic point
+_DIGITS = 6  # of the map's width, in a coordinate
+
+
+def map_data(plan: Plan, scene: Scene) -> _Json:
+    colours = palette.colours(len(scene.hubs))
+    link_colours = [palette.INK] * len(colours)
+    return {
+        "view": scene.chart.view.T.tolist(),
+        "axes": not isinstance(scene.chart, EarthChart),
+        "atOnce": _AT_ONCE,
+        "colours": colours,
+        "faint": palette.FAINT,
+        "backdrop": [
+            _shape(scene, lines.pieces(), colour, width) for lines, colour, width in scene.layers
+        ],
+        "arcs": {"name": scene.arcs_note, "shapes": _strands(scene, scene.arcs, colours)},
+        "links": {
+            "name": "links between hubs",
+            "shapes": _strands(scene, scene.links, link_colours),
+        },
+        "points": _points(plan, scene),
+        "sites": _columns(scene, scene.spare_sites) | {"name": scene.spare_site_names},
+        "hubs": _hubs(plan, scene),
+    }
+
+
+def _points(plan: Plan, scene: Scene) -> _Json:
+    """The busiest first, and equals shuffled, so that any number of the first is a fair sample."""
+    shuffled = np.random.default_rng(0).permutation(len(scene.flow))
+    flow = np.array([float(f"{value:.6g}") for value in scene.flow.tolist()])
+    order = shuffled[np.argsort(-flow[shuffled], kind="stable")]
+    diameters = scene.diameters(min(scene.active, _AT_ONCE // 4))
+    return _columns(scene, scene.points[order]) | {
+        "name": list(map(plan.instance.name_of, order.tolist())),
+        "flow": flow[order].tolist(),
+        "hub": scene.main_hub[order].tolist(),
+        "size": (_PIXELS * diameters[order]).round(1).tolist(),
+    }
+
+
+def _hubs(plan: Plan, scene: Scene) -> _Json:
+    throughputs = text.column(plan.routing.throughput.tolist(), 5)
+    lines = [
+        [
+            f"H{hub + 1} {whereabouts(plan, hub)}",
+            *["fixed"] * plan.fixed[hub],
+            f"throughput {throughput}",
+        ]
+        for hub, throughput in enumerate(throughputs)
+    ]
+    return _columns(scene, scene.hubs) | {"fixed": plan.fixed, "lines": lines}
+
+
+def _strands(scene: Scene, strands: Strands, colours: list[str]) -> list[_Json]:
+    """Lines of one colour and about one width share a shape, as each shape takes time."""
+    widths = 2 ** (np.round(3 * np.log2(scene.widths(strands.flow))) / 3)
+    alike = defaultdict(list)
+    for piece, hub, width in zip(strands.lines.pieces(), strands.hub, widths, strict=True):
+        alike[colours[hub], width].append(piece)
+    return [_shape(scene, pieces, *style) for style, pieces in alike.items()]
+
+
+def _shape(scene: Scene, pieces: list[Floats], colour: str, width: float | None) -> _Json:
+    path = "".join(
+        "M" + "L".join(f"{x},{y}" for x, y in _rounded(scene, piece).tolist()) for piece in pieces
+    )
+    if width is None:
+        return {"path": path, "fillcolor": colour, "fillrule": "nonzero", "line": {"width": 0}}
+    return {"path": path, "line": {"color": colour, "width": round(_PIXELS * width, 2)}}
+
+
+def _columns(scene: Scene, places: Floats) -> _Json:
+    return dict(zip("xy", _rounded(scene, places).T.tolist(), strict=True))
+
+
+def _rounded(scene: Scene, places: Floats) -> Floats:
+    return places.round(_DIGITS - int(np.log10(scene.chart.size.max())))

@@ -1,0 +1,93 @@
+"""report.html, in a real browser that has no network."""
+
+import os
+import shutil
+
+import numpy as np
+import pytest
+
+from hubsmooth import Instance
+from hubsmooth.model.geography import fit_projection
+from hubsmooth.model.options import Model, Places
+from hubsmooth.report import webpage
+from hubsmooth.report.plan import Plan
+from hubsmooth.report.scene import lay_out
+
+NAMES = ["<script>window.ran=1</script>", "</script><img src=x>", "<!-- &amp; %{x} $y", "São Paulo"]
+POINTS = np.array([[-9.0, 39], [2, 49], [12, 42], [21, 52]])
+_QUIET = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    stop = pytest.fail if os.environ.get("HUBSMOOTH_REQUIRE_BROWSER") else pytest.skip
+    found = filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome")))
+    program = next(found, None) or stop("there is no Chromium on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=_QUIET)
+
+
+@pytest.fixture
+def report(browser, tmp_path):
+    """Opens a plan's report. It must ask for nothing else, and raise no error."""
+    page, faults, file = browser.new_page(offline=True), [], tmp_path / "report.html"
+    page.on("request", lambda request: request.url == file.as_uri() or faults.append(request.url))
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+
+    def open_report(plan):
+        file.write_bytes(webpage.html_bytes(plan, lay_out(plan)))
+        page.goto(file.as_uri())
+        page.wait_for_selector(".tracehubs .point")
+        return page
+
+    yield open_report
+    page.close()
+    assert not faults
+
+
+def hover(page, mark):
+    """The lines of the label that appears."""
+    page.mouse.move(0, 0)
+    page.wait_for_selector(".hovertext", state="detached")
+    mark.hover(force=True)  # Plotly listens on a layer above the marks
+    page.wait_for_selector(".hovertext")
+    return page.locator(".hovertext .line").all_text_contents()
+
+
+@pytest.mark.parametrize("projection", [fit_projection(POINTS), None], ids=["globe", "plane"])
+def test_hovering_names_the_hubs_and_names_stay_text(report, projection):
+    instance = Instance(POINTS, names=NAMES, name="</title><script>", projection=projection)
+    plan = Plan(instance, Model(3), POINTS[:3])
+    page = report(plan)
+    for hub, name in enumerate(NAMES[:3]):
+        assert hover(page, page.locator(".tracehubs .point").nth(hub))[0] == f"H{hub + 1} at {name}"
+    assert page.inner_text("h1") == instance.name
+    cells = page.locator("td").all_inner_texts()
+    assert set(NAMES[:3]) <= set(cells)
+    assert float(cells[cells.index("total") + 1].replace(",", "")) == pytest.approx(plan.cost)
+    assert page.evaluate("window.ran") is None
+    assert (page.locator("script").count(), page.locator("img").count()) == (3, 0)
+    assert ("GSHHG" in page.inner_text("body")) == bool(projection)
+
+
+def test_fixed_hubs_and_sites_are_marked(report):
+    fixed, sites = Places(POINTS[:1], ("Old",)), Places(POINTS[1:3] + 1, ("North", "South"))
+    hubs = np.array([POINTS[0], POINTS[1] + 1])
+    page = report(Plan(Instance(POINTS), Model(2, fixed=fixed, sites=sites), hubs))
+    assert hover(page, page.locator(".tracefixedhubs .point"))[:2] == ["H1 Old", "fixed"]
+    assert hover(page, page.locator(".tracehubs .point"))[0] == "H2 North"
+    assert hover(page, page.locator(".tracesitesnotchosen .point")) == ["South", "not chosen"]
+
+
+def test_zooming_in_on_many_points_shows_every_one_in_view(report):
+    points = np.random.default_rng(0).random((4000, 2))
+    page = report(Plan(Instance(points), Model(2), np.array([[0.3, 0.5], [0.7, 0.5]])))
+    assert "Of 4,000 points in view" in page.inner_text("#shown")
+    page.click("[data-title='Zoom in']")
+    page.wait_for_selector("#shown:empty", state="attached")
+    low, high = np.transpose(page.evaluate("[map.layout.xaxis.range, map.layout.yaxis.range]"))
+    in_view = ((low <= points) & (points <= high)).all(axis=1).sum()
+    assert page.locator("[class*=tracepoints] .point").count() == in_view > 0
