@@ -43,21 +43,24 @@ def _measure_hubs(work: Workspace, terms: Terms, radius: float | None) -> None:
 
 @inlined
 def _measure_block(work: Workspace, terms: Terms, block: int, radius: float | None) -> None:
-    """A hub is not near if the whole block does better to reach it through the nearest one."""
+    """A hub is not near if the whole block does better to reach it through the nearest one.
+
+    Distances from the block's centre are compared as squares.
+    """
     network, distances, to_centre = work.network, work.distances, work.scratch.by_hub
     centre, shortest, nearest = spot(network.centre, block, radius), FAR, 0
     for shelf in range(len(distances.hub_bits)):
         squared = separation(centre, distances.hub_place, shelf, radius)[0]
-        away = where(distances.hub_bits[shelf], sqrt(squared + terms.gamma**2), FAR)
+        away = where(distances.hub_bits[shelf], squared + terms.gamma**2, FAR)
         to_centre[shelf], lowest = away, least(away)
         if lowest < shortest:
             shortest, nearest = lowest, shelf * BLOCK + first_slot(away == lowest)
 
-    rate, count = min(terms.collection, terms.distribution), 0
-    bound = (shortest + 2 * network.span[block]) * ROUNDING
+    per_rate, count = 1 / min(terms.collection, terms.distribution), 0
+    bound = shortest**0.5 + 2 * network.span[block]
     for shelf in range(len(distances.hub_bits)):
-        detour = distances.transfer_rows[nearest, shelf] + terms.margin
-        near = distances.hub_bits[shelf] & (rate * (to_centre[shelf] - bound) <= detour)
+        reach = bound + (distances.transfer_rows[nearest, shelf] + terms.margin) * per_rate
+        near = distances.hub_bits[shelf] & (to_centre[shelf] <= reach * reach * ROUNDING)
         while near:
             a = shelf * BLOCK + first_slot(near)
             near &= near - 1

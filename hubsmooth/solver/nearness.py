@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubsmooth.kernels.network import Demand
-from hubsmooth.model.instance import Floats
+from hubsmooth.model.instance import Floats, Ints
 
 _LEAST_SPACING = 1e-9  # of σ
 
@@ -20,3 +20,15 @@ def spacing(demand: Demand, hubs: Floats) -> float:
     """The search's unit of length: the mean distance from the flow to its nearest hub."""
     nearest = np.sqrt(distances(hubs, demand.points).min(axis=0) ** 2 + demand.blur)
     return max(float(np.average(nearest, weights=demand.activity)), _LEAST_SPACING)
+
+
+def pair_off(these: Floats, those: Floats) -> Ints:
+    """For each of these, a different one of those. The closest pairs are made first."""
+    gaps, own = distances(these, those), np.arange(len(these))
+    partner = np.full(len(these), -1)
+    while (single := partner < 0).any():
+        nearest = gaps.argmin(axis=1)
+        mutual = single & (gaps.argmin(axis=0)[nearest] == own)
+        partner[mutual] = nearest[mutual]
+        gaps[mutual] = gaps[:, nearest[mutual]] = np.inf
+    return partner

@@ -20,9 +20,12 @@ from hubsmooth.solver.descent.polish import polish
 from hubsmooth.solver.descent.schedule import random_hubs
 from hubsmooth.solver.descent.surface import Layout
 from hubsmooth.solver.nearness import distances
+from hubsmooth.solver.search.budget import usual_starts
 from hubsmooth.solver.search.loop import search
 from hubsmooth.solver.siting import Setting, fixed_hubs, set_up
 from hubsmooth.threads import Control, Team
+
+_CHAPTER_4_STARTS = 10
 
 
 @dataclass(frozen=True)
@@ -41,8 +44,8 @@ class StartTask:
 
 def plan_starts(instance: Instance, model: Model, effort: Effort) -> list[StartTask]:
     check_method(instance, model, effort)
-    count = effort.starts or _usual_starts(effort.method, len(instance) * model.p)
-    return [StartTask(model, effort, index) for index in range(count)]
+    usual = usual_starts(len(instance), model.p) if effort.method == "search" else _CHAPTER_4_STARTS
+    return [StartTask(model, effort, index) for index in range(effort.starts or usual)]
 
 
 def check_method(instance: Instance, model: Model, effort: Effort) -> None:
@@ -68,13 +71,6 @@ def warm_up(instance: Instance, task: StartTask) -> None:
         _solve_a_sample(task.effort.method, instance.flows is not None, len(instance) > 96, *kind)
 
 
-def _usual_starts(method: Method, points_times_hubs: int) -> int:
-    """Small problems are the cheapest to search again, and have the most rugged costs."""
-    if method != "search" or points_times_hubs <= 2_000:
-        return 10
-    return 4 if points_times_hubs <= 20_000 else 2
-
-
 @functools.cache
 def _solve_a_sample(
     method: Method,
@@ -91,9 +87,8 @@ def _solve_a_sample(
     instance = Instance(points, flows, projection=fit_projection(points) if geographic else None)
     sites = Places(points[:3], ("",) * 3) if sited else None
     effort = Effort(method, smoothing=Smoothing(stages=1))
-    for alpha in {0.5 * paired, 0.0 if method == "search" else 0.5 * paired}:
-        model = Model(2, alpha, sites=sites, allocation=allocation)
-        _timed_start(instance, StartTask(model, effort, 0), 1, None)
+    model = Model(2, 0.5 * paired, sites=sites, allocation=allocation)
+    _timed_start(instance, StartTask(model, effort, 0), 1, None)
 
 
 def _timed_start(

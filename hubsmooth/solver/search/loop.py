@@ -1,6 +1,7 @@
-"""An iterated local search around the SHHS descent, for every model."""
+"""The search for every model: a pool of local minima that improve by changes and by crossing."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,69 +11,78 @@ from hubsmooth.solver.descent import shhs
 from hubsmooth.solver.descent.polish import polish
 from hubsmooth.solver.descent.surface import Layout
 from hubsmooth.solver.nearness import spacing
+from hubsmooth.solver.search.budget import Budget, budget_for
 from hubsmooth.solver.search.moves import Moves, scatter
+from hubsmooth.solver.search.pool import Pool
 from hubsmooth.solver.search.screen import Screen
 from hubsmooth.solver.search.site_screen import SiteScreen
 from hubsmooth.solver.siting import Setting
 
-_ROUGH, _ROUGH_PER_HUB = 128, 8  # points on which trials are first tried
-_FINE, _FINE_PER_HUB = 1024, 40  # points on which they are judged
-_UNPAIRED_DETAIL = 4  # where no pairs are routed, this many times the points are affordable
 _STAGES = 2  # of SHHS at most: the screen does the work of the later ones
-_MOST_TRIALS = 5  # times the patience
+_CROSSINGS = 0.4  # of the trials
+_APART, _FINALISTS_APART = 2.0, 0.5  # hubs by which members differ at first
+_FINALISTS = 3
+_MOST_SPELLS = 10
 
 
 def search(setting: Setting, smoothing: Smoothing, rng: np.random.Generator) -> Layout:
-    """Descend by SHHS from scattered hubs or chapter 5's α = 0 solution, improve and polish."""
-    problem, p = setting.problem, setting.p
-    fine = _level_sizes(setting)[1]
-    hubs = scatter(setting, problem.level(fine).demand, rng)
-    free = setting._replace(sites=None, single=False)
-    if setting.rates.alpha > 0:
-        if rng.random() < 0.5:  # were it always taken, all starts would set out from one network
-            weber = free._replace(rates=setting.rates._replace(alpha=0.0), unit=np.inf)
-            hubs = _improve(weber, hubs, 3 * p, rng).hubs
-        if not setting.single and not setting.sites:
-            # The hubs are spread out already, so τ¹ is a share of their spacing, not of σ.
-            tau = smoothing.tau * spacing(problem.level(fine).demand, hubs)
-            schedule = replace(smoothing, tau=tau, stages=min(smoothing.stages, _STAGES))
-            hubs = shhs.descend(setting, hubs, schedule, shhs.coarse_to_fine(fine, p))
-    layout = _improve(setting, hubs, _patience(setting), rng)
-    finer = [size for size in shhs.coarse_to_fine(len(problem), p) if size >= fine]
-    return polish(setting, layout, finer)
+    """Breed many rough networks, then the best few in detail, then improve and polish the best."""
+    problem, budget = setting.problem, budget_for(setting)
+    sketch, rough, fine = map(problem.level, (budget.sketch, budget.rough, budget.fine))
+    first = _first_network(setting, budget, smoothing, rng)
+    length = spacing(fine.demand, first)
+    screen = (SiteScreen if setting.sites else Screen)(setting, rough, fine, first, length)
+    pool = Pool(partial(Moves, setting, sketch.demand, length), length)
+    breed = partial(_breed, setting, screen, pool, rng)
 
-
-def _improve(setting: Setting, hubs: Floats, patience: int, rng: np.random.Generator) -> Layout:
-    """Change the best network and descend, until `patience` trials in a row bring nothing."""
-    rough, fine = map(setting.problem.level, _level_sizes(setting))
-    length = spacing(fine.demand, hubs)
-    screen = (SiteScreen if setting.sites else Screen)(setting, rough, fine, hubs, length)
-    best, failures = screen.challenge(None, hubs), 0
-    assert best is not None
-    if not (setting.sites or (setting.p > 1 and (setting.single or setting.movable.any()))):
-        return best.layout  # the problem is convex
-    moves = Moves(setting, rough.demand, best.rough.hubs, length)
-    for _ in range(_MOST_TRIALS * patience):
-        if failures == patience or setting.team.stopped:
+    founders = [first] + [scatter(setting, sketch.demand, rng) for _ in range(budget.members - 1)]
+    pool.fill(map(screen.begin, founders))
+    breed(budget.trials, _APART)
+    pool.fill(map(screen.finish, pool.ranked()))
+    pool.fill(pool.ranked()[:_FINALISTS])
+    breed(budget.spell, _FINALISTS_APART)
+    for _ in range(_MOST_SPELLS):
+        best = pool.ranked()[0]
+        pool.fill([best])
+        breed(budget.spell, 0.0)
+        if pool.ranked()[0].value >= (1 - screen.resolution) * best.value:
             break
-        setting.team.control.offer(best.values[-1] * setting.unit)
-        found = screen.try_a_move(best, moves, rng)
-        gained = found and found.values[-1] < (1 - screen.resolution) * best.values[-1]
-        failures = 0 if gained else failures + 1
-        if found:
-            best, moves = found, Moves(setting, rough.demand, found.rough.hubs, length)
-    return best.layout
+    finer = [size for size in shhs.coarse_to_fine(len(problem), setting.p) if size >= budget.fine]
+    return polish(setting, pool.ranked()[0].layout, finer)
 
 
-def _patience(setting: Setting) -> int:
-    """Local minima multiply with p. So does the price of a trial, which sets the upper limit."""
-    p = setting.p
-    if setting.rates.alpha == 0:
-        return min(30 + 30 * p, 200_000 // p)
-    return min(20 + 3 * p * p // 2, 250, 10_000 // p)
+def _first_network(
+    setting: Setting, budget: Budget, smoothing: Smoothing, rng: np.random.Generator
+) -> Floats:
+    """Scattered hubs, taken down by SHHS if the model is that of chapter 3."""
+    demand = setting.problem.level(budget.fine).demand
+    hubs = scatter(setting, demand, rng)
+    if setting.rates.alpha == 0 or setting.single or setting.sites:
+        return hubs
+    # The hubs are spread out already, so τ¹ is a share of their spacing, not of σ.
+    tau = smoothing.tau * spacing(demand, hubs)
+    schedule = replace(smoothing, tau=tau, stages=min(smoothing.stages, _STAGES))
+    return shhs.descend(setting, hubs, schedule, shhs.coarse_to_fine(budget.rough, setting.p))
 
 
-def _level_sizes(setting: Setting) -> tuple[int, int]:
-    detail = _UNPAIRED_DETAIL if setting.rates.alpha == 0 or setting.single else 1
-    rough, fine = max(_ROUGH, _ROUGH_PER_HUB * setting.p), max(_FINE, _FINE_PER_HUB * setting.p)
-    return min(len(setting.problem), detail * rough), min(len(setting.problem), detail * fine)
+def _breed(
+    setting: Setting,
+    screen: Screen,
+    pool: Pool,
+    rng: np.random.Generator,
+    trials: int,
+    apart: float,
+) -> None:
+    """A trial changes one member, or crosses it with another. By the last, none are held apart."""
+    for trial in range(trials):
+        if setting.team.stopped:
+            break
+        parent, mate = (pool.members[k] for k in rng.integers(len(pool.members), size=2))
+        if mate is not parent and rng.random() < _CROSSINGS:
+            hubs = parent.moves.cross(mate.minimum.rough.hubs, rng)
+            child = screen.challenge(parent.minimum, hubs)
+        else:
+            child = screen.try_a_move(parent.minimum, parent.moves, rng)
+        if child:
+            pool.admit(child, parent, apart * (1 - trial / trials))
+        setting.team.control.offer(parent.minimum.value * setting.unit)

@@ -4,12 +4,12 @@ import numpy as np
 
 from hubsmooth.kernels.network import Demand, on_sphere
 from hubsmooth.model.instance import Floats, Ints
-from hubsmooth.solver.nearness import distances
+from hubsmooth.solver.nearness import distances, pair_off
 from hubsmooth.solver.siting import Setting
 
 _CANDIDATES = (1, 4, 16)  # places compared in a swap; more are greedier
 _RATING_NOISE = 0.4
-_SHAKE, _RELOCATE = 0.35, 0.6  # cumulative odds of each move; the rest are swaps
+_SHAKE, _RELOCATE = 0.4, 0.6  # cumulative odds of each move; the rest are swaps
 _MOST_SHAKEN = 8
 
 
@@ -26,7 +26,7 @@ def scatter(setting: Setting, demand: Demand, rng: np.random.Generator) -> Float
 class Moves:
     """Changes of one network. They ignore sites and may shake fixed hubs: the screen mends that."""
 
-    def __init__(self, setting: Setting, demand: Demand, hubs: Floats, spacing: float) -> None:
+    def __init__(self, setting: Setting, demand: Demand, spacing: float, hubs: Floats) -> None:
         self._setting, self._demand, self._hubs, self._spacing = setting, demand, hubs, spacing
         self._first = len(setting.fixed)  # the first movable hub
         self._by_nearness = np.argsort(distances(hubs, hubs), axis=1, kind="stable")
@@ -47,6 +47,24 @@ class Moves:
         for _ in range(rng.geometric(0.6)):
             hub, place = self._relocation(rng) if draw < _RELOCATE else self._swap(hubs, rng)
             hubs[hub] = place
+        return hubs
+
+    def cross(self, mate: Floats, rng: np.random.Generator) -> Floats:
+        """With the hubs of another network around one place, or on one side of a line."""
+        hubs = self._hubs.copy()
+        own, mate = hubs[self._first :], mate[self._first :]
+        if len(own) < 2:
+            return self.perturb(rng)
+        mate = mate[pair_off(own, mate)]
+        gaps = np.cumsum(np.linalg.norm(own - mate, axis=1))
+        if rng.random() < 0.5:
+            centre = own[_draw(gaps, 1, rng)]
+            order = np.minimum(distances(centre, own), distances(centre, mate))[0].argsort()
+            taken = order[: rng.integers(1, len(own) // 2 + 1)]
+        else:
+            order = ((own + mate) @ rng.normal(size=own.shape[1])).argsort()
+            taken = order[: rng.integers(1, len(own))]
+        own[taken] = mate[taken]
         return hubs
 
     def nudge(self, hubs: Floats, rng: np.random.Generator) -> Floats:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from hubsmooth.kernels.jit import FAR
 from hubsmooth.model.instance import Floats
 from hubsmooth.solver.descent.polish import settle_on_sites
 from hubsmooth.solver.descent.surface import Layout
@@ -24,6 +23,12 @@ class SiteScreen(Screen):
         assert self._setting.sites is not None
         return self._setting.sites
 
+    def begin(self, hubs: Floats) -> Minimum:
+        return self._settled(self._snapped(super().begin(hubs).layout))
+
+    def finish(self, begun: Minimum) -> Minimum:
+        return begun
+
     def try_a_move(self, best: Minimum, moves: Moves, rng: np.random.Generator) -> Minimum | None:
         """Among many sites, first sliding as if hubs were free spares many hops.
 
@@ -32,22 +37,27 @@ class SiteScreen(Screen):
         odds = np.clip(_FEW_SITES_PER_HUB * self._setting.p / len(self._sites), 0.1, 0.7)
         return self.challenge(best, moves.perturb(rng), skip_rough=rng.random() < odds)
 
-    def _descend(self, rival: Minimum | None, hubs: Floats, skip_rough: bool) -> Minimum | None:
-        terms, slack = self._terms[-1], _SLACK * self._share
+    def _descend(self, rival: Minimum, hubs: Floats, skip_rough: bool) -> Minimum | None:
+        slack, layout = _SLACK * self._share, Layout(hubs, self._fine.homes)
         if not skip_rough:
-            self._state.restart(hubs, self._movable)
-            bar = rival.values[0] + slack if rival else FAR
-            if self._round(0, bar) >= bar and rival:
+            self._state.restart(hubs, self._near_changes(rival.rough.hubs, hubs))
+            if self._round(0, rival.values[0] + slack) >= rival.values[0] + slack:
                 return None
-            hubs, self._fine.homes = self._state.hubs, self._rough.homes
-        layout = Layout(hubs, self._fine.homes, self._sites.snap(hubs[self._movable]))
-        if rival:
-            for woken, allowed in ((0, slack), (_WOKEN, 0.0)):
-                awake = self._changed(layout, rival.layout, woken)
-                layout, value = self._fine.hop(layout.sites, awake, terms)
-                if value >= rival.values[-1] * (1 - 1e-13) + allowed:
-                    return None
-        layout, value = settle_on_sites(self._setting, self._fine, layout, terms)
+            layout = self._layout(0)
+        layout = self._snapped(layout)
+        self._fine.homes = layout.homes
+        for woken, allowed in ((0, slack), (_WOKEN, 0.0)):
+            awake = self._changed(layout, rival.layout, woken)
+            layout, value = self._fine.hop(layout.sites, awake, self._terms[-1])
+            if value >= rival.value * (1 - 1e-13) + allowed:
+                return None
+        return self._settled(layout)
+
+    def _snapped(self, layout: Layout) -> Layout:
+        return layout._replace(sites=self._sites.snap(layout.hubs[self._movable]))
+
+    def _settled(self, layout: Layout) -> Minimum:
+        layout, value = settle_on_sites(self._setting, self._fine, layout, self._terms[-1])
         self._rough.homes = layout.homes
         rough = self._rough.value(layout.hubs, self._terms[0])
         return Minimum(layout, (rough, value), layout._replace(homes=self._rough.homes))
