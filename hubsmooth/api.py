@@ -10,11 +10,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hubsmooth import pricing
 from hubsmooth.dispatch.local import run_locally
 from hubsmooth.errors import InputError, RunError
 from hubsmooth.instances import catalogue, download, loading
-from hubsmooth.instances.hubs import read_hubs
 from hubsmooth.instances.posing import pose, with_places
+from hubsmooth.instances.saved import read_network
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import (
     USUAL_ALPHA,
@@ -92,10 +93,14 @@ def evaluate(
     *,
     collection: float | None = None,
     distribution: float | None = None,
+    allocation: Allocation | None = None,
+    assignment: Any = None,
 ) -> float:
     """The exact cost of `hubs`: coordinates as the instance has them, or a file of them.
 
-    A saved solution brings its own rates. Other defaults are as in `solve`.
+    A saved solution brings its own rates, allocation and assignment. Other defaults are as in
+    `solve`. An `assignment` lists each point's hub, from 1, or is an `allocations.csv`. Single
+    allocation without one gives the cost of the best assignment found.
     """
     return price_network(instance, locals(), Observer()).cost
 
@@ -132,19 +137,28 @@ def find_network(instance: Instance, options: Mapping[str, Any], observer: Obser
         for task, result in run_locally(instance, tasks, resources.jobs, control):
             starts[task.index] = result
             control.done = len(starts)
+        fixed_cost = pricing.cost_of_fixed_hubs(instance, model, resources.jobs, control)
     finished = [starts[index] for index in sorted(starts)]
     cut_short = len(starts) < len(tasks) or any(one.stopped_early for one in finished)
-    outcome = Outcome.best_of(model, effort, finished, stopped_early=cut_short)
+    outcome = Outcome.best_of(
+        model, effort, finished, stopped_early=cut_short, fixed_cost=fixed_cost
+    )
     return solution_of(instance, model, outcome, resources.jobs)
 
 
 def price_network(instance: Instance, options: Mapping[str, Any], observer: Observer) -> Plan:
     """`evaluate`, with the routes behind the cost."""
-    saved = read_hubs(options["hubs"], _checked(instance), Reading.of(options))
+    saved = read_network(_checked(instance), options)
     values = saved.options | Model.given_in(options)
     # More hubs than points can be priced, though nobody would look for them.
     model = replace(_pose(instance, values | {"p": 1}, observer), p=len(saved.hubs))
-    return Plan(instance, model, saved.hubs)
+    if model.allocation == "multiple":
+        return Plan(instance, model, saved.hubs)
+    if saved.assignment is not None:
+        return Plan(instance, model, saved.hubs, saved.assignment)
+    with observer.solving("assignment", control := Control()):
+        assignment = pricing.best_assignment(instance, model, saved.hubs, control=control)
+    return Plan(instance, model, saved.hubs, assignment, searched=True)
 
 
 def save_network(plan: Plan, out: Path, observer: Observer) -> None:

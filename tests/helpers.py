@@ -117,3 +117,20 @@ def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
+
+
+def single_costs(instance, hubs, homes, alpha, collection=1, distribution=1):
+    """The cost of each row of `homes`, which gives every point one hub, from 0."""
+    access, between = (true_distances(instance, places, hubs) for places in (instance.points, hubs))
+    homes, flows = np.atleast_2d(homes), flow_matrix(instance)
+    load = collection * flows.sum(axis=1) + distribution * flows.sum(axis=0)
+    transfer = (between[homes[:, :, None], homes[:, None]] * flows).sum(axis=(1, 2))
+    return (access[np.arange(len(flows)), homes] @ load + alpha * transfer) * instance.distance_unit
+
+
+def enumerated(instance, hubs, allocation, *rates):
+    """The least cost of given hubs, over every route or every assignment."""
+    if allocation == "multiple":
+        return brute_force(instance, hubs, *rates)
+    every = np.indices([len(hubs)] * len(instance)).reshape(len(instance), -1).T
+    return single_costs(instance, hubs, every, *rates).min()

@@ -40,12 +40,13 @@ def solve(source: str, as_json: bool, **options: Any) -> None:
 
 @click.command()
 @click.argument("source", metavar="INSTANCE")
-@click.option("--hubs", type=PATH, required=True, help="An x,y CSV or a saved solution.")
-@flags(Model, "alpha", "collection", "distribution")
+@click.option("--hubs", type=PATH, required=True, help="A file of coordinates, or a solution.")
+@click.option("--assignment", type=PATH, help="Each point's one hub, as in allocations.csv.")
+@flags(Model, "alpha", "collection", "distribution", "allocation")
 @flags(Reading)
 @as_json
 def evaluate(source: str, as_json: bool, **options: Any) -> None:
-    """Print the exact cost of given hubs. A saved solution brings its own α, χ and δ."""
+    """Print the exact cost of given hubs. A saved solution brings its own rates and allocation."""
     from hubsmooth import api
     from hubsmooth.cli.feedback import Terminal
 

@@ -19,6 +19,7 @@ from hubsmooth.tabular.sheets import choose_table, read_content
 class SavedHubs(NamedTuple):
     hubs: Floats
     options: dict[str, Any]  # of the model that they were found for
+    assignment: Any = None  # with single allocation: each point's hub, from 1
 
 
 def read_hubs(given: Any, instance: Instance, reading: Reading) -> SavedHubs:
@@ -56,7 +57,7 @@ def _read_solution(text: str, path: Path, instance: Instance) -> SavedHubs:
         if "hubs" not in saved:
             raise InputError("not a saved solution: it has no hubs")
         hubs = checked_hubs(saved["hubs"], instance)
-        options = Model.given_in({key: saved.get(key) for key in Rates._fields})
+        options = Model.given_in({key: saved.get(key) for key in (*Rates._fields, "allocation")})
         Model(len(hubs), **options)
     except json.JSONDecodeError as error:
         raise line_error(path, error.lineno, f"not valid JSON: {error.msg}") from None
@@ -64,7 +65,7 @@ def _read_solution(text: str, path: Path, instance: Instance) -> SavedHubs:
         raise InputError(f"{path}: {error}") from None
     if saved.get("data_sha256", digest := instance.digest()) != digest:
         warn(f"{path}: these hubs were found for other points or flows")
-    return SavedHubs(hubs, options)
+    return SavedHubs(hubs, options, saved.get("assignment"))
 
 
 def _only_row(results: dict[str, Any]) -> dict[str, Any]:

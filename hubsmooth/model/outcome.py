@@ -34,6 +34,7 @@ class Outcome:
     stopped_early: bool = False  # by a time limit or Ctrl-C
     _: KW_ONLY
     assignment: Ints | None = field(default=None, repr=False)
+    fixed_cost: float | None = None  # of the fixed hubs alone
 
     @classmethod
     def best_of(cls, model: Model, effort: Effort, starts: Sequence[Start], **more: Any) -> Self:
@@ -44,6 +45,11 @@ class Outcome:
     @property
     def p(self) -> int:
         return len(self.hubs)
+
+    @property
+    def saving(self) -> float | None:
+        """What the other hubs save over the fixed ones alone."""
+        return None if self.fixed_cost is None else self.fixed_cost - self.cost
 
     @property
     def allocation(self) -> str:

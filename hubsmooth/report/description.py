@@ -24,10 +24,12 @@ def document(plan: Plan) -> dict[str, Any]:
         "instance": instance.name,
         "p": len(plan.hubs),
         **plan.rates._asdict(),
+        "allocation": plan.model.allocation,
         "cost": plan.cost,
         "cost_split": plan.split,
         "hubs": plan.hubs.tolist(),
         **{key: plan.hub_columns()[key] for key in ("nearest", "throughput")},
+        **model_values(plan),
         "data_sha256": instance.digest(),
     }
     if solution:
@@ -39,6 +41,22 @@ def document(plan: Plan) -> dict[str, Any]:
             "versions": provenance.versions(),
             "cpu": provenance.cpu(),
         }
+    return values
+
+
+def model_values(plan: Plan) -> dict[str, Any]:
+    """What fixed hubs, sites and single allocation add to the JSON."""
+    values: dict[str, Any] = {}
+    if plan.model.fixed:
+        values["fixed"] = plan.fixed
+    if plan.outcome and plan.outcome.fixed_cost is not None:
+        values |= {"fixed_cost": plan.outcome.fixed_cost, "saving": plan.outcome.saving}
+    if plan.model.sites or any(plan.sites):
+        values["sites"] = plan.sites
+    if plan.assignment is not None:
+        values["assignment"] = plan.assignment.tolist()
+    if plan.searched:
+        values["assignment_is"] = "best found"
     return values
 
 
@@ -56,9 +74,20 @@ def for_terminal(plan: Plan) -> str:
 
 def _notes(plan: Plan) -> list[str]:
     notes = []
+    if plan.outcome and (alone := plan.outcome.fixed_cost) is not None:
+        notes.append(_saving(plan, alone))
+    if plan.searched:
+        notes.append("No assignment was given. This one is the best found, not proven the best.")
     if plan.instance.geographic:
         notes.append(text.GEODESIC_NOTE)
     return notes
+
+
+def _saving(plan: Plan, alone: float) -> str:
+    cost, saving = text.column([alone, alone - plan.cost])
+    found = " with the best assignment found" * (plan.assignment is not None)
+    share = f" ({text.fixed(100 * (1 - plan.cost / alone), 1)} %)" if alone else ""
+    return f"The fixed hubs alone cost {cost}{found}. The saving is {saving}{share}."
 
 
 def _heading(plan: Plan) -> str:
@@ -72,6 +101,8 @@ def _heading(plan: Plan) -> str:
         f"p = {len(plan.hubs)}, α = {rates.alpha:g}, χ = {rates.collection:g}, "
         f"δ = {rates.distribution:g}"
     )
+    if restrictions := text.restrictions(plan.model):
+        heading += f"; {restrictions}"
     if solution := plan.outcome:
         early = "; stopped early, with the best so far" if solution.stopped_early else ""
         heading += f"\n{solution.method}, T = {len(solution.starts)}, seed {solution.seed}{early}"
@@ -97,15 +128,16 @@ def _hub_table(plan: Plan) -> Listing:
     # Enough digits to tell places apart, also far from the origin.
     extent = max(float(np.ptp(plan.instance.points, axis=0).max()), 1e-300)
     digits = int(np.clip(6 + np.log10(max(float(np.abs(plan.hubs).max()) / extent, 1)), 6, 16))
-    return Listing(
-        "Hubs",
-        {
-            hub: list(map(str, columns[hub])),
-            x: text.column(columns[x], digits),
-            y: text.column(columns[y], digits),
-            "nearest point": list(map(text.one_line, columns[nearest])),
-            distance.replace("_km", " (km)"): text.column(columns[distance], 4),
-            throughput: text.column(columns[throughput], 5),
-        },
-        left=["nearest point"],
-    )
+    shown = {
+        hub: list(map(str, columns[hub])),
+        x: text.column(columns[x], digits),
+        y: text.column(columns[y], digits),
+        "nearest point": list(map(text.one_line, columns[nearest])),
+        distance.replace("_km", " (km)"): text.column(columns[distance], 4),
+        throughput: text.column(columns[throughput], 5),
+    }
+    if "fixed" in columns:
+        shown["status"] = ["fixed" if fixed else "new" for fixed in columns["fixed"]]
+    if "site" in columns:
+        shown["site"] = list(map(text.one_line, columns["site"]))
+    return Listing("Hubs", shown, left=["nearest point", "status", "site"])

@@ -21,6 +21,7 @@ class Plan:
     assignment: Ints | None = None  # with single allocation: each point's hub, from 1
     outcome: Outcome | None = None  # if the hubs were found rather than given
     jobs: int | None = None  # threads for routing
+    searched: bool = False  # whether given hubs came with no assignment, so that one was found
 
     @property
     def rates(self) -> Rates:

@@ -15,6 +15,8 @@ from hubsmooth.tabular.numerals import plain
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from hubsmooth.model.options import Model
+
 GEODESIC_NOTE = "Costs are in flow × km, along geodesics of WGS 84."
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|$&~#]|(?<![^\W_])_|_(?![^\W_])")
@@ -32,6 +34,16 @@ def shortened(text: str, most: int) -> str:
 
 def markdown(text: str) -> str:
     return _MARKDOWN.sub(r"\\\g<0>", one_line(text))
+
+
+def restrictions(model: "Model") -> str:
+    """How the model differs from the dissertation's, or empty text."""
+    parts = ["single allocation"] * (model.allocation == "single")
+    if model.fixed:
+        parts.append(f"{len(model.fixed)} fixed hub{'s' * (len(model.fixed) > 1)}")
+    if model.sites:
+        parts.append(f"{len(model.sites):,} site{'s' * (len(model.sites) > 1)}")
+    return ", ".join(parts)
 
 
 def column(values: Sequence[float], digits: int = 8) -> list[str]:

@@ -21,7 +21,7 @@ def polish(setting: Setting, layout: Layout, sizes: list[int]) -> Layout:
     length = spacing(setting.problem.level(sizes[0]).demand, layout.hubs)
     terms = [exact_terms(setting.rates)._replace(gamma=gamma * length) for gamma in _GAMMAS]
     if setting.team.stopped:
-        return layout
+        return _housed(setting, layout, terms[-1])
     if setting.sites is None:
         return _captured(setting, _slide(setting, layout, sizes, terms), _CAPTURED * length)
     beginnings = [layout]
@@ -60,6 +60,16 @@ def _slide(setting: Setting, layout: Layout, sizes: list[int], terms: list[Terms
             surface.slide(state, objective, tolerance)
         homes = surface.homes
     return Layout(state.hubs.copy(), homes)
+
+
+def _housed(setting: Setting, layout: Layout, terms: Terms) -> Layout:
+    """Even a start that is stopped gives each point a home that it gains nothing by leaving."""
+    if not setting.single:
+        return layout
+    surface = Surface(setting, setting.problem.level(len(setting.problem)))
+    surface.homes = layout.homes
+    surface.value(layout.hubs, terms)
+    return layout._replace(homes=surface.homes)
 
 
 def _captured(setting: Setting, layout: Layout, reach: float) -> Layout:
