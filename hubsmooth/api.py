@@ -5,13 +5,15 @@ mapping, and an observer.
 """
 
 import os
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hubsmooth import pricing
-from hubsmooth.dispatch.local import run_locally
+from hubsmooth.dispatch.local import Results, run_locally
 from hubsmooth.errors import InputError, RunError
 from hubsmooth.instances import catalogue, download, loading
 from hubsmooth.instances.posing import pose, with_places
@@ -24,6 +26,7 @@ from hubsmooth.model.options import (
     Effort,
     Method,
     Model,
+    Proving,
     Reading,
     Resources,
 )
@@ -33,7 +36,7 @@ from hubsmooth.report import description, exports, text
 from hubsmooth.report.plan import Plan
 from hubsmooth.solution import Solution, solution_of
 from hubsmooth.solution import plan_of as plan_of
-from hubsmooth.solver import start
+from hubsmooth.solver import proof, start
 from hubsmooth.solver.start import on_compile as on_compile
 from hubsmooth.threads import Control
 
@@ -69,6 +72,8 @@ def solve(
     fixed: Any = None,
     sites: Any = None,
     allocation: Allocation = "multiple",
+    prove: bool = False,
+    gap: float | None = None,
     method: Method = "search",
     starts: int | None = None,
     seed: int = 0,
@@ -79,7 +84,9 @@ def solve(
 
     An OR-Library AP file supplies `p`, `alpha` and the two factors; otherwise `alpha` defaults to
     0.5 and the factors to 1. `fixed` and `sites` are arrays of coordinates, lists of ids, files or
-    DataFrames, and `sites` may be "points". Without a `time_limit`, in seconds, the seed
+    DataFrames, and `sites` may be "points". `prove` searches on until no network can be cheaper
+    by more than `gap`, 1e-6 by default, and fills in `lower_bound`, `gap` and `proven`.
+    Without a `time_limit`, in seconds, the seed
     determines the result, whatever the number of threads, `jobs`. Raises `InputError` for a bad
     argument.
     """
@@ -127,22 +134,25 @@ def find_network(instance: Instance, options: Mapping[str, Any], observer: Obser
     """`solve`. With an `out` among the options, a folder that cannot take the result is refused."""
     model = _pose(_checked(instance), options, observer)
     effort, resources = Effort.of(options), Resources.of(options)
-    tasks = start.plan_starts(instance, model, effort)
+    tasks, proving = start.plan_starts(instance, model, effort), Proving.of(options)
+    if proving.prove:
+        proof.check(instance, [model])
     if options.get("out"):
         exports.prepare(Path(options["out"]), instance, model)
     start.warm_up(instance, tasks[0])  # compiling is not on the clock
-    control, starts = Control(), {}
-    control.total = len(tasks)
-    with observer.solving(effort.method, control), control.stopping_after(resources.time_limit):
-        for task, result in run_locally(instance, tasks, resources.jobs, control):
-            starts[task.index] = result
-            control.done = len(starts)
-        fixed_cost = pricing.cost_of_fixed_hubs(instance, model, resources.jobs, control)
-    finished = [starts[index] for index in sorted(starts)]
-    cut_short = len(starts) < len(tasks) or any(one.stopped_early for one in finished)
-    outcome = Outcome.best_of(
-        model, effort, finished, stopped_early=cut_short, fixed_cost=fixed_cost
-    )
+    if proving.prove:
+        proof.warm_up(model)
+    control, limit = Control(), resources.time_limit
+    dispatch = partial(run_locally, instance, jobs=resources.jobs, control=control)
+    with observer.solving(effort.method, control):
+        began = time.monotonic()
+        with control.stopping_after(limit / 2 if limit and proving.prove else limit):
+            outcome = _best_start(tasks, dispatch, control)
+            fixed_cost = pricing.cost_of_fixed_hubs(instance, model, resources.jobs, control)
+            outcome = replace(outcome, fixed_cost=fixed_cost)
+        if proving.prove:
+            with control.stopping_after(limit and max(began + limit - time.monotonic(), 1e-9)):
+                outcome = proof.prove(instance, model, outcome, proving.gap, dispatch, control)
     return solution_of(instance, model, outcome, resources.jobs)
 
 
@@ -200,6 +210,18 @@ def fetch(names: Sequence[str], observer: Observer) -> bool:
         else:
             observer.show(f"{name}: {'downloaded to' if downloaded else 'already at'} {path}")
     return complete
+
+
+def _best_start(
+    tasks: Sequence[start.StartTask], dispatch: Callable[..., Results], control: Control
+) -> Outcome:
+    control.total, starts = len(tasks), {}
+    for task, result in dispatch(tasks):
+        starts[task.index] = result
+        control.done = len(starts)
+    finished = [starts[index] for index in sorted(starts)]
+    cut_short = len(starts) < len(tasks) or any(one.stopped_early for one in finished)
+    return Outcome.best_of(tasks[0].model, tasks[0].effort, finished, stopped_early=cut_short)
 
 
 def _pose(instance: Instance, options: Mapping[str, Any], observer: Observer) -> Model:

@@ -10,6 +10,9 @@ MIN_MAGNITUDE = 1e-50  # of the points' extent and the largest flow or weight, l
 
 MAX_REFERENCE_PAIRS = 25_000_000
 MAX_REFERENCE_TERMS = 500_000_000  # pairs × p², in one evaluation of the literal objective
+MAX_PROOF_POINTS = 5_000
+MAX_PROOF_FREE_HUBS = 8  # a box has 4^8 corners. Past this or the next, a proof does not branch
+MAX_PROOF_HUBS = 30
 MAX_STAGES = 50
 MAX_ROWS = 10_000
 MAX_STARTS = 1_000_000  # over all rows of an experiment

@@ -24,8 +24,12 @@ class Control:
         self.done = self.total = 0  # starts
         self.resumed = 0  # of those that are done, the ones that an earlier run finished
         self.best_cost = math.inf  # an estimate, until a start ends
+        self.gap: float | None = None  # once a proof has begun
+        self.round_done = 0.0  # the share of the tasks in the proof's current round
+        self._for_good = False
 
     def stop(self) -> None:
+        self._for_good = True
         self.flag[0] = True
 
     @property
@@ -37,7 +41,8 @@ class Control:
 
     @contextlib.contextmanager
     def stopping_after(self, seconds: float | None) -> Iterator[None]:
-        timer = threading.Timer(min(seconds or 0, threading.TIMEOUT_MAX), self.stop)
+        """What follows the block may go on, unless something else has stopped it too."""
+        timer = threading.Timer(min(seconds or 0, threading.TIMEOUT_MAX), self.flag.fill, [True])
         timer.daemon = True
         if seconds:
             timer.start()
@@ -45,6 +50,11 @@ class Control:
             yield
         finally:
             timer.cancel()
+            if seconds:
+                timer.join()
+                self.flag[0] = False
+                if self._for_good:
+                    self.stop()
 
 
 class Team:

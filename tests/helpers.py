@@ -101,6 +101,11 @@ def start_costs(path):
     return [[start["cost"] for start in row["starts"]] for row in read_json(path)["rows"]]
 
 
+def proofs(path):
+    keys = "cost", "hubs", "lower_bound", "proven"
+    return [[row[key] for key in keys] for row in read_json(path)["rows"]]
+
+
 def journal_lines():
     journals = Path("results").glob(".*.journal")
     return [line for path in journals for line in path.read_bytes().split(b"\n")[:-1]]

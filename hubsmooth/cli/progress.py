@@ -15,20 +15,26 @@ from hubsmooth.threads import Control
 
 
 def display(title: str, control: Control, bar: bool) -> Live:
-    """An experiment has a `bar` and the time left, and one problem its best cost so far."""
+    """An experiment has a `bar` and the time left, and one problem its best cost so far.
+
+    During a proof, both show the gap and a bar for the round that will narrow it.
+    """
     began = time.monotonic()
 
     def line() -> RenderableType:
         seconds = time.monotonic() - began
         facts = [f"{control.done}/{control.total} starts", f"{_clock(seconds)} elapsed"]
         cells: list[RenderableType] = [Text(printable(title))]
-        if bar:
+        if control.gap is not None:
+            cells.append(ProgressBar(1, control.round_done, width=20))
+            facts[0] = f"proving: gap {100 * control.gap:.3g} %"
+        elif bar:
             cells.append(ProgressBar(control.total, control.done, width=30))
             computed, left = control.done - control.resumed, control.total - control.done
             facts.append(
                 f"{_clock(seconds * left / computed) if computed else '-:--:--'} remaining"
             )
-        elif math.isfinite(control.best_cost):
+        if not bar and math.isfinite(control.best_cost):
             facts.insert(0, f"best cost so far ≈ {control.best_cost:,.7g}")
         row = Table.grid(padding=(0, 1))
         row.add_row(*cells, Text(", ".join(facts)))

@@ -6,12 +6,13 @@ import click
 
 from hubsmooth.cli.options import PATH, as_json, flags
 from hubsmooth.cli.process import INTERRUPTED, say
-from hubsmooth.model.options import Effort, Model, Reading, Resources
+from hubsmooth.model.options import Effort, Model, Proving, Reading, Resources
 
 
 @click.command()
 @click.argument("source", metavar="INSTANCE")
 @flags(Model)
+@flags(Proving)
 @flags(Reading)
 @flags(Effort)
 @flags(Resources)

@@ -22,7 +22,7 @@ from hubsmooth.errors import InputError, quoted
 from hubsmooth.experiment import grid
 from hubsmooth.experiment.yaml_reader import Place, read_yaml
 from hubsmooth.model.declaration import Option
-from hubsmooth.model.options import Effort, Model, Reading, Smoothing
+from hubsmooth.model.options import Effort, Model, Proving, Reading, Smoothing
 
 
 def _three(value: Any) -> Any:
@@ -86,7 +86,7 @@ class _OwnKeys(_Section):
     compare: bool = True
 
 
-_DECLARED = Reading.declared() | Model.declared() | Effort.declared()
+_DECLARED = Reading.declared() | Model.declared() | Effort.declared() | Proving.declared()
 _KEYS: dict[str, Any] = {name: _key(name, option) for name, option in _DECLARED.items()}
 Config: Any = create_model("Config", __base__=_OwnKeys, **_KEYS)
 

@@ -13,7 +13,8 @@ from hubsmooth.instances import catalogue
 from hubsmooth.instances.loading import load
 from hubsmooth.instances.posing import pose, with_places
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import ALL_POINTS, Effort, Model, Reading, Smoothing
+from hubsmooth.model.options import ALL_POINTS, Effort, Model, Proving, Reading, Smoothing
+from hubsmooth.solver import proof
 from hubsmooth.solver.start import check_method
 from hubsmooth.version import __version__
 
@@ -33,6 +34,7 @@ class Experiment:
     name: str
     config: Any  # a `Config`, with p, alpha and the factors filled in
     effort: Effort
+    proving: Proving
     cases: list[Case]
     inputs: list[Path]
 
@@ -71,9 +73,12 @@ def prepare(name_or_path: str, **overrides: Any) -> Experiment:
         ]
         for model in models:
             check_method(instance, model, effort)
+        proving = Proving.of(options)
+        if proving.prove:
+            proof.check(instance, models)
     cases = [Case(instance, model, name) for model in models]
     inputs = [file.path, *(value for value in options.values() if isinstance(value, Path))]
-    return Experiment(file.path.stem, config, effort, cases, inputs)
+    return Experiment(file.path.stem, config, effort, proving, cases, inputs)
 
 
 def _with_paths(options: dict[str, Any], folder: Path) -> dict[str, Any]:

@@ -1,47 +1,89 @@
-"""Running an experiment: only the starts that its journal lacks."""
+"""Running an experiment: only the starts and parts of proofs that its journal lacks."""
 
 import contextlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import groupby
+from typing import Any
 
 from hubsmooth.dispatch.local import Backend
-from hubsmooth.experiment.journal import Journal
+from hubsmooth.experiment.journal import Journal, Key
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import Row, summarise
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.outcome import Outcome
 from hubsmooth.observer import Observer
+from hubsmooth.solver import proof
 from hubsmooth.solver.start import plan_starts
 from hubsmooth.threads import Control
+
+# Takes an instance and tasks by their keys. Yields the key and result of each as it finishes.
+_Run = Callable[[Instance, Mapping[Key, Any]], Iterator[tuple[Key, Any]]]
 
 
 def run_experiment(
     experiment: Experiment, backend: Backend, journal: Journal, observer: Observer
 ) -> list[Row]:
-    name, effort, starts = experiment.name, experiment.effort, journal.read()
+    effort, proving, kept = experiment.effort, experiment.proving, journal.read()
     work = [
         (case.instance, task)
         for case in experiment.cases
         for task in plan_starts(case.instance, case.model, effort)
     ]
-    if starts:
-        observer.say(f"{name}: resuming, with {len(starts)} of {len(work)} starts finished")
+    starts: dict[Key, Any] = {number: kept[number] for number in range(len(work)) if number in kept}
+    control = Control()
+    control.total, control.done, control.resumed = len(work), len(starts), len(starts)
+    _announce(experiment.name, journal, control, len(kept) - len(starts), observer)
+    missing = [number for number in range(len(work)) if number not in starts]
+    with observer.running(experiment.name, control), journal.appending() as append:
+        run = partial(_run_and_append, backend, append)
+        for instance, group in groupby(missing, key=lambda number: work[number][0]):
+            for key, start in run(instance, {number: work[number][1] for number in group}):
+                starts[key] = start
+                control.done = len(starts)
+        size, outcomes = len(work) // len(experiment.cases), []
+        for row, (instance, model, _) in enumerate(experiment.cases):
+            best = Outcome.best_of(model, effort, [starts[row * size + n] for n in range(size)])
+            if proving.prove:
+                parts = partial(_run_parts, run, kept, instance, row)
+                best = proof.prove(instance, model, best, proving.gap, parts, control)
+            outcomes.append(best)
+    return [summarise(experiment, *pair) for pair in zip(experiment.cases, outcomes, strict=True)]
+
+
+def _announce(
+    name: str, journal: Journal, control: Control, parts: int, observer: Observer
+) -> None:
+    if control.done:
+        more = f" and {parts} parts of proofs" if parts else ""
+        observer.say(
+            f"{name}: resuming, with {control.done} of {control.total} starts{more} finished"
+        )
     elif others := journal.others():
         observer.say(
             f"{name}: starting afresh. An unfinished run with other settings, data or version "
             f"keeps its starts in {others[0]}"
         )
-    control = Control()
-    control.total, control.done, control.resumed = len(work), len(starts), len(starts)
-    missing = [number for number in range(len(work)) if number not in starts]
-    with observer.running(name, control), journal.appending() as append:
-        for instance, group in groupby(missing, key=lambda number: work[number][0]):
-            numbers = {work[number][1]: number for number in group}
-            with contextlib.closing(backend(instance, list(numbers))) as results:
-                for task, start in results:
-                    append(numbers[task], start)
-                    starts[numbers[task]] = start
-                    control.done = len(starts)
-    size, rows = len(work) // len(experiment.cases), []
-    for row, case in enumerate(experiment.cases):
-        own = [starts[row * size + index] for index in range(size)]
-        rows.append(summarise(experiment, case, Outcome.best_of(case.model, effort, own)))
-    return rows
+
+
+def _run_and_append(
+    backend: Backend,
+    append: Callable[[Key, Any], None],
+    instance: Instance,
+    tasks: Mapping[Key, Any],
+) -> Iterator[tuple[Key, Any]]:
+    keys = {task: key for key, task in tasks.items()}
+    with contextlib.closing(backend(instance, list(keys))) as results:
+        for task, result in results:
+            append(keys[task], result)
+            yield keys[task], result
+
+
+def _run_parts(
+    run: _Run, kept: Mapping[Key, Any], instance: Instance, row: int, parts: Sequence[Any]
+) -> Iterator[tuple[Any, Any]]:
+    """A part's key names all that it was asked, so no finding is ever taken for another's."""
+    tasks: dict[Key, Any] = {f"{row}:{part.name}": part for part in parts}
+    yield from ((task, kept[key]) for key, task in tasks.items() if key in kept)
+    missing = {key: task for key, task in tasks.items() if key not in kept}
+    yield from ((tasks[key], finding) for key, finding in run(instance, missing))

@@ -5,7 +5,7 @@ from typing import Any
 
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import Row, access_arcs
-from hubsmooth.report import text
+from hubsmooth.report import proof, text
 
 
 def title(experiment: Experiment) -> str:
@@ -25,22 +25,26 @@ def settings(experiment: Experiment) -> str:
 
 def table(rows: Sequence[Row], style: str) -> str:
     columns = _parameters(rows) | (_allocations(rows) if rows[0].allocations else _costs(rows))
-    return text.grid(columns, style, left=["verdict"])
+    if rows[0].solution.lower_bound is not None:
+        columns |= proof.columns([row.solution for row in rows])
+    return text.grid(columns, style, left=["verdict", "proof"])
 
 
 def csv_columns(rows: Sequence[Row]) -> dict[str, Sequence[Any]]:
     records = [record(row) for row in rows]
+    proofs = list(proof.values(rows[0].solution))
     if rows[0].allocations:
         counts = zip(*(row.allocations or [] for row in rows), strict=True)
         return {
             "alpha": [one["alpha"] for one in records],
             **{f"alloc_{hubs}": column for hubs, column in enumerate(counts, 1)},
             "access_arcs": [one["access_arcs"] for one in records],
+            **{key: [one[key] for one in records] for key in proofs},
         }
     keys = ["p", "alpha", "f_SHHS", "Ocorr", "E_Med", "T_Med"]
     if any(row.published for row in rows):
         keys += ["published", "gap_percent", "verdict"]
-    return {key: [one.get(key) for one in records] for key in keys}
+    return {key: [one.get(key) for one in records] for key in [*keys, *proofs]}
 
 
 def record(row: Row) -> dict[str, Any]:
@@ -60,7 +64,7 @@ def record(row: Row) -> dict[str, Any]:
         values |= {"allocations": row.allocations, "access_arcs": access_arcs(row.allocations)}
     if row.published_allocations:
         values["published_allocations"] = row.published_allocations
-    return values
+    return values | proof.values(row.solution)
 
 
 def _parameters(rows: Sequence[Row]) -> dict[str, list[str]]:
@@ -100,7 +104,8 @@ def _comparison(row: Row) -> list[str]:
 
 
 def _allocations(rows: Sequence[Row]) -> dict[str, list[str]]:
-    *counts, arcs = [list(map(str, column)) for column in csv_columns(rows).values()][1:]
+    cells_of = [[*(row.allocations or []), access_arcs(row.allocations or [])] for row in rows]
+    *counts, arcs = [list(map(str, column)) for column in zip(*cells_of, strict=True)]
     columns = {f"{hubs} alloc.": column for hubs, column in enumerate(counts, 1)}
     columns["access arcs"] = arcs
     if any(row.published_allocations for row in rows):

@@ -5,11 +5,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, get_args
 
 from hubsmooth import limits
+from hubsmooth.errors import InputError
 from hubsmooth.model import scalars
 from hubsmooth.model.declaration import (
     NAME,
@@ -143,6 +145,25 @@ class Effort(Options):
     )
     seed: int = option(whole(0, limits.MAX_SEED), "Default: 0, or in `run` the config's.", 0)
     smoothing: Smoothing = Smoothing()
+
+
+@dataclass(frozen=True)
+class Proving(Options):
+    """Whether to show that no network is cheaper than the one found."""
+
+    prove: bool = option(
+        SWITCH, "Search on until no network can be cheaper by more than the gap.", False
+    )
+    gap: float = option(
+        between(1e-9, 1)._replace(metavar="G"), "For --prove, relative. Default: 1e-6.", 1e-6
+    )
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        proving = super().of(values)
+        if values.get("gap") is not None and not proving.prove:
+            raise InputError("gap: has no effect without prove")
+        return proving
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,15 @@ class Start:
 
 
 @dataclass(frozen=True, eq=False)
+class Finding:
+    """What one task of a proof showed about its boxes."""
+
+    level: float  # no network in them is cheaper
+    counts: Ints  # of the bounds that each box needed
+    cheaper: Start | None = None  # than the best network that it knew
+
+
+@dataclass(frozen=True, eq=False)
 class Outcome:
     """The best network found. `hubs` is a p × 2 array in the input's own coordinates."""
 
@@ -35,6 +44,9 @@ class Outcome:
     _: KW_ONLY
     assignment: Ints | None = field(default=None, repr=False)
     fixed_cost: float | None = None  # of the fixed hubs alone
+    lower_bound: float | None = None  # with `prove`: no network is cheaper
+    gap: float | None = None  # (cost − lower_bound) / cost
+    proven: bool = False  # whether that is within the gap that was asked for
 
     @classmethod
     def best_of(cls, model: Model, effort: Effort, starts: Sequence[Start], **more: Any) -> Self:

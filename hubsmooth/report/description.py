@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hubsmooth.model.outcome import RESULT_FORMAT
-from hubsmooth.report import provenance, text
+from hubsmooth.report import proof, provenance, text
 from hubsmooth.report.plan import Plan
 
 
@@ -36,6 +36,7 @@ def document(plan: Plan) -> dict[str, Any]:
         values |= {
             "method": solution.method,
             "seed": solution.seed,
+            **proof.values(solution),
             "stopped_early": solution.stopped_early,
             "starts": [{"cost": start.cost, "seconds": start.seconds} for start in solution.starts],
             "versions": provenance.versions(),
@@ -78,6 +79,8 @@ def _notes(plan: Plan) -> list[str]:
         notes.append(_saving(plan, alone))
     if plan.searched:
         notes.append("No assignment was given. This one is the best found, not proven the best.")
+    if plan.outcome and plan.outcome.lower_bound is not None:
+        notes.append(proof.sentence(plan.outcome))
     if plan.instance.geographic:
         notes.append(text.GEODESIC_NOTE)
     return notes

@@ -13,7 +13,7 @@ from distributed import Client
 
 from hubsmooth.dispatch import cluster
 from hubsmooth.errors import RunError
-from tests.helpers import EXAMPLE, free_port, journal_lines, start_costs, wait_until
+from tests.helpers import EXAMPLE, free_port, journal_lines, proofs, start_costs, wait_until
 
 CONFIG = """instance: cities.csv
 flows: shipments.csv
@@ -58,6 +58,19 @@ def test_the_cluster_gives_the_local_costs_even_if_a_worker_dies(dask, spawn, co
     assert 0 < len(journal_lines()) < 40
     assert process.wait(180) == 0
     assert start_costs("results/c.json") == start_costs("local/c.json")
+
+
+def test_the_cluster_takes_every_model_and_proofs(dask, spawn, command, write):
+    write("p.csv", "x,y\n" + "".join(f"{n * 37 % 101},{n * n % 89}\n" for n in range(40)))
+    write("fixed.csv", "x,y\n5,5\n")
+    common = "instance: p.csv\np: 3\nalpha: 0.5\nmethod: search\nstarts: 2\nfixed: fixed.csv\n"
+    write("proof.yaml", f"{common}prove: true\n")
+    write("sited.yaml", f"{common}sites: points\nallocation: single\n")
+    line = "run proof.yaml sited.yaml --no-figures"
+    command(f"{line} --out local")
+    assert spawn(f"{line} --scheduler {dask[0]}").wait(180) == 0
+    assert proofs("results/proof.json") == proofs("local/proof.json")
+    assert start_costs("results/sited.json") == start_costs("local/sited.json")
 
 
 def test_a_lost_scheduler_ends_the_run_and_keeps_its_starts(dask, spawn, command):

@@ -7,9 +7,12 @@ from pathlib import Path
 
 import pytest
 
+from hubsmooth.errors import RunError
 from hubsmooth.experiment import preparation
+from hubsmooth.solver.proof import partition
+from hubsmooth.solver.proof.part import PartTask
 from hubsmooth.solver.start import StartTask
-from tests.helpers import journal_lines, read_json, start_costs, wait_until
+from tests.helpers import journal_lines, proofs, read_json, start_costs, wait_until
 
 CONFIG = "instance: p.csv\np: [7, 8]\nalpha: 0.5\nstarts: 100\n"
 RUN = "run c.yaml --no-figures"
@@ -128,6 +131,27 @@ def test_finished_experiments_of_a_broken_command_are_not_repeated(spawn, comman
     break_off(spawn, line=line, after=20)
     command(line)
     assert {task.model.p for task in computed} == {7, 8}
+
+
+def test_a_proof_resumes_from_its_finished_parts(command, write, monkeypatch):
+    write("c.yaml", "instance: p.csv\np: [1, 2]\nalpha: 0.5\nstarts: 2\nprove: true\n")
+    monkeypatch.setattr(partition, "_TASK_SIZE", 1e6)
+    names, run, fail_at = [], PartTask.run, [None]
+
+    def spy(task, *arguments):
+        if len(names) == fail_at[0]:
+            raise RunError("broken off")
+        names.append(task.name)
+        return run(task, *arguments)
+
+    monkeypatch.setattr(PartTask, "run", spy)
+    command(f"{RUN} --jobs 1 --out unbroken")
+    unbroken, names[:], fail_at[0] = list(names), [], len(names) - 3
+    command(f"{RUN} --jobs 1", status=1)
+    fail_at[0] = None
+    assert f"4 of 4 starts and {len(names)} parts of proofs" in command(f"{RUN} --jobs 1").stderr
+    assert names == unbroken
+    assert proofs("results/c.json") == proofs("unbroken/c.json")
 
 
 def test_runs_aimed_at_one_output_leave_one_whole_result(spawn, command):

@@ -6,10 +6,10 @@ import hubsmooth
 from hubsmooth import InputError
 from hubsmooth.cli.solve import solve
 from hubsmooth.experiment.config import Config
-from hubsmooth.model.options import Effort, Model, Reading, Resources
+from hubsmooth.model.options import Effort, Model, Proving, Reading, Resources
 
 
-@pytest.mark.parametrize("group", [Reading, Model, Effort, Resources])
+@pytest.mark.parametrize("group", [Reading, Model, Effort, Proving, Resources])
 def test_an_option_has_one_name_as_flag_key_and_keyword(group):
     names = set(group.declared())
     function = hubsmooth.load if group is Reading else hubsmooth.solve

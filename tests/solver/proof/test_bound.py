@@ -72,7 +72,7 @@ def _points_mistaken(work):
 
 @pytest.mark.parametrize("spoil", [_only_the_centre, _rates_a_millionth_too_high, _points_mistaken])
 def test_an_invalid_bound_fails_that_check(spoil):
-    with pytest.raises(AssertionError):  # noqa: PT012
+    with pytest.raises(AssertionError):
         for seed in SEEDS:
             check_bound(seed, spoil)
 

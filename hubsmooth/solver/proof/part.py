@@ -1,0 +1,86 @@
+"""One task of a proof: to show that some boxes hold no network below a level."""
+
+import functools
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubsmooth.forks import setting_up
+from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.model.options import Model
+from hubsmooth.model.outcome import Finding, Start
+from hubsmooth.solver.proof import tree
+from hubsmooth.solver.proof.boxes import halve, whole_box
+from hubsmooth.solver.proof.pairs import Scaled
+from hubsmooth.solver.siting import fixed_hubs
+from hubsmooth.solver.start import refine
+from hubsmooth.threads import Control, Team
+
+
+def enough(cost: float, gap: float) -> float:
+    """The level that proves this cost. The gap from it does not round to more than `gap`."""
+    return cost * (1 - 0.999 * gap)
+
+
+@dataclass(frozen=True, eq=False)
+class PartTask:
+    """With the instance, it determines the result. It learns nothing from other tasks."""
+
+    model: Model
+    boxes: Floats
+    level: float
+    cost: float  # of the best network known
+    gap: float
+
+    @property
+    def name(self) -> str:
+        """Tells it from every other task of its model."""
+        numbers = np.append(self.boxes, [self.level, self.cost, self.gap])
+        return hashlib.sha256(numbers.tobytes()).hexdigest()[:24]
+
+    def run(self, instance: Instance, threads: int = 1, control: Control | None = None) -> Finding:
+        warm_up()
+        scaled, control = Scaled(instance, self.model), control or Control()
+        search, level, cost = tree.new_tree(scaled), self.level, self.cost
+        state, counts = search.state, np.zeros(len(self.boxes), np.int64)
+        state["level"], state["cost"] = level / scaled.unit, cost / scaled.unit
+        cheaper = None
+        for n, box in enumerate(self.boxes):
+            search.stack.boxes[0], search.stack.top["size"] = box, 1
+            while (status := tree.explore(search, control.flag)) == tree.CHEAPER:
+                found = self._descend(instance, scaled, search, control)
+                if found.cost < cost:
+                    cheaper, cost = found, found.cost
+                    level = min(level, enough(cost, self.gap))
+                    state["level"] = min(state["level"], level / scaled.unit)
+                    state["cost"] = cost / scaled.unit
+            if status == tree.UNFINISHED:
+                return Finding(0.0, counts, cheaper)
+            counts[n] = state["bounds"] - counts.sum()
+        if state["level"] < level / scaled.unit:
+            level = float(state["level"]) * scaled.unit
+        return Finding(level, counts, cheaper)
+
+    def _descend(
+        self, instance: Instance, scaled: Scaled, search: tree.Tree, control: Control
+    ) -> Start:
+        w = search.work
+        free = scaled.restore((w.centre + w.touch * w.half)[: scaled.free])
+        with Team(1, control) as team:
+            return refine(instance, self.model, np.vstack([fixed_hubs(self.model), free]), team)
+
+
+def warm_up() -> None:
+    """Compile or load the proof's kernels."""
+    with setting_up:
+        _explore_nothing()
+
+
+@functools.cache
+def _explore_nothing() -> None:
+    scaled = Scaled(Instance(np.eye(2)), Model(1))
+    search = tree.new_tree(scaled)
+    tree.explore(search, Control().flag)
+    search.stack.boxes[0], search.stack.top["size"] = whole_box(scaled), 1
+    halve(search.stack, 0, 0)

@@ -1,0 +1,153 @@
+"""Whole proofs, from networks that are poor on purpose."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+from hubsmooth import Instance, solve
+from hubsmooth.dispatch.local import run_locally
+from hubsmooth.model.options import Effort, Model
+from hubsmooth.model.outcome import Outcome, Start
+from hubsmooth.solver import proof
+from hubsmooth.solver.proof import part, partition
+from hubsmooth.solver.proof.pairs import Scaled
+from hubsmooth.solver.siting import fixed_hubs
+from hubsmooth.threads import Control
+from tests.helpers import best_known, brute_force, distances, flow_matrix
+from tests.solver.proof.cases import problem
+
+SEEDS = range(42)
+
+
+def prove_from(instance, model, hubs, gap=1e-6, jobs=1, control=None, run=None):
+    start = Start(brute_force(instance, hubs, *model.rates), hubs, 0.0)
+    found, control = Outcome.best_of(model, Effort(), [start]), control or Control()
+    run = run or partial(run_locally, instance, jobs=jobs, control=control)
+    return proof.prove(instance, model, found, gap, run, control)
+
+
+def poor_hubs(instance, model):
+    fixed = fixed_hubs(model)
+    return np.vstack([fixed, [instance.points.max(axis=0)] * (model.p - len(fixed))])
+
+
+def rival_cost(instance, model, rng):
+    """The least that a plain search on the brute-force cost finds."""
+    fixed = fixed_hubs(model)
+
+    def cost(free):
+        return brute_force(instance, np.vstack([fixed, free.reshape(-1, 2)]), *model.rates)
+
+    best = min(rng.choice(instance.points, (60, model.p - len(fixed))), key=cost).ravel()
+    simplex = best + 0.05 * np.ptp(instance.points) * np.eye(len(best) + 1, len(best))
+    options = {"initial_simplex": simplex, "maxfev": 200, "xatol": 0}
+    return minimize(cost, best, method="Nelder-Mead", options=options).fun
+
+
+def check_proof(seed):
+    instance, model, rng = problem(seed, points=(6, 16), free=(1, 3))
+    outcome = prove_from(instance, model, poor_hubs(instance, model))
+    assert outcome.lower_bound <= rival_cost(instance, model, rng)
+    assert outcome.cost == pytest.approx(brute_force(instance, outcome.hubs, *model.rates), 1e-9)
+    assert outcome.proven
+    assert outcome.cost * (1 - 1e-6) <= outcome.lower_bound <= outcome.cost
+    assert all(hub in outcome.hubs.tolist() for hub in fixed_hubs(model).tolist())
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_poor_network_gives_way_to_one_that_no_rival_beats(seed):
+    check_proof(seed)
+
+
+def test_an_invalid_bound_fails_that_check(monkeypatch):
+    class Inflated(Scaled):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            self.allowance = -0.05
+
+    monkeypatch.setattr(part, "Scaled", Inflated)
+    with pytest.raises(AssertionError, match="lower_bound"):
+        for seed in SEEDS:
+            check_proof(seed)
+
+
+def test_a_local_minimum_is_never_certified(named):
+    instance, best = named("german_towns"), best_known()["german_towns", 3, 0.5]
+    starts = solve(instance, 3, 0.5, method="shhs", starts=20).starts
+    nearly = min((one for one in starts if one.cost > best * 1.0001), key=lambda one: one.cost)
+    outcome = prove_from(instance, Model(3, 0.5), nearly.hubs)
+    assert outcome.proven
+    assert outcome.lower_bound <= best
+    assert outcome.cost == pytest.approx(best, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_without_descents_the_bound_still_stays_below_the_optimum(seed, monkeypatch):
+    """The tree alone must come upon the optimum, so no step of it may have cut that off."""
+    instance, model, _ = problem(seed, points=(35, 70), free=(2, 3))
+    best = prove_from(instance, model, poor_hubs(instance, model), gap=1e-8).cost
+
+    def only_price(instance, model, hubs, team):
+        return Start(brute_force(instance, hubs, *model.rates), hubs, 0.0)
+
+    monkeypatch.setattr(part, "refine", only_price)
+    outcome = prove_from(instance, model, poor_hubs(instance, model))
+    assert outcome.proven
+    assert outcome.lower_bound <= best
+
+
+def test_the_result_is_the_same_for_any_number_of_threads(monkeypatch):
+    monkeypatch.setattr(partition, "_TASK_SIZE", 1e5)
+    instance, model, _ = problem(7, points=(25, 26), free=(3, 4))
+    one, three = (prove_from(instance, model, poor_hubs(instance, model), jobs=n) for n in (1, 3))
+    assert (one.cost, one.lower_bound) == (three.cost, three.lower_bound)
+    assert one.hubs.tolist() == three.hubs.tolist()
+
+
+def test_wherever_it_is_stopped_the_bound_holds(named):
+    instance, model = named("german_towns"), Model(2, 0.5)
+    direct = 0.5 * (flow_matrix(instance) * distances(instance.points, instance.points)).sum()
+    bounds, outcome = [], None
+
+    def run(tasks):
+        rounds.append(tasks)
+        if len(rounds) > len(bounds):
+            control.stop()
+        return run_locally(instance, tasks, 1, control)
+
+    while not (outcome and outcome.proven):
+        control, rounds = Control(), []
+        outcome = prove_from(instance, model, poor_hubs(instance, model), control=control, run=run)
+        assert outcome.stopped_early != outcome.proven
+        bounds.append(outcome.lower_bound)
+    assert bounds == sorted(bounds)
+    assert bounds[0] == pytest.approx(direct, rel=1e-10)
+    assert bounds[-1] <= best_known()["german_towns", 2, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("points", "p", "alpha"),
+    [
+        ([[0, 0], [3, 4]], 1, 0.5),  # every place between them is optimal
+        ([[0, 0], [3, 4]], 2, 0),
+        ([[n, 0] for n in range(8)], 2, 0.5),
+        ([[n, 2 * n] for n in range(7)], 2, 1),
+        ([[0, 0], [0, 0], [1, 0], [0, 1]], 3, 0.3),
+        ([[0, 0], [1, 0], [0, 1], [1, 1]], 3, 0.9),
+    ],
+)
+def test_degenerate_problems_end_proven(points, p, alpha):
+    solution = solve(Instance(points), p, alpha, starts=1, prove=True)
+    assert solution.proven
+    assert solution.lower_bound <= solution.cost
+
+
+def test_a_gap_that_rounding_hides_is_not_claimed():
+    """The cost is a billionth of the flow times the extent."""
+    points = [[0, 0], [1, 0], [0, 1], [1e9, 0], [1e9, 1], [1e9 + 1, 0]]
+    solution = solve(Instance(points), 2, 0, starts=1, prove=True)
+    assert not solution.proven
+    assert not solution.stopped_early
+    assert 0.9 * solution.cost < solution.lower_bound < solution.cost
