@@ -79,6 +79,7 @@ def supervise(command: Callable[[], object]) -> NoReturn:
             status = end.code
 
     _prepare_streams()
+    gc.set_threshold(50_000)  # importing and compiling make many objects, but little garbage
     logging.disable()  # Dask logs a traceback for each failure that is reported here in a line
     signal.signal(signal.SIGINT, _on_interrupt)
     worker = threading.Thread(target=work, daemon=True)
