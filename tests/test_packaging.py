@@ -13,6 +13,8 @@ from pytest import approx
 import hubsmooth
 from tests.helpers import ROOT, best_known, read_csv
 
+PAGE = "webpage/page.html", "webpage/map.js"
+
 
 def call(*arguments):
     result = subprocess.run(arguments, capture_output=True, text=True)
@@ -48,7 +50,7 @@ def test_a_wheel_built_from_the_sdist_with_two_processes_on_an_empty_cache(tmp_p
     (wheel,), (sdist,) = tmp_path.glob("*.whl"), tmp_path.glob("*.tar.gz")
     with zipfile.ZipFile(wheel) as built, tarfile.open(sdist) as source:
         for names in (built.namelist(), source.getnames()):
-            for wanted in ("LICENSE", "CITATION.cff", "table4_7.yaml", "german_towns.csv"):
+            for wanted in ("LICENSE", "CITATION.cff", "table4_7.yaml", "german_towns.csv", *PAGE):
                 assert sum(name.endswith(wanted) for name in names) == 1
 
     program, cache = install(tmp_path, wheel), tmp_path / "cache"

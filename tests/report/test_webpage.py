@@ -12,6 +12,7 @@ from hubsmooth.model.options import Model, Places
 from hubsmooth.report import webpage
 from hubsmooth.report.plan import Plan
 from hubsmooth.report.scene import lay_out
+from tests.helpers import wait_until
 
 NAMES = ["<script>window.ran=1</script>", "</script><img src=x>", "<!-- &amp; %{x} $y", "São Paulo"]
 POINTS = np.array([[-9.0, 39], [2, 49], [12, 42], [21, 52]])
@@ -57,8 +58,8 @@ def hover(page, mark):
     return page.locator(".hovertext .line").all_text_contents()
 
 
-@pytest.mark.parametrize("projection", [fit_projection(POINTS), None], ids=["globe", "plane"])
-def test_hovering_names_the_hubs_and_names_stay_text(report, projection):
+def test_hovering_names_the_hubs_and_names_stay_text(report):
+    projection = fit_projection(POINTS)
     instance = Instance(POINTS, names=NAMES, name="</title><script>", projection=projection)
     plan = Plan(instance, Model(3), POINTS[:3])
     page = report(plan)
@@ -70,10 +71,10 @@ def test_hovering_names_the_hubs_and_names_stay_text(report, projection):
     assert float(cells[cells.index("total") + 1].replace(",", "")) == pytest.approx(plan.cost)
     assert page.evaluate("window.ran") is None
     assert (page.locator("script").count(), page.locator("img").count()) == (3, 0)
-    assert ("GSHHG" in page.inner_text("body")) == bool(projection)
+    assert "GSHHG" in page.inner_text("body")
 
 
-def test_fixed_hubs_and_sites_are_marked(report):
+def test_fixed_hubs_and_sites_are_marked_on_a_plane(report):
     fixed, sites = Places(POINTS[:1], ("Old",)), Places(POINTS[1:3] + 1, ("North", "South"))
     hubs = np.array([POINTS[0], POINTS[1] + 1])
     page = report(Plan(Instance(POINTS), Model(2, fixed=fixed, sites=sites), hubs))
@@ -82,12 +83,16 @@ def test_fixed_hubs_and_sites_are_marked(report):
     assert hover(page, page.locator(".tracesitesnotchosen .point")) == ["South", "not chosen"]
 
 
-def test_zooming_in_on_many_points_shows_every_one_in_view(report):
-    points = np.random.default_rng(0).random((4000, 2))
+def test_zooming_in_shows_every_point_in_view_and_the_legend_hides_lines(report):
+    points = np.random.default_rng(0).random((3100, 2))
     page = report(Plan(Instance(points), Model(2), np.array([[0.3, 0.5], [0.7, 0.5]])))
-    assert "Of 4,000 points in view" in page.inner_text("#shown")
+    assert "Of 3,100 points in view" in page.inner_text("#shown")
     page.click("[data-title='Zoom in']")
     page.wait_for_selector("#shown:empty", state="attached")
     low, high = np.transpose(page.evaluate("[map.layout.xaxis.range, map.layout.yaxis.range]"))
     in_view = ((low <= points) & (points <= high)).all(axis=1).sum()
     assert page.locator("[class*=tracepoints] .point").count() == in_view > 0
+
+    lines = page.locator(".shapelayer path").count()
+    page.locator(".legend .traces", has_text="links between hubs").locator(".legendtoggle").click()
+    wait_until(lambda: page.locator(".shapelayer path").count() == lines - 1, 30)

@@ -74,21 +74,32 @@ function hubTrace(fixed) {
   return { ...trace, mode: "markers+text", text, textposition: "top right", textfont };
 }
 
-const traces = (view) => [...pointTraces(view), siteTrace(view), hubTrace(false), hubTrace(true)];
-const shape = (own) => ({ type: "path", layer: "below", ...own });
-const strands = ({ name, shapes }) =>
-  shapes.map((own, i) => shape({ ...own, name, opacity: 0.6, legendgroup: name, showlegend: i === 0 }));
+// Lines are shapes, which are far quicker than traces. An empty trace stands for them in the legend.
+const strandTrace = ({ name, shapes }) => ({
+  type: "scatter", mode: "lines", name, x: [null], y: [null], line: shapes[0]?.line, showlegend: shapes.length > 0,
+});
+const strands = [data.arcs, data.links];
+const isShown = (name) => map.data?.find((trace) => trace.name === name).visible !== "legendonly";
+
+const traces = (view) =>
+  [...pointTraces(view), siteTrace(view), hubTrace(false), hubTrace(true), ...strands.map(strandTrace)]
+    .map((trace) => ({ ...trace, visible: isShown(trace.name) || "legendonly" }));
+const shapes = () =>
+  [...data.backdrop, ...strands.flatMap(({ name, shapes }) => (isShown(name) ? shapes : []))]
+    .map((shape) => ({ type: "path", layer: "below", ...shape }));
 const axis = (range) => ({
-  range: [...range], visible: data.axes, showgrid: false, zeroline: false,
-  showline: true, mirror: true, ticks: "outside", automargin: true,
+  range: [...range], visible: data.axes, constrain: data.axes ? "range" : "domain",
+  showgrid: false, zeroline: false, showline: true, mirror: true, ticks: "outside",
 });
 
+// Margins that found their own size would have the map drawn twice.
+const margin = { l: data.axes ? 70 : 2, r: 2, t: map.clientWidth < 900 ? 90 : 32, b: data.axes ? 26 : 2 };
 const layout = {
   xaxis: axis(data.view[0]),
   yaxis: { ...axis(data.view[1]), scaleanchor: "x" },
-  shapes: [...data.backdrop.map(shape), ...strands(data.arcs), ...strands(data.links)],
-  margin: { l: 2, r: 2, t: 30, b: 2 },
-  legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", itemsizing: "constant" },
+  shapes: shapes(),
+  margin: { ...margin, autoexpand: false },
+  legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemsizing: "constant", bgcolor: "#fff0" },
   hoverlabel: { bgcolor: "white", font: { color: "black" }, align: "left" },
   hovermode: "closest",
   dragmode: "pan",
@@ -101,9 +112,7 @@ const config = {
 const [width, height] = data.view.map(([low, high]) => high - low);
 map.style.aspectRatio = width / (1.06 * height);
 Plotly.newPlot(map, traces(data.view), layout, config).then(() => {
-  map.on("plotly_relayout", () => {
-    const view = [map.layout.xaxis.range, map.layout.yaxis.range];
-    const renewed = traces(view).map((trace, i) => ({ ...trace, visible: map.data[i].visible }));
-    Plotly.react(map, renewed, map.layout, config);
-  });
+  const view = () => [map.layout.xaxis.range, map.layout.yaxis.range];
+  map.on("plotly_relayout", () => Plotly.react(map, traces(view()), map.layout, config));
+  map.on("plotly_restyle", () => Plotly.relayout(map, { shapes: shapes() }));
 });

@@ -15,6 +15,7 @@ from hubsmooth.report.strands import Strands
 _Json = dict[str, Any]
 _AT_ONCE = 3000  # points. Without WebGL, many more would make every zoom slow
 _PIXELS = 4 / 3  # in a typographic point
+_SMALLEST = 3.5  # pixels across a dot
 _DIGITS = 6  # of the map's width, in a coordinate
 
 
@@ -46,12 +47,12 @@ def _points(plan: Plan, scene: Scene) -> _Json:
     shuffled = np.random.default_rng(0).permutation(len(scene.flow))
     flow = np.array([float(f"{value:.6g}") for value in scene.flow.tolist()])
     order = shuffled[np.argsort(-flow[shuffled], kind="stable")]
-    diameters = scene.diameters(min(scene.active, _AT_ONCE // 4))
+    diameters = scene.diameters(min(scene.active, _AT_ONCE))
     return _columns(scene, scene.points[order]) | {
         "name": list(map(plan.instance.name_of, order.tolist())),
         "flow": flow[order].tolist(),
         "hub": scene.main_hub[order].tolist(),
-        "size": (_PIXELS * diameters[order]).round(1).tolist(),
+        "size": np.maximum(_PIXELS * diameters[order], _SMALLEST).round(1).tolist(),
     }
 
 
@@ -74,7 +75,7 @@ def _strands(scene: Scene, strands: Strands, colours: list[str]) -> list[_Json]:
     alike = defaultdict(list)
     for piece, hub, width in zip(strands.lines.pieces(), strands.hub, widths, strict=True):
         alike[colours[hub], width].append(piece)
-    return [_shape(scene, pieces, *style) for style, pieces in alike.items()]
+    return [_shape(scene, pieces, *style) | {"opacity": 0.6} for style, pieces in alike.items()]
 
 
 def _shape(scene: Scene, pieces: list[Floats], colour: str, width: float | None) -> _Json:
