@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
+from matplotlib.text import Text
 
 from hubsmooth.report.atlas import backdrop
 from hubsmooth.report.atlas.chart import Chart, EarthChart
@@ -65,15 +66,17 @@ def add_like_lines(axes: Axes, lines: Lines, **style: Any) -> None:
     axes.plot(*np.insert(lines.vertices, lines.starts, np.nan, axis=0).T, **style)
 
 
-def add_key(figure: Figure, key: Sequence[Line2D], credit: str) -> None:
+def add_key(figure: Figure, key: Sequence[Line2D], caption: str) -> None:
     """At the foot of the figure."""
-    above = 0.12 * bool(credit) / figure.get_figheight()
+    above = 0.12 * bool(caption) / figure.get_figheight()
     style: dict[str, Any] = {"loc": "lower center", "ncols": 4, "frameon": False, "fontsize": 9}
     figure.legend(handles=key, bbox_to_anchor=(0.5, above), **style)
-    figure.text(0.5, above / 2, credit, ha="center", fontsize=6, color="0.4")
+    figure.text(0.5, above / 2, caption, ha="center", fontsize=6, color="0.4")
 
 
 def file_bytes(figure: Figure, suffix: str) -> bytes:
+    for words in figure.findobj(Text):
+        words.set_usetex(False)  # a user's settings must not make a result depend on TeX
     file = io.BytesIO()
     figure.savefig(file, format=suffix, dpi=_DPI, **_OPTIONS[suffix])
     return file.getvalue()

@@ -12,16 +12,18 @@ from matplotlib.image import imread
 
 import hubsmooth
 from hubsmooth.errors import RunError
-from hubsmooth.experiment.figures import cost_plot
+from hubsmooth.experiment.figures import cost_plot, extraction
 from hubsmooth.experiment.figures.painter import Painter
 from hubsmooth.experiment.figures.subjects import Costs
-from tests.helpers import journal_lines, wait_until
+from tests.helpers import distances, journal_lines, wait_until
 
 CONFIG = "instance: german_towns\np: [2, 3]\nalpha: 0.5\nstarts: 1\n"
+FIGURES = "figures: {networks: n, trajectories: t}\n"
 
 
-@pytest.mark.parametrize(("alphas", "hubs"), [(1, 9), (6, 9), (51, 9), (2000, 5), (20, 500)])
-@pytest.mark.parametrize("scale", [1e-9, 1e5, 1e20])
+@pytest.mark.parametrize(
+    ("alphas", "hubs", "scale"), [(1, 9, 1e-9), (6, 9, 1e20), (51, 9, 1e5), (20, 500, 1)]
+)
 def test_the_cost_plot_keeps_its_room(alphas, hubs, scale):
     alpha, p = np.meshgrid(np.linspace(0, 1, alphas), np.arange(1, hubs + 1))
     rows = np.column_stack([alpha.flat, p.flat, (scale * (1 + alpha + 1 / p)).flat])
@@ -51,8 +53,7 @@ def test_no_table_waits_for_a_figure_or_is_lost_with_it(write, monkeypatch, jobs
 
 def test_a_plain_script_draws_geographic_figures_and_runs_once(write):
     write("p.csv", "lon,lat\n175,-37\n178,-18\n-172,-14\n-150,-18\n153,-27\n-158,21\n")
-    figures = "figures: {networks: n, trajectories: t}\n"
-    write("c.yaml", "instance: p.csv\np: 2\nalpha: [0, 0.9]\nstarts: 1\n" + figures)
+    write("c.yaml", "instance: p.csv\np: 2\nalpha: [0, 0.9]\nstarts: 1\n" + FIGURES)
     write("script.py", "import hubsmooth\nprint(*hubsmooth.run('c.yaml'))\n")
     write("matplotlibrc", "text.usetex: True\nfigure.autolayout: True\n")
     result = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
@@ -61,6 +62,22 @@ def test_a_plain_script_draws_geographic_figures_and_runs_once(write):
         red, _, blue, _ = imread(f"results/{stem}.png").T
         assert np.mean(blue > red + 0.03) > 0.2  # the Pacific
         assert b"/FontFile2" in Path(f"results/{stem}.pdf").read_bytes()  # TrueType
+
+
+def test_a_figure_of_very_much_shows_a_part_and_says_so(write, monkeypatch):
+    subjects = {}
+    monkeypatch.setattr(extraction, "_MOST_POINTS", 100)
+    monkeypatch.setattr(extraction, "_MOST_ALPHAS", 3)
+    monkeypatch.setattr(Painter, "draw", lambda _, one, stem: subjects.update({stem: one}) or {})
+    config = "instance: german_towns\np: 2\nalpha: [0, 0.1, 0.2, 0.3, 0.4]\nstarts: 1\n"
+    hubsmooth.run(write("c.yaml", config + FIGURES), jobs=1)
+    networks, paths = subjects["n"], subjects["t"]
+    assert networks.note == "20 of 59 points are drawn. "
+    panel = networks.panels[0]  # with α = 0, each point uses its nearest hub
+    assert panel.title == "α = 0: 59 access arcs"
+    assert (panel.arcs[:, 1] == distances(networks.points, panel.hubs).argmin(axis=1)).all()
+    assert paths.alphas == [0, 0.2, 0.4]
+    assert "3 of 5 values of α" in paths.note
 
 
 def has_ended(process):

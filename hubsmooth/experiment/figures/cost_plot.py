@@ -8,6 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from hubsmooth.experiment.figures import units
 from hubsmooth.experiment.figures.subjects import Costs
 from hubsmooth.report import drawing, palette
 
@@ -15,13 +16,12 @@ _SIZE = 5.6, 3.5  # inches, like the next two
 _BELOW, _ABOVE, _DIGIT = 0.52, 0.12, 0.09
 _IN_LEGEND = 6  # values of α; more get a colour bar
 _MARKED = 40  # values of p; more are not marked one by one
-_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def draw(costs: Costs) -> Figure:
     figure = Figure(_SIZE)
     axes = figure.add_axes((0, 0, 1, 1))
-    power = _power(costs.rows[:, 2].max())
+    power = units.power_for(costs.rows[:, 2].max(), plain_below=1e6)
     rows = costs.rows[np.lexsort(costs.rows.T[1::-1])] / (1, 1, 10.0**power)
     alphas, firsts = np.unique(rows[:, 0], return_index=True)
     curves = np.split(rows[:, 1:], firsts[1:])
@@ -36,19 +36,13 @@ def draw(costs: Costs) -> Figure:
         axes.plot(*published.T, "x", color="black", ms=7, mew=0.8, label="published")
     if len(costs.published) or not many:
         axes.legend(frameon=False, loc="best")
-    scale = f"10{str(power).translate(_SUPERSCRIPT)}" * bool(power)
-    unit = " ".join(filter(None, [scale, "flow × km" * costs.geographic]))
-    axes.set(xlabel="number of hubs, p", ylabel=f"cost ({unit})" if unit else "cost")
+    axes.set_xlabel("number of hubs, p")
+    axes.set_ylabel(units.label("cost", power, "flow × km" * costs.geographic))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(color="0.92")
     axes.set_axisbelow(True)
     _fit(axes, right=0.95 if many else 0.15)
     return figure
-
-
-def _power(largest: float) -> int:
-    """Of ten, in steps of three, that leaves the costs few digits."""
-    return 3 * math.floor(math.log10(largest) / 3) if largest and not 0.01 < largest < 1e6 else 0
 
 
 def _add_shaded(figure: Figure, axes: Axes, alphas: np.ndarray, curves: list[np.ndarray]) -> None:

@@ -1,4 +1,4 @@
-"""From an experiment's rows to the subject of each kind of figure."""
+"""From an experiment's rows to the subject of each kind of figure, of a bounded size."""
 
 from collections.abc import Callable, Sequence
 
@@ -10,6 +10,10 @@ from hubsmooth.experiment.statistics import Row, follow_hubs
 from hubsmooth.model.instance import Instance
 from hubsmooth.report.plan import Plan
 
+_MOST_POINTS = 40_000  # in all the panels of a figure together
+_MOST_ALPHAS = 101  # along a hub's path
+_PATH_PANELS = 5
+
 
 def _costs(experiment: Experiment, rows: Sequence[Row]) -> Costs:
     own = [(row.solution.rates.alpha, row.solution.p, row.solution.cost) for row in rows]
@@ -18,26 +22,38 @@ def _costs(experiment: Experiment, rows: Sequence[Row]) -> Costs:
 
 
 def _networks(experiment: Experiment, rows: Sequence[Row]) -> Networks:
+    instance = experiment.instance
+    shown, note = _sample(instance, _MOST_POINTS // len(rows))
     panels, several_p = [], len({row.solution.p for row in rows}) > 1
     for case, solution in zip(experiment.cases, (row.solution for row in rows), strict=True):
         plan = Plan(case.instance, case.model, solution.hubs, solution.assignment, jobs=1)
-        arcs, transferred = np.argwhere(plan.routing.allocated), plan.routing.transferred
+        allocated, transferred = plan.routing.allocated, plan.routing.transferred
         links = np.argwhere(np.triu(transferred + transferred.T, 1))
         which = f"p = {solution.p}, " * several_p + f"α = {solution.rates.alpha:g}"
-        panels.append(Panel(f"{which}: {len(arcs):,} access arcs", solution.hubs, arcs, links))
-    instance = experiment.instance
-    return Networks(instance.points, _active(instance), panels, instance.geographic)
+        title = f"{which}: {allocated.sum():,} access arcs"
+        panels.append(Panel(title, solution.hubs, np.argwhere(allocated[shown]), links))
+    return Networks(instance.points[shown], panels, instance.geographic, note)
 
 
 def _trajectories(experiment: Experiment, rows: Sequence[Row]) -> Paths:
     instance, paths = experiment.instance, follow_hubs(experiment.instance, rows)
-    moves = paths.alphas, paths.places, paths.displacements
-    return Paths(instance.points, _active(instance), *moves, instance.geographic)
+    shown, note = _sample(instance, _MOST_POINTS // _PATH_PANELS)
+    steps = np.linspace(0, len(rows) - 1, min(len(rows), _MOST_ALPHAS)).round().astype(int)
+    if len(steps) < len(rows):
+        note += f"{len(steps)} of {len(rows):,} values of α are drawn. "
+    moves = [paths.alphas[step] for step in steps], paths.places[steps], paths.displacements
+    return Paths(instance.points[shown], *moves, instance.geographic, note)
 
 
-def _active(instance: Instance) -> np.ndarray:
+def _sample(instance: Instance, most: int) -> tuple[np.ndarray, str]:
+    """The points that have flow, or `most` of them and a note that says so."""
     flows = instance.flows
-    return np.asarray(instance.weights if flows is None else flows.sum(0) + flows.sum(1)) > 0
+    totals = instance.weights if flows is None else flows.sum(0) + flows.sum(1)
+    active = np.flatnonzero(np.asarray(totals))
+    if len(active) <= most:
+        return active, ""
+    chosen = np.random.default_rng(0).choice(active, most, replace=False)
+    return chosen, f"{most:,} of {len(active):,} points are drawn. "
 
 
 KINDS: dict[str, Callable[[Experiment, Sequence[Row]], Subject]] = {

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from hubsmooth.experiment.figures import units
 from hubsmooth.experiment.figures.subjects import Paths
 from hubsmooth.report import drawing, palette
 from hubsmooth.report.atlas import backdrop
@@ -21,14 +22,14 @@ _Box = tuple[float, float, float, float]
 
 
 def draw(paths: Paths) -> Figure:
-    chart = fit(paths.points[paths.active], paths.places.reshape(-1, 2), paths.geographic)
+    chart = fit(paths.points, paths.places.reshape(-1, 2), paths.geographic)
     height, whole, boxes = _layout(chart.shape, below=0.85)
     figure = Figure((_WIDTH, height))
     overview = drawing.add_axes(figure, *whole)
     _add_paths(overview, chart, paths, 3.5)
     if not paths.geographic:
-        overview.set_xlabel("x")
-        overview.set_ylabel("y", labelpad=0)
+        overview.set_xlabel(units.label("x", _power(paths)))
+        overview.set_ylabel(units.label("y", _power(paths)), labelpad=0)
     colours = palette.colours(paths.places.shape[1])
     for hub, place in enumerate(chart.place(paths.places[0])):
         number, colour = str(hub + 1), colours[hub]
@@ -45,7 +46,7 @@ def draw(paths: Paths) -> Figure:
         Line2D([], [], marker=".", lw=1, color="k", label="values of α between"),
         Line2D([], [], ls="", marker="s", color="k", label=last),
     ]
-    drawing.add_key(figure, key, backdrop.caption(chart))
+    drawing.add_key(figure, key, paths.note + backdrop.caption(chart))
     return figure
 
 
@@ -61,16 +62,28 @@ def _layout(shape: float, below: float) -> tuple[float, _Box, list[_Box]]:
     side = 1.35
     lefts = [_WIDTH - _EDGE - 2 * side - _TICKS, _WIDTH - _EDGE - side]
     boxes = [(x, y, side, side) for y in (below + side + _TITLE, below) for x in lefts]
-    whole = _TICKS + _EDGE, below, lefts[0] - 2 * _TICKS - _EDGE / 2, 2 * side + _TITLE
+    whole = _TICKS + _EDGE, below, lefts[0] - 2 * _TICKS - 1.3 * _EDGE, 2 * side + _TITLE
     return below + whole[3] + 0.32, whole, boxes
+
+
+def _power(paths: Paths) -> int:
+    return units.power_for(np.ptp(paths.points, axis=0).max() / 10, plain_below=1e3)
+
+
+def _set_ticks(axes: Axes, chart: Chart, unit: float) -> None:
+    """Fewer along the bottom where they need many digits."""
+    digits = 2 + np.log10(max(np.abs(chart.view[:, 0]).max() / min(chart.size[0], 10 * unit), 1))
+    counts = drawing.inches(axes) * (min(2.7, 9 / digits), 3.4)
+    for axis, count in zip((axes.xaxis, axes.yaxis), counts, strict=True):
+        axis.set_major_locator(MaxNLocator(max(round(count), 2), steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(lambda value, _: f"{value / unit:z.10g}".replace("-", "−"))
 
 
 def _add_paths(axes: Axes, chart: Chart, paths: Paths, marker: float) -> None:
     drawing.set_up_map(axes, chart, backdrop.layers(chart), ticks=True)
     if not paths.geographic:
-        for axis, inches in zip((axes.xaxis, axes.yaxis), drawing.inches(axes), strict=True):
-            axis.set_major_locator(MaxNLocator(round(2.7 * inches), steps=[1, 2, 5, 10]))
-    dots = chart.place(paths.points[paths.active])
+        _set_ticks(axes, chart, 10.0 ** _power(paths))
+    dots = chart.place(paths.points)
     size = np.clip(55 / np.sqrt(len(dots)), 0.8, 4)
     axes.plot(*dots.T, "o", ms=size, mew=0, color="0.7", rasterized=len(dots) > 2000)
     colours = palette.colours(paths.places.shape[1])

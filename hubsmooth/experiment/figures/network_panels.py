@@ -16,17 +16,18 @@ from hubsmooth.report.atlas.framing import fit
 _WIDTH = 7.0  # inches, like the rest: a page's text width
 _GAP, _TITLE, _KEY = 0.1, 0.26, 0.42
 _ARC, _HUB = "#56A0D3", "#D55E00"
-_MANY = 2000  # points; a PDF holds more as a picture
+_MANY = 2000  # arcs; a PDF holds more as a picture
 
 
 def draw(networks: Networks) -> Figure:
-    panels, points = networks.panels, networks.points[networks.active]
+    panels, points = networks.panels, networks.points
     chart = fit(points, np.vstack([panel.hubs for panel in panels]), networks.geographic)
     layers, dots = backdrop.layers(chart), chart.place(points)
     across = max(1, math.ceil(math.sqrt(len(panels) * min(1, 0.9 * chart.shape + 0.1))))
     down = math.ceil(len(panels) / across)
     width = (_WIDTH - _GAP) / across - _GAP
-    height, below = width * chart.shape, _KEY + 0.12 * networks.geographic
+    caption = networks.note + backdrop.caption(chart)
+    height, below = width * chart.shape, _KEY + 0.12 * bool(caption)
     figure = Figure((_WIDTH, down * (height + _TITLE) + below))
     letters = max(len(panel.title) for panel in panels)
     for number, panel in enumerate(panels):
@@ -34,7 +35,7 @@ def draw(networks: Networks) -> Figure:
         corner = _GAP + column * (width + _GAP), below + (down - 1 - row) * (height + _TITLE)
         axes = drawing.add_axes(figure, *corner, width, height)
         drawing.set_up_map(axes, chart, layers, ticks=False)
-        _add_network(axes, chart, networks.points, dots, panel)
+        _add_network(axes, chart, points, dots, panel)
         axes.set_title(panel.title, fontsize=min(9, 125 * width / letters), y=1, pad=4)
     key = [
         Line2D([], [], ls="", marker="o", ms=3, color="0.2", label="point"),
@@ -42,14 +43,14 @@ def draw(networks: Networks) -> Figure:
         Line2D([], [], color=_ARC, lw=0.8, label="access arc"),
         Line2D([], [], color="black", label="hub-to-hub link in use"),
     ]
-    drawing.add_key(figure, key, backdrop.caption(chart))
+    drawing.add_key(figure, key, caption)
     return figure
 
 
 def _add_network(
     axes: Axes, chart: Chart, points: np.ndarray, dots: np.ndarray, panel: Panel
 ) -> None:
-    area, many = min(6, 600 / len(dots)), len(dots) > _MANY
+    area, many = min(6, 600 / len(dots)), len(panel.arcs) > _MANY
     arcs, _ = chart.routes(points[panel.arcs[:, 0]], panel.hubs[panel.arcs[:, 1]])
     drawing.add_like_lines(axes, arcs, color=_ARC, lw=max(area / 12, 0.05), rasterized=many)
     axes.plot(*dots.T, "o", ms=max(area**0.5, 0.5), mew=0, color="0.2", rasterized=many)

@@ -61,8 +61,8 @@ def _set_up(scratch: Path) -> Callable[[Subject], dict[str, bytes]]:
     from hubsmooth.experiment.figures import cost_plot, hub_paths, network_panels
     from hubsmooth.report import drawing
 
-    # Journals ask for TrueType fonts. The rest would undo the layout, or need TeX.
-    rcParams.update({"pdf.fonttype": 42, "text.usetex": False, "savefig.bbox": "standard"})
+    # Journals ask for TrueType fonts. The rest would undo the layout.
+    rcParams.update({"pdf.fonttype": 42, "savefig.bbox": "standard"})
     rcParams.update({"figure.autolayout": False, "figure.constrained_layout.use": False})
     rcParams["agg.path.chunksize"] = 2000  # or a path of many arcs is too much for the renderer
     with contextlib.suppress(OSError):

@@ -20,18 +20,18 @@ class Panel(NamedTuple):
 
 class Networks(NamedTuple):
     points: np.ndarray
-    active: np.ndarray  # whether each point has flow
     panels: list[Panel]
     geographic: bool
+    note: str  # what is left out
 
 
 class Paths(NamedTuple):
     points: np.ndarray
-    active: np.ndarray
     alphas: list[float]
     places: np.ndarray  # [alpha, hub, coordinate]
     displacements: np.ndarray  # [hub], in per cent of σ
     geographic: bool
+    note: str
 
 
 Subject = Costs | Networks | Paths
