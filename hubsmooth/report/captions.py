@@ -19,6 +19,7 @@ _BUSIEST = 20  # points that are named on a crowded map
 _LONGEST, _SHORT, _IN_KEY = 30, 12, 42  # letters of a name: on a map, a crowded one, and its key
 _INK_SPACING = 1 / 250  # of the map's width
 _MOST_MARKS = 20_000
+_SITE_RADIUS = 3  # typographic points
 
 
 def add(axes: Axes, plan: Plan, scene: Scene, hub_radius: float, radii: np.ndarray) -> None:
@@ -51,7 +52,11 @@ def add(axes: Axes, plan: Plan, scene: Scene, hub_radius: float, radii: np.ndarr
         np.vstack([scene.hubs, scene.points[named]]),
         np.r_[np.full(len(hubs), hub_radius), radii[named]],
     )
-    dots = Marks(scene.points[active], radii[active] * (0.3 if scene.crowded else 1))
+    sites = scene.spare_sites[:_MOST_MARKS]
+    dots = Marks(
+        np.vstack([scene.points[active], sites]),
+        np.r_[radii[active] * (0.3 if scene.crowded else 1), np.full(len(sites), _SITE_RADIUS)],
+    )
     axes.add_artist(Lettering(labels, scene.chart.frame, solid, dots, _ink(scene)))
 
 

@@ -15,6 +15,7 @@ from hubsmooth.report.scene import Scene, lay_out
 
 _WIDEST, _TALLEST = 12.0, 8.5  # inches, of the map itself
 _LEFT, _RIGHT, _ABOVE = 0.8, 0.4, 0.45
+_CAPTION = 5.0  # the narrowest map that has it on one line
 
 
 def draw(plan: Plan, scene: Scene, figure: Figure | None = None) -> Figure:
@@ -31,7 +32,9 @@ def draw(plan: Plan, scene: Scene, figure: Figure | None = None) -> Figure:
 def plot(plan: Plan, axes: Axes | None = None) -> Axes:
     """On `axes` alone, or on a new figure of pyplot's."""
     if axes is not None:
-        return _paint(axes, plan, lay_out(plan))
+        scene = lay_out(plan)
+        key.make_room(axes, key.entries(plan, scene))
+        return _paint(axes, plan, scene)
     from matplotlib import pyplot
 
     return draw(plan, lay_out(plan), pyplot.figure()).axes[0]
@@ -40,9 +43,13 @@ def plot(plan: Plan, axes: Axes | None = None) -> Axes:
 def _paint(axes: Axes, plan: Plan, scene: Scene) -> Axes:
     drawing.set_up_map(axes, scene.chart, scene.layers, ticks=True)
     if isinstance(scene.chart, EarthChart):
-        axes.set_xlabel(backdrop.caption(scene.chart), loc="right", fontsize=6.5, color="0.4")
+        caption = backdrop.caption(scene.chart)
+        if min(drawing.inches(axes) / (1, scene.chart.shape)) < _CAPTION:
+            caption = caption.replace(". ", ".\n")
+        axes.set_xlabel(caption, loc="right", fontsize=6.5, color="0.4")
     else:
         axes.set(xlabel="x", ylabel="y")
+        axes.ticklabel_format(scilimits=(-4, 7))
     colours = to_rgba_array(palette.colours(len(scene.hubs)))
     diameters = scene.diameters(scene.active)
     _add_flows(axes, scene, colours)
@@ -64,7 +71,7 @@ def _add_flows(axes: Axes, scene: Scene, colours: np.ndarray) -> None:
         shade *= (0.6, 0.6, 0.6, 1)
     drawing.add_lines(axes, arcs.lines, colors=shade, lw=scene.widths(arcs.flow), zorder=2)
     style = {"color": palette.INK, "zorder": 4.2 if scene.crowded else 3}
-    alpha = np.clip(4 / np.sqrt(len(links.hub) + 1), 0.25, 0.65)
+    alpha = np.clip(4 / np.sqrt(len(links.hub) + 1), 0.1, 0.65)
     drawing.add_lines(axes, links.lines, lw=scene.widths(links.flow), alpha=alpha, **style)
 
 

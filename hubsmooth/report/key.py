@@ -12,7 +12,8 @@ from hubsmooth.report.plan import Plan
 from hubsmooth.report.scene import Scene
 
 MARKERS = {False: "s", True: "D"}  # of a hub, by whether it is fixed
-_SAMPLE, _LETTER, _ROW, _GAP = 0.55, 0.063, 0.175, 0.55  # inches
+_SAMPLE, _LETTER, _ROW, _GAP = 0.55, 0.063, 0.175, 0.62  # inches
+_MARGIN = 0.35  # that subplots have below them anyway
 
 
 def entries(plan: Plan, scene: Scene) -> list[Line2D]:
@@ -41,6 +42,15 @@ def height(key: list[Line2D], width: float) -> float:
     return _GAP + _ROW * math.ceil(len(key) / _columns(key, width)) + 0.15
 
 
+def make_room(axes: Axes, key: list[Line2D]) -> None:
+    """Take it from the axes, as a colour bar would, unless a layout engine sees to that."""
+    if not axes.figure.figure.get_layout_engine():
+        (width, tall), box = drawing.inches(axes), axes.get_position(original=True)
+        share = min((height(key, width) - _MARGIN) / tall, 0.5)
+        axes.set_position(box.shrunk(1, 1 - share).anchored("N", box))
+        axes.set_in_layout(True)
+
+
 def add(axes: Axes, key: list[Line2D]) -> None:
     face = Typeface(str(entry.get_label()) for entry in key)
     legend = axes.legend(
@@ -49,7 +59,7 @@ def add(axes: Axes, key: list[Line2D]) -> None:
         ncols=_columns(key, drawing.inches(axes)[0]),
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        borderaxespad=4,
+        borderaxespad=4.6,
         frameon=False,
         fontsize=8,
     )

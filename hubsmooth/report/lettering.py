@@ -17,6 +17,8 @@ from matplotlib.text import Annotation
 _SIDES = np.array([(1, 1), (1, 0), (-1, 1), (-1, 0), (1, -1), (-1, -1), (0, 1), (0, -1)])
 _CLEARANCE = 1.5
 _DISTANCE_COST = 5  # for each point farther off, in square points of covered ink
+_CROSSING_COST = 1e4  # of a pointer through a label: only if there is no other way
+_POINTER_STEPS = 12  # places along a pointer that are kept clear of labels
 _DOT_COST = 12  # as a multiple of the dot's area
 
 
@@ -90,6 +92,7 @@ class _Room:
         self._frame, self._bounds, self._costly = frame, bounds, costly
         reach = solid.sizes[:, None]
         self._taken = np.stack([solid.places - reach, solid.places + reach], axis=1)
+        self._marks = len(self._taken)  # the rest are labels and their pointers
 
     def take(self, anchor: np.ndarray, size: np.ndarray, label: Label) -> np.ndarray | None:
         """The free box beside `anchor` that covers least, if there is one."""
@@ -98,21 +101,30 @@ class _Room:
         gap = label.radius + _CLEARANCE + 0.1 + distance
         centre = anchor + side * (gap[:, None] + size / 2)
         low, high = centre - size / 2 - _CLEARANCE, centre + size / 2 + _CLEARANCE
+        reach = low.min(axis=0, keepdims=True), high.max(axis=0, keepdims=True)
         free = ((low > self._bounds[0]) & (high < self._bounds[1])).all(axis=1)
         for x, y in ((low, low), (low, high), (high, low), (high, high)):
             free &= self._frame.contains_points(np.column_stack([x[:, 0], y[:, 1]]))
         free &= ~_overlap(low, high, self._taken[:, 0], self._taken[:, 1]).any(axis=1)
         if not free.any():
             return None
+        pointers = np.linspace(anchor, np.clip(anchor, low, high), _POINTER_STEPS, axis=1)
+        along, written = pointers.reshape(-1, 2), self._taken[self._marks :]
+        written = written[_overlap(*reach, written[:, 0], written[:, 1])[0]].swapaxes(0, 1)
+        crossing = _overlap(along, along, *written).any(axis=1).reshape(len(side), -1).any(axis=1)
         places, costs = self._costly
-        near = ((places > low.min(axis=0)) & (places < high.max(axis=0))).all(axis=1)
+        near = _overlap(*reach, places, places)[0]
         covered = _overlap(low, high, places[near], places[near]) @ costs[near]
+        covered += _CROSSING_COST * crossing * (distance > 0)
         cost = covered + _DISTANCE_COST * distance * size[1] / 10 + np.arange(len(side)) / 10
         best = np.where(free, cost, np.inf).argmin()
         box = np.array([low[best] + _CLEARANCE, high[best] - _CLEARANCE])
-        self._taken = np.vstack([self._taken, [box]])
+        pointer = pointers[best, :, None].repeat(2, axis=1)[: _POINTER_STEPS * bool(distance[best])]
+        self._taken = np.vstack([self._taken, [box], pointer])
         return box
 
 
 def _overlap(low: np.ndarray, high: np.ndarray, lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
-    return np.all((low[:, None] < highs) & (high[:, None] > lows), axis=2)
+    """[one of the first boxes, one of the second]."""
+    across, up = ((low[:, [n]] < highs[:, n]) & (high[:, [n]] > lows[:, n]) for n in (0, 1))
+    return across & up

@@ -3,12 +3,13 @@ import warnings
 
 import numpy as np
 import pytest
+from matplotlib import rc_context
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from hubsmooth import InputWarning, Instance
 from hubsmooth.model.options import Model, Places
-from hubsmooth.report import flow_map
+from hubsmooth.report import drawing, flow_map
 from hubsmooth.report.plan import Plan
 from hubsmooth.report.scene import lay_out
 from tests.helpers import on_globe
@@ -78,3 +79,17 @@ def test_letters_that_no_font_has_get_one_warning():
         axes = drawn(Plan(instance, Model(1), np.array([[0.5, 0.4]])), (4, 4))
     assert len(caught) == 1
     assert "b□" in labels(axes)
+
+
+def test_the_key_fits_on_a_figure_of_the_usual_size():
+    axes = drawn(plan_in("country"), (6.4, 4.8))
+    assert axes.figure.bbox.count_contains(axes.get_tightbbox().corners()) == 4
+
+
+@pytest.mark.parametrize("make", [Instance, on_globe])
+def test_the_file_needs_no_tex_whatever_the_settings(make, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    instance = make([[0, 0], [3, 1]])
+    plan = Plan(instance, Model(1), instance.points[:1])
+    with rc_context({"text.usetex": True}):
+        assert drawing.file_bytes(flow_map.draw(plan, lay_out(plan)), "png").startswith(b"\x89PNG")
