@@ -2,7 +2,7 @@
 
 import contextlib
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 
 class InputError(ValueError):
@@ -29,6 +29,16 @@ def quoted(value: object) -> str:
     """A user's value, fit for a message of one short line."""
     text = str(value)
     return repr(text if len(text) <= 40 else text[:40] + "…")
+
+
+def listed(values: Sequence[object], room: int = 140) -> str:
+    """As many of them as fit in `room` letters, and how many more there are."""
+    shown: list[str] = []
+    for value in values:
+        if shown and len(", ".join([*shown, quoted(value)])) > room:
+            return f"{', '.join(shown)} and {len(values) - len(shown):,} more"
+        shown.append(quoted(value))
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def line_error(path: object, line: int, cause: str) -> InputError:

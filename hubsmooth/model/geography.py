@@ -29,7 +29,8 @@ def _proj(longitude: float, latitude: float) -> Any:
     return pyproj.Proj(proj="aeqd", lon_0=longitude, lat_0=latitude, ellps="WGS84", units="km")
 
 
-def fit_projection(lon_lat: Floats, source: str = "") -> AzimuthalEquidistant:
+def fit_projection(lon_lat: Floats) -> AzimuthalEquidistant:
+    lon_lat = lon_lat[:: 1 + len(lon_lat) // 20_000]  # a sample shows the region
     # Directions in space know nothing of the 180th meridian.
     lon, lat = np.radians(lon_lat).T
     space = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])

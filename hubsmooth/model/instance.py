@@ -14,6 +14,7 @@ from scipy import sparse
 
 from hubsmooth.errors import InputError
 from hubsmooth.model import checks, scalars
+from hubsmooth.model.source import Source
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -55,6 +56,7 @@ class Instance:
     projection: Projection | None
     defaults: Defaults
     files: tuple[Path, ...]  # those that it was read from, which no result may replace
+    source: Source | None  # the sheets and columns that it was read from
 
     def __init__(
         self,
@@ -69,6 +71,7 @@ class Instance:
         projection: Projection | None = None,
         defaults: Defaults | None = None,
         files: Sequence[Path] = (),
+        source: Source | None = None,
     ) -> None:
         coordinates = checks.points(points)
         m = len(coordinates)
@@ -85,6 +88,7 @@ class Instance:
             "projection": projection,
             "defaults": defaults or Defaults(),
             "files": tuple(files),
+            "source": source,
         }
         for key, value in fields.items():
             object.__setattr__(self, key, value)
@@ -99,6 +103,13 @@ class Instance:
     def geographic(self) -> bool:
         """Whether points are (longitude, latitude) in degrees, and distances are in km."""
         return self.projection is not None
+
+    @property
+    def total_flow(self) -> float:
+        if self.weights is not None:
+            return float(np.sum(self.weights[1:] * np.cumsum(self.weights)[:-1]))
+        assert self.flows is not None
+        return float(self.flows.data.sum())
 
     def id_of(self, point: int) -> str:
         """The point's id, else its name, else its position counted from 1."""
