@@ -5,6 +5,9 @@ MAX_HUBS = 500
 MAX_POINTS_TIMES_HUBS = 30_000_000
 MAX_LISTED_FLOWS = 25_000_000
 MAX_FILE_BYTES = 256 * 2**20
+MAX_CELLS = 80_000_000  # of text or a DataFrame
+MAX_SHEET_CELLS = 20_000_000
+MAX_COLUMNS = 20_000
 MAX_MAGNITUDE = 1e50  # of a coordinate, flow, weight or factor: their products must stay finite
 MIN_MAGNITUDE = 1e-50  # of the points' extent and the largest flow or weight, lest they vanish
 

@@ -1,113 +1,133 @@
-"""A table of flows: a list of origin, destination and flow, or a square matrix."""
-
-from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
+"""A table of flows: telling a list from a matrix."""
 
 import numpy as np
-from scipy import sparse
 
-from hubsmooth.errors import warn
-from hubsmooth.instances.labels import Labels, best_labels
-from hubsmooth.instances.matrix import find_matrix, read_matrix
-from hubsmooth.instances.points import with_coordinate_header
-from hubsmooth.tabular import columns
-from hubsmooth.tabular.numerals import DecimalMark, is_number
-from hubsmooth.tabular.sheets import choose_table, read_content
-from hubsmooth.tabular.table import Row, Table
-
-
-def _spellings(names: str) -> list[set[str]]:
-    """By preference: a column of ids before one of names."""
-    return [{name + end for name in names.split()} for end in ("id", "code", "", "name", "city")]
-
-
-_ORIGINS = _spellings("origin orig from source src o start origem origen origine von")
-_DESTINATIONS = _spellings("destination dest to target dst d end sink destino nach")
-_FLOWS = (
-    {"flow", "flows", "fluxo", "flujo"},
-    {"volume", "amount", "quantity", "qty", "weight", "w", "demand", "shipments", "trips", "count"}
-    | {"value", "tons", "tonnes", "passengers", "units", "load", "traffic", "menge"},
-)
+from hubsmooth.errors import InputError, warn
+from hubsmooth.instances import flow_list, vocabulary
+from hubsmooth.instances.draft import Flows
+from hubsmooth.instances.keys import Keys
+from hubsmooth.instances.matrix import read_matrix
+from hubsmooth.instances.matrix_layout import find_matrix, find_other_size
+from hubsmooth.instances.points import coordinate_header
+from hubsmooth.instances.roles import ENDS, FLOW_ROLES, Named, Roles, has_headings, only
+from hubsmooth.instances.sheets import Sheets, sheet_option
+from hubsmooth.instances.unknown import unknown_ids
+from hubsmooth.model.options import Reading
+from hubsmooth.tabular import headers
+from hubsmooth.tabular.cells import Cells
+from hubsmooth.tabular.numerals import is_number
+from hubsmooth.tabular.spelling import words
+from hubsmooth.tabular.table import Table
 
 
-def read_flows(
-    path: Path, labels: Sequence[Labels], m: int, decimal: DecimalMark | None
-) -> sparse.coo_array:
-    """Flows between `m` points, which may go by any one of `labels`."""
-
-    def has_flows(sheet: Table) -> object:
-        # A sheet of very few points has the shape of their matrix.
-        return _with_header(sheet) or (
-            not with_coordinate_header(sheet) and find_matrix(sheet, labels, m)
-        )
-
-    table = choose_table(read_content(path), path, has_flows)
-    if listed := _with_header(table) or _headerless_list(table, labels, m):
-        flows = _read_list(listed, labels, m, decimal)
+def read_flows(sheets: Sheets, reading: Reading, keys: Keys) -> Flows:
+    named = only(reading.columns or {}, FLOW_ROLES)
+    table = _choose_sheet(sheets, reading.flows_sheet, named, keys)
+    if (index := flow_list.list_header(table, named)) is not None:
+        roles: Roles | None = Roles(headers.below(table, index), named)
     else:
-        flows = read_matrix(table, labels, m, decimal)
-    if not flows.data.any():
-        raise (listed or table).error_throughout("all flows are zero")
+        roles = _list_without_known_headings(headers.untitled(table), named, keys)
+    if roles:
+        table, flows = roles.table, flow_list.read_list(roles, keys, reading)
+    elif layout := find_matrix(table, keys) or (
+        reading.skip_unknown and find_other_size(table, keys)
+    ):
+        flows = read_matrix(layout, keys, reading)
+    else:
+        raise _neither(headers.untitled(table), keys)
+    if not flows.matrix.data.any():
+        skipped = ", once those with an unknown end are skipped" if flows.part.skipped else ""
+        raise table.error_throughout(f"all flows are zero{skipped}")
     return flows
 
 
-def _with_header(table: Table) -> Table | None:
-    found = table.with_header(set().union(*_ORIGINS), set().union(*_DESTINATIONS))
-    if found and found.header:
-        # A matrix of points named O and D, or with "from" and "to" above its labels, is no list.
-        headings, first = found.header.cells, {row.text(0) for row in found.rows}
-        if len(headings) > 3 and first.issuperset(headings[1:]):
-            return None
-    return found
+def _choose_sheet(sheets: Sheets, wanted: str | None, named: Named, keys: Keys) -> Table:
+    def has_flows(sheet: Table) -> bool:
+        if has_headings(sheet, flow_list.list_header(sheet, named), named):
+            return True
+        # A sheet of very few points has the shape of their matrix.
+        return coordinate_header(sheet, {}) is None and find_matrix(sheet, keys) is not None
+
+    def is_other(sheet: Table) -> bool:
+        parts = set(words(sheet.sheet or ""))
+        other = parts & vocabulary.MEASURE_WORDS - {"year", "month", "day"}
+        return bool(other) and not parts & vocabulary.AMOUNT_WORDS
+
+    suitable = sheets.suitable(wanted, "--flows-sheet", has_flows)
+    if len(suitable) > 1 and is_other(suitable[0]):
+        likeliest = min(suitable, key=is_other)
+        raise InputError(
+            f"{sheets.name}: the flows could be on the sheets {sheets.titles(suitable)}; "
+            f"give {sheet_option('--flows-sheet', likeliest)} or the like"
+        )
+    return sheets.first_of(suitable, "--flows-sheet")
 
 
-def _headerless_list(table: Table, labels: Sequence[Labels], m: int) -> Table | None:
-    """Three columns, taken in the usual order, unless they make a matrix."""
-    table = table.untitled()
-    first = table.rows[0]
-    if any(len(row.cells) != 3 for row in table.rows) or "" in first.cells:
+def _list_without_known_headings(table: Table, named: Named, keys: Keys) -> Roles | None:
+    """Columns by position: those named, or else two or three in the usual order."""
+    first, width = table.row(0), int(table.widths[0])
+    usual = width in (2, 3) and (table.widths == width).all() and "" not in first.cells
+    if not named and not usual:
         return None
-    headed = not is_number(first.cells[2])
-    ends = [row.text(column) for row in table.rows[headed:] for column in (0, 1)]
-    known = best_labels(labels, ends)
-    found = [known.find(end) is not None for end in ends]
-    if find_matrix(table, labels, m):
-        if m == 3 and not headed and len(table.rows) == 3 and all(found):
-            raise table.error(first, "this could be a list or a matrix; add a header or labels")
-        if headed or not all(found):
+    bare = Roles(headers.unheaded(table), named)
+    positions = dict(zip(FLOW_ROLES, range(width), strict=False)) if usual else {}
+    guesses = {} if named.keys() & set(ENDS) else positions
+    columns = guesses | bare.named
+    ends = [k for end in ENDS if (k := columns.get(end)) is not None]
+    headed = len(table) > 1 and _is_header(table, ends, columns.get("flow"), keys)
+    if not named:
+        known = keys.find(table[int(headed) : 1000].block(ends)) >= 0
+        if find_matrix(table, keys):
+            if len(keys) == len(table) == width == 3 and not headed and known.all():
+                raise table.error(
+                    first,
+                    "this could be a list or a matrix; add a header or labels, "
+                    f"or for a list {bare.advice(positions)}",
+                )
+            if headed or not known.all() or width == 2:
+                return None
+        if known.mean() <= 0.5:
             return None
-    if sum(found) <= len(found) / 2:
-        return None
-    if headed:
-        warn(f"{table.source}: unknown headings, taken as origin, destination and flow")
-    header = Row(0, ["origin", "destination", "flow"])
-    return replace(table, rows=table.rows[headed:], header=header)
+    roles = Roles(headers.below(table, 0), named) if headed else bare
+    roles.chosen = {**guesses, **roles.named}
+    if headed and guesses:
+        taken = " and ".join([", ".join(list(guesses)[:-1]), list(guesses)[-1]])
+        warn(
+            f"{table.source}: unknown headings {roles.titles(guesses.values())}, taken as {taken}; "
+            f"{roles.advice({k: v for k, v in guesses.items() if k not in named})} to confirm it"
+        )
+    return roles
 
 
-def _read_list(
-    table: Table, labels: Sequence[Labels], m: int, decimal: DecimalMark | None
-) -> sparse.coo_array:
-    ends = {"origin": table.column(*_ORIGINS), "destination": table.column(*_DESTINATIONS)}
-    texts = {end: [row.text(column or 0) for row in table.rows] for end, column in ends.items()}
-    known = best_labels(labels, texts["origin"] + texts["destination"])
-    points = np.empty((2, len(table.rows)), np.int64)
-    for i, row in enumerate(table.rows):
-        for side, end in enumerate(ends):
-            if (point := known.find(texts[end][i])) is None:
-                raise table.error(row, f"the {end} {known.fault(texts[end][i])}")
-            points[side, i] = point
-    amounts = columns.read_amounts(table, {_flow_column(table): "the flow"}, decimal)
-    return sparse.coo_array((amounts[:, 0], (points[0], points[1])), (m, m))
+def _is_header(table: Table, ends: list[int], flow: int | None, keys: Keys) -> bool:
+    first = table.row(0)
+    if flow is not None and first.at(flow) and not is_number(first.at(flow)):
+        return True
+    labels = Cells.of(first.at(column) for column in ends)
+    if not ends or any(map(is_number, labels.tolist())) or (keys.find(labels) >= 0).any():
+        return False
+    # Two unknown ids may still be data: beside an amount, or if they come again.
+    return flow is None and bool((labels.places_in(table[1:].block(ends)) < 0).all())
 
 
-def _flow_column(table: Table) -> int:
-    assert table.header is not None
-    if (column := table.column(*_FLOWS)) is not None:
-        return column
-    ends = table.columns(set().union(*_ORIGINS, *_DESTINATIONS))
-    others = [column for column in range(len(table.header.cells)) if column not in ends]
-    if len(others) != 1:
-        raise table.error(table.header, "no column is headed flow")
-    warn(f"{table.source}: column {table.header.text(others[0])!r} is taken as the flow")
-    return others[0]
+def _neither(table: Table, keys: Keys) -> InputError:
+    m, width = len(keys), int(table.widths[-1])
+    shape = (
+        f"wrong shape: {len(table):,} rows of {width:,} cells, labels included; "
+        f"expected a {m:,} × {m:,} matrix"
+    )
+    if layout := find_other_size(table, keys):
+        labels = layout.labels()
+        key = keys.best(labels)
+        if (key.find(labels) < 0).any():
+            return table.error(0, shape + unknown_ids(key, labels))
+        return table.error(0, f"{shape}; with --skip-unknown, points that it lacks have no flow")
+    if len(table) > 1 and width > 1 and (table.widths[1:] <= table.widths[0]).all():
+        headed = not any(map(is_number, table.row(0).cells[:2]))
+        headed = headed and not (keys.find(Cells.of(table.row(0).filled)) >= 0).any()
+        roles = Roles(headers.below(table, 0) if headed else headers.unheaded(table), {})
+        shares = [flow_list.share_known(roles.table, k, keys) for k in roles.columns[:50]]
+        square = abs(len(table) - width) <= 1 and all(map(is_number, table.row(-1).cells))
+        if headed or (np.count_nonzero(np.array(shares) > 0.5) > 1 and not square):
+            return flow_list.unknown_headings(roles, keys)
+    return table.error(0, f"{shape}, or columns headed origin, destination and flow")

@@ -7,13 +7,16 @@ from typing import Any, NamedTuple
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError, about, line_error, warn
-from hubsmooth.instances.points import read_places, with_coordinate_header
+from hubsmooth.instances.axes import pairs_in
+from hubsmooth.instances.doubts import warn_if_swapped
+from hubsmooth.instances.places import read_coordinates, table_of_places
 from hubsmooth.model import checks
 from hubsmooth.model.geography import angle_fault
 from hubsmooth.model.instance import Floats, Instance
 from hubsmooth.model.options import Model, Rates, Reading
 from hubsmooth.model.outcome import RESULT_FORMAT
-from hubsmooth.tabular.sheets import choose_table, read_content
+from hubsmooth.tabular.document import open_document
+from hubsmooth.tabular.frames import is_frame
 
 
 class SavedHubs(NamedTuple):
@@ -24,17 +27,27 @@ class SavedHubs(NamedTuple):
 
 def read_hubs(given: Any, instance: Instance, reading: Reading) -> SavedHubs:
     """From a file, or from coordinates."""
-    if not isinstance(given, str | os.PathLike):
-        return SavedHubs(checked_hubs(given, instance), {})
-    path, decimal = Path(given), reading.decimal
-    content = read_content(path)
-    if isinstance(content, str) and (path.suffix == ".json" or content.lstrip()[0] == "{"):
-        return _read_solution(content, path, instance)
-    places = read_places(choose_table(content, path, with_coordinate_header), decimal)
-    if places.geographic and not instance.projection:
-        raise InputError(f"{path}: has lat and lon, but the points of {instance.name} have x and y")
-    with about(path):
-        return SavedHubs(checked_hubs(places.coordinates, instance), {})
+    if not isinstance(given, str | os.PathLike) and not _is_labelled_frame(given):
+        source, hubs = "hubs", checked_hubs(given, instance)
+    else:
+        document = open_document(given, "hubs")
+        source, text, path = document.name, document.text, document.path
+        is_json = path and text and (path.suffix == ".json" or text.lstrip()[0] == "{")
+        if path and is_json and not document.is_geojson:
+            return _read_solution(text, path, instance)
+        _, pair, places = read_coordinates(table_of_places(document), reading, instance)
+        if pair.geographic and not instance.geographic:
+            cause = f"has lat and lon, but the points of {instance.name} have x and y"
+            raise InputError(f"{source}: {cause}")
+        with about(source):
+            hubs = checked_hubs(places, instance)
+    warn_if_swapped(source, hubs, instance)
+    return SavedHubs(hubs, {})
+
+
+def _is_labelled_frame(given: Any) -> bool:
+    """Any other DataFrame is two columns of coordinates, as an array is."""
+    return is_frame(given) and bool(pairs_in(list(map(str, given.columns))) or given.shape[1] != 2)
 
 
 def checked_hubs(hubs: Any, instance: Instance) -> Floats:

@@ -1,77 +1,157 @@
-"""From a catalogue name or a path to an `Instance`."""
+"""From a catalogue name, a path or a DataFrame to an `Instance`."""
 
 import difflib
 import os
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from scipy import sparse
 
-from hubsmooth.errors import InputError, about
-from hubsmooth.instances import catalogue, orlib, tsplib
+from hubsmooth import limits
+from hubsmooth.errors import InputError, about, warn
+from hubsmooth.instances import catalogue, orlib, points, roles, shipments, tsplib
+from hubsmooth.instances.draft import Draft, Flows
 from hubsmooth.instances.flows import read_flows
-from hubsmooth.instances.labels import Labels
-from hubsmooth.instances.points import read_points, with_coordinate_header
+from hubsmooth.instances.keys import Keys
+from hubsmooth.instances.labels import labels_of
+from hubsmooth.instances.sheets import Sheets
 from hubsmooth.model.geography import fit_projection
-from hubsmooth.model.instance import Defaults, Instance
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Reading
-from hubsmooth.tabular.numerals import DecimalMark
-from hubsmooth.tabular.sheets import choose_table, read_content
+from hubsmooth.tabular.delimited import read_delimited
+from hubsmooth.tabular.document import Document, open_document
+
+_FlowReader = Callable[[Keys], Flows] | None
 
 
-def load(name_or_path: Any, reading: Reading) -> Instance:
-    flows, decimal = reading.flows, reading.decimal
-    entry = catalogue.entries().get(name_or_path) if isinstance(name_or_path, str) else None
-    path = entry.require() if entry else _existing(Path(name_or_path))
-    instance = _read(path, None if entry else decimal, weighted=flows is None)
-    instance = _changed(instance, files=[Path(one).absolute() for one in (path, flows) if one])
+def load(given: Any, reading: Reading) -> Instance:
+    named = roles.checked(reading.columns)
+    entry = catalogue.entries().get(given) if isinstance(given, str) else None
+    document = open_document(entry.require() if entry else _existing(given), "points")
+    sheets = Sheets(document)
+    flows = _flow_sheets(reading, sheets)
+    reader = partial(read_flows, flows, reading) if flows else None
+    own = replace(reading, decimal=None) if entry else reading
+    if draft := _benchmark(
+        document, named if flows is None else _less(named, roles.FLOW_ROLES), own
+    ):
+        if entry and entry.name == "ap200":
+            draft = _as_in_dissertation(draft)
+        draft = _with_flows(draft, reader)
+    else:
+        draft = _from_table(sheets, own, reader)
     if entry:
-        entry.verify(path)  # after reading, whose messages say more about a damaged file
-        instance = _changed(instance, name=entry.name)
-        if entry.name == "ap200":
-            instance = _as_in_dissertation(instance)
-    if flows is None:
-        return instance
-    labels = [Labels(labels) for labels in (instance.ids, instance.names) if labels]
-    labels = labels or [Labels([instance.id_of(point) for point in range(len(instance))])]
-    matrix = read_flows(Path(flows), labels, len(instance), decimal)
-    with about(flows):
-        return _changed(instance, flows=matrix, weights=None)
+        entry.verify(entry.require())  # after reading, whose messages say more about damage
+    for one in dict.fromkeys([sheets, flows or sheets]):
+        one.warn_of_the_rest()
+    return _instance(draft, document, (flows or sheets).document, entry.name if entry else None)
 
 
-def _existing(path: Path) -> Path:
-    if not os.path.lexists(path):
+def _existing(given: Any) -> Any:
+    if isinstance(given, str | os.PathLike) and not os.path.lexists(path := Path(given)):
         close = difflib.get_close_matches(path.name.lower(), catalogue.entries(), 1)
         hint = f"did you mean {close[0]}?" if close else "see `hubsmooth data list`"
         raise InputError(f"{path}: no such file, and not a catalogue name; {hint}")
-    return path
+    return given
 
 
-def _read(path: Path, decimal: DecimalMark | None, weighted: bool) -> Instance:
-    content = read_content(path)
-    if isinstance(content, str) and tsplib.is_tsplib(content, path):
-        points = tsplib.read_tsplib(content, path)
-    elif isinstance(content, str) and orlib.is_orlib(content):
-        return orlib.read_orlib(content, path)
-    else:
-        points = read_points(choose_table(content, path, with_coordinate_header), decimal, weighted)
-    projection = fit_projection(points.coordinates, str(path)) if points.geographic else None
-    with about(path):
-        return Instance(
-            points.coordinates,
-            weights=points.weights,
-            ids=points.ids,
-            names=points.names,
-            name=path.stem,
-            projection=projection,
-        )
+def _flow_sheets(reading: Reading, points: Sheets) -> Sheets | None:
+    """With a sheet but no file, the flows are in the workbook of the points."""
+    if reading.flows is None:
+        return None if reading.flows_sheet is None else points
+    if isinstance(reading.flows, str | os.PathLike) and Path(reading.flows) == points.document.path:
+        return points
+    return Sheets(open_document(reading.flows, "flows"))
 
 
-def _as_in_dissertation(ap: Instance) -> Instance:
+def _less(named: roles.Named, others: Collection[str]) -> dict[str, str]:
+    return roles.only(named, named.keys() - set(others))
+
+
+def _benchmark(document: Document, named: roles.Named, reading: Reading) -> Draft | None:
+    text, path = document.text, document.path
+    if not text or path is None:
+        return None
+    is_tsplib = tsplib.is_tsplib(text, path)
+    if not is_tsplib and not orlib.is_orlib(text):
+        orlib.refuse_bare_matrices(text, path)
+        return None
+    if reading.sheet is not None:
+        raise InputError(f"{path}: not a workbook, so --sheet does not apply")
+    if spare := _less(named, ["weight"] if is_tsplib else []):
+        raise InputError(f"{path}: has no columns, so --columns {next(iter(spare))} does not apply")
+    if is_tsplib:
+        return tsplib.read_tsplib(text, path, named.get("weight"))
+    return orlib.read_orlib(text, path)
+
+
+def _as_in_dissertation(ap: Draft) -> Draft:
     """Chapter 4 drops the flows from a point to itself, and has χ = δ = 1."""
-    flows = sparse.triu(ap.flows, 1) + sparse.tril(ap.flows, -1)
-    return _changed(ap, flows=flows, defaults=Defaults())
+    return replace(ap, flows=sparse.triu(ap.flows, 1) + sparse.tril(ap.flows, -1), defaults=None)
 
 
-def _changed(instance: Instance, **changes: Any) -> Instance:
-    return Instance(**{**vars(instance), **changes})
+def _with_flows(draft: Draft, reader: _FlowReader) -> Draft:
+    if reader is None:
+        return draft
+    if draft.weights is not None:
+        warn(f"{draft.source.points.file}: the weights are ignored, because flows are given")
+    count = len(draft.coordinates)
+    flows = reader(Keys(np.ones(count, bool), labels_of(count, draft.ids)))
+    source = draft.source._replace(flows=flows.part)
+    return replace(draft, source=source, flows=flows.matrix, weights=None)
+
+
+def _from_table(sheets: Sheets, reading: Reading, reader: _FlowReader) -> Draft:
+    named = _less(reading.columns or {}, roles.FLOW_ROLES if reader else ())
+    _refuse_long_text(sheets.document, named)
+    table = sheets.choose(
+        lambda one: roles.has_headings(one, points.coordinate_header(one, named), named),
+        reading.sheet,
+        "--sheet",
+    )
+    found = points.point_roles(table, named)
+    ways = shipments.find_ends(found)
+    if ways and reader:
+        raise InputError(
+            f"{table.source}: has both ends in each row, so it takes no other flows; for one "
+            f"end alone, {found.advice(next(iter(ways[0].values())).roles())}"
+        )
+    for role in _less(named, (*roles.END_ROLES, *roles.FLOW_ROLES) if ways else roles.POINT_ROLES):
+        kind = "both ends in each row" if ways else "points, and flows need --flows FILE"
+        raise InputError(f"{table.source}: --columns {role} does not apply: the table has {kind}")
+    if ways:
+        return shipments.read_shipments(found, ways, reading)
+    return points.read_points(found, reading, reader)
+
+
+def _refuse_long_text(document: Document, named: roles.Named) -> None:
+    """Before all of it is split. Blank lines are allowed for, and shipments may be many more."""
+    if (lines := document.text.count("\n")) > 3 * limits.MAX_POINTS and not document.is_geojson:
+        head = read_delimited(document.text, document.name, head_only=True)
+        if not len(head) or not shipments.find_ends(points.point_roles(head[:-1] or head, named)):
+            limit = f"the limit of {limits.MAX_POINTS:,} points"
+            raise InputError(f"{document.name}: {lines:,} rows are past {limit}")
+
+
+def _instance(draft: Draft, document: Document, flows: Document, name: str | None) -> Instance:
+    if name is None and (path := document.path):
+        path = path.with_suffix("") if path.suffix.lower() == ".gz" else path
+        name = path.name if draft.source.points.layout == orlib.LAYOUT else path.stem
+    with about(" with ".join(dict.fromkeys([document.name, flows.name]))):
+        return Instance(
+            draft.coordinates,
+            draft.flows,
+            weights=draft.weights,
+            ids=draft.ids,
+            names=draft.names,
+            name=name or "instance",
+            distance_unit=draft.distance_unit,
+            projection=fit_projection(draft.coordinates) if draft.geographic else None,
+            defaults=draft.defaults,
+            files=list(dict.fromkeys(one.path.absolute() for one in (document, flows) if one.path)),
+            source=draft.source,
+        )

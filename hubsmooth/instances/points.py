@@ -1,149 +1,153 @@
 """A table of points: coordinates, and perhaps ids, names and weights."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
 from hubsmooth import limits
-from hubsmooth.errors import InputError, quoted, warn
+from hubsmooth.errors import InputError, listed, warn
+from hubsmooth.instances import amounts, coordinates, doubts, geometry, identity
+from hubsmooth.instances.axes import Pair, pairs_in
+from hubsmooth.instances.draft import Draft, Flows
+from hubsmooth.instances.keys import Keys
 from hubsmooth.instances.labels import has_total
+from hubsmooth.instances.roles import AXIS_ROLES, END_ROLES, Named, Roles, header_index
 from hubsmooth.model.geography import angle_fault
 from hubsmooth.model.instance import Floats
-from hubsmooth.tabular import columns
-from hubsmooth.tabular.numerals import DecimalMark, is_number
-from hubsmooth.tabular.table import Row, Table
+from hubsmooth.model.options import DecimalMark, Reading
+from hubsmooth.model.source import Source
+from hubsmooth.tabular import columns, headers
+from hubsmooth.tabular.cells import Mask
+from hubsmooth.tabular.numerals import is_number
+from hubsmooth.tabular.table import Table
 
 
-def _spellings(*names: str) -> set[str]:
-    forms = "{} {}coord {}coordinate coord{} {}pos pos{} point{} {}km {}m {}deg {}degrees {}dd"
-    return {form.format(name) for name in names for form in [*forms.split(), "decimal{}"]}
+def coordinate_header(table: Table, named: Named) -> int | None:
+    """The index of the row that heads coordinates."""
+
+    def usual(cells: list[str]) -> bool:
+        return any(not pair.stem for pair in pairs_in(cells))
+
+    index = 0 if table.form == "GeoJSON" else header_index(table, named, usual, pairs_in)
+    if index is None:
+        first = headers.first_wide_row(table)
+        shaped = len(table) > first + 1 and geometry.geometry_columns(table[first + 1 :])
+        return first if shaped and not geometry.geometry_columns(table[[first]]) else None
+    return index
 
 
-_X, _Y = _spellings("x", "easting", "east"), _spellings("y", "northing", "north")
-_LAT = _spellings("lat", "latitude", "latitud", "latitudine", "breite", "breitengrad")
-_LON = _spellings(
-    "lon", "lng", "long", "longitude", "longitud", "longitudine", "lange", "langengrad"
-)
-_OTHER_IDS = [{"nodeid", "pointid", "cityid", "siteid", "locationid"}, {"code"}, {"key"}, {"node"}]
-_NAMES = (
-    {"name", "nome", "nom", "nombre"},
-    {"cityname"},
-    {"city", "cidade", "ciudad", "stadt", "ville"},
-    *({word} for word in ("town", "label", "location", "place", "site")),
-)
-_WEIGHTS = ({"weight", "weights"}, {"wt", "w"}, {"peso", "poids", "gewicht"}, {"demand"})
-_LIKE_WEIGHTS = {"population", "pop", "volume", "mass", "size", "inhabitants"}
+def point_roles(table: Table, named: Named, has_option: bool = True) -> Roles:
+    """With the header found, or with none if the first row holds coordinates."""
+    if (index := coordinate_header(table, named)) is not None:
+        numeric = any(0 in pair[:2] for pair in pairs_in(headers.headings_at(table, index)))
+        return Roles(headers.below(table, index, numeric), named, has_option)
+    index = headers.first_wide_row(table)
+    roles = Roles(headers.unheaded(table[index:]), named, has_option)
+    axes = [k for role, k in roles.named.items() if role in (*AXIS_ROLES, *END_ROLES)]
+    first = [table.row(index).at(k or 0) for k in axes] or table.row(index).cells
+    if any(map(headers.is_value, first)) or geometry.geometry_columns(table[[index]]):
+        return roles
+    return (
+        Roles(headers.below(table, index), named, has_option) if len(table) > index + 1 else roles
+    )
 
 
-@dataclass(frozen=True, eq=False)
-class Points:
-    coordinates: Floats
-    geographic: bool  # if so, the coordinates are (longitude, latitude)
-    ids: list[str] | None = None
-    names: list[str] | None = None
-    weights: Floats | None = None
+def read_points(
+    roles: Roles, reading: Reading, read_flows: Callable[[Keys], Flows] | None
+) -> Draft:
+    pair, located, values = read_coordinates(roles, reading.decimal, reading.skip_unknown)
+    if not pair.geographic and not roles.named.keys() & set(AXIS_ROLES):
+        doubts.warn_of_degrees(roles, {"": pair}, values)
+    doubts.warn_of_zeros(roles.table[located], values, pair.geographic)
+    identity.guess_labels(roles)
+    flows = weights = None
+    if read_flows:
+        amounts.ignore_weights(roles)
+        flows = read_flows(Keys.of_table(roles, located))
+    else:
+        weights = amounts.read_weights(roles, located, reading.decimal)
+    ids, names = identity.read_labels(roles, flows.key if flows else None, located, values)
+    source = Source(roles.part("table"), flows.part if flows else None)
+    return Draft(source, values, pair.geographic, ids, names, weights, flows and flows.matrix)
 
 
-def with_coordinate_header(table: Table) -> Table | None:
-    return table.with_header(_LAT, _LON) or table.with_header(_X, _Y)
-
-
-def read_points(table: Table, decimal: DecimalMark | None, weighted: bool) -> Points:
-    """Weights are only read if `weighted`."""
-    table = with_coordinate_header(table) or _headerless(table)
-    coordinates, geographic = _coordinates(table, decimal)
-    return Points(coordinates, geographic, *_labels(table), _weights(table, decimal, weighted))
-
-
-def read_places(table: Table, decimal: DecimalMark | None) -> Points:
-    """Coordinates alone."""
-    return Points(*_coordinates(with_coordinate_header(table) or _headerless(table), decimal))
-
-
-def _headerless(table: Table) -> Table:
-    """Rows of `x y` or `label x y`. Three numbers could also be x, y and a weight."""
-    table = table.untitled()
-    first = table.rows[0]
-    width, labels = len(first.cells), [row.text(0) for row in table.rows]
-    counted = any(labels == [str(n + start) for n in range(len(labels))] for start in (0, 1))
-    labelled = width == 3 and (counted or not is_number(first.cells[0]))
-    if (width == 2 or labelled) and all(map(is_number, first.cells[-2:])):
-        return table.below(-1, Row(0, ["id", "x", "y"][-width:]))  # type: ignore[arg-type]
-    found = ", ".join(quoted(first.text(column)) for column in range(min(width, 6)))
-    raise table.error(first, f"expected a header with columns x and y, or lat and lon; got {found}")
-
-
-def _coordinates(table: Table, decimal: DecimalMark | None) -> tuple[Floats, bool]:
-    if len(table.rows) > limits.MAX_POINTS:
+def read_coordinates(
+    roles: Roles, decimal: DecimalMark | None, skip: bool | None, degrees: bool | None = None
+) -> tuple[Pair, Mask, Floats]:
+    """The columns, the rows that have coordinates, and those. `degrees` is the unit of bare WKT."""
+    table, guessed = roles.table, not roles.named.keys() & set(AXIS_ROLES)
+    if len(table) > limits.MAX_POINTS:
         raise InputError(f"{table.source}: past the limit of {limits.MAX_POINTS:,} points")
-    last = table.rows[-1]
-    if has_total(last.cells):
-        raise table.error(last, "this looks like a row of totals, not a point; remove or rename it")
-    lon, lat = table.column(_LON), table.column(_LAT)
-    if lon is None or lat is None:
-        x, y = table.column(_X), table.column(_Y)
-        assert x is not None and y is not None
-        return columns.read_numbers(table, {x: "x", y: "y"}, decimal), False
-    if table.columns(_X) and table.columns(_Y):
-        warn(f"{table.source}: has x and y as well as lat and lon; lat and lon are used")
-    longitude = columns.read_angles(table, lon, "longitude", "EW")
-    lon_lat = np.column_stack([longitude, columns.read_angles(table, lat, "latitude", "NS")])
-    if fault := angle_fault(lon_lat):
-        raise table.error(table.rows[fault[0]], fault[1])
-    return lon_lat, True
+    pair = coordinates.choose_pair(roles) or _by_position(roles)
+    if has_total(table.row(-1).cells):
+        raise table.error(-1, "this looks like a row of totals, not a point; remove or rename it")
+    located = coordinates.located(roles, [pair], skip)
+    if not located.all():
+        warn(
+            f"{table.source}: skipped {np.count_nonzero(~located):,} point(s) without "
+            f"coordinates, from row {table.lines[located.argmin()]}"
+        )
+    values = coordinates.read_pair(roles, pair, located, decimal)
+    if guessed and pair.east == pair.north and geometry.stated_as_degrees(table, pair.east) is None:
+        pair = (
+            _geometry_by_values(roles, pair, values)
+            if degrees is None
+            else pair._replace(geographic=degrees)
+        )
+    coordinates.check_angles(roles, pair, located, values)
+    if guessed:
+        doubts.warn_of_modifiers(roles, pair, values)
+    return pair, located, values
 
 
-def _labels(table: Table) -> tuple[list[str] | None, list[str] | None]:
-    """Ids and names. Without ids, names stand in for them and must be unique too."""
-    name, key = table.column(*_NAMES), table.column({"id"})
-    if key is None:
-        key = table.column(*_OTHER_IDS)
-        if name is not None and key is not None and not _distinct(table, key):
-            key = None  # such as a country code
-    if key is None and name is None:
-        key = _unheralded_labels(table)
-    if (unique := name if key is None else key) is not None:
-        _check_unique(table, unique, "name" if key is None else "id")
-    return _texts(table, key), _texts(table, name)
+def _geometry_by_values(roles: Roles, pair: Pair, values: Floats) -> Pair:
+    """WKT has no unit. What fits on the globe is as a rule in degrees."""
+    planar = pair._replace(geographic=False)
+    if angle_fault(values):
+        del roles.chosen["lat"], roles.chosen["lon"]
+        roles.chosen |= planar.roles()
+        return planar
+    if not doubts.look_like_degrees(values):
+        warn(
+            f"{roles.table.source}: {roles.titles(pair[:1])} is taken as degrees; "
+            f"{roles.advice(pair.roles())} or for a plane {roles.advice(planar.roles())}"
+        )
+    return pair
 
 
-def _unheralded_labels(table: Table) -> int | None:
-    """The first column, under whatever heading, if it can tell the points apart."""
-    known: Collection[str] = _LIKE_WEIGHTS.union(_X, _Y, _LAT, _LON, *_WEIGHTS)
-    return 0 if 0 not in table.columns(known) and _distinct(table, 0) else None
+def _by_position(roles: Roles) -> Pair:
+    """Rows of `x y` or `label x y`. Three numbers could also be x, y and a weight."""
+    table, free, first = roles.table, roles.unused(), roles.table.row(0)
+    if not table.header.filled and all(is_number(first.at(k)) for k in free[-2:]):
+        labelled = len(free) == 3 and (not is_number(first.at(free[0])) or _counts(table, free[0]))
+        if len(free) == 2 or labelled:
+            pair = Pair(free[-2], free[-1], False)
+            roles.chosen = ({"id": free[0]} if labelled else {}) | roles.chosen | pair.roles()
+            return pair
+    shown = table.header if table.header.filled else first
+    cause = "expected a header with columns x and y, or lat and lon"
+    raise table.error(shown, f"{cause}; got {listed(shown.cells)}{_suggestion(roles)}")
 
 
-def _texts(table: Table, column: int | None) -> list[str] | None:
-    return None if column is None else [row.text(column) for row in table.rows]
+def _counts(table: Table, column: int) -> bool:
+    labels = table.block([column])
+    return labels[0] in ("0", "1") and bool((np.diff(labels.floats()) == 1).all())
 
 
-def _distinct(table: Table, column: int) -> bool:
-    return len({row.text(column) for row in table.rows} - {""}) == len(table.rows)
-
-
-def _check_unique(table: Table, column: int, kind: str) -> None:
-    seen: dict[str, int] = {}
-    for row in table.rows:
-        label = row.text(column)
-        if not label:
-            raise table.error(row, f"the {kind} is missing")
-        if (first := seen.setdefault(label, row.line)) != row.line:
-            hint = "; names serve as ids unless there is an id column" if kind == "name" else ""
-            raise table.error(row, f"{kind} {quoted(label)} is repeated from row {first}{hint}")
-
-
-def _weights(table: Table, decimal: DecimalMark | None, weighted: bool) -> Floats | None:
-    column = table.column(*_WEIGHTS)
-    if column is None:
-        if weighted and table.header and (unused := table.columns(_LIKE_WEIGHTS)):
-            title = quoted(table.header.text(unused[0]))
-            warn(f"{table.source}: column {title} is ignored; name it weight to use it")
-        return None
-    if not weighted:
-        warn(f"{table.source}: the weights are ignored, because flows are given")
-        return None
-    weights = columns.read_amounts(table, {column: "weight"}, decimal)[:, 0]
-    if np.count_nonzero(weights) < 2:
-        raise table.error_throughout("all flows are zero: it takes two weights above 0")
-    return weights
+def _suggestion(roles: Roles) -> str:
+    """The two neighbouring columns of numbers that have the most fractions."""
+    sample = roles.table[:100]
+    numeric = [k for k in roles.unused()[:100] if columns.look_like_values(sample, k)]
+    if len(numeric) < 2:
+        return "; it has no two columns of numbers"
+    fractions = {k: sample.block([k]).matching("[.,°]").sum() for k in numeric}
+    a, b = max(
+        pairwise(numeric),
+        key=lambda two: sum(map(fractions.__getitem__, two)),
+    )
+    values = np.column_stack([sample.block([k]).floats() for k in (a, b)])
+    for pair, lon_lat in ((Pair(b, a, True), values[:, ::-1]), (Pair(a, b, True), values)):
+        if np.isfinite(values).all() and doubts.look_like_degrees(lon_lat):
+            return f"; if they are these, {roles.advice(pair.roles())}"
+    return f"; if they are these, {roles.advice(Pair(a, b, False).roles())}"

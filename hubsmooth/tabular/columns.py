@@ -1,122 +1,137 @@
-"""Columns of numbers. The file as a whole shows whether `1,234` is about one or over a thousand."""
+"""Columns of numbers. Arrow parses the plain ones; the others go through `numerals`."""
 
-import functools
-import re
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
 from hubsmooth import limits
-from hubsmooth.errors import quoted, warn
+from hubsmooth.errors import InputError, quoted, warn
 from hubsmooth.model.instance import Floats
 from hubsmooth.tabular import numerals
+from hubsmooth.tabular.cells import MERGED_NUMBER, UNCOMPUTED_NUMBER, Cells, Mask
+from hubsmooth.tabular.headers import is_value
+from hubsmooth.tabular.marks import DASHES, decimal_mark
 from hubsmooth.tabular.numerals import DecimalMark
-from hubsmooth.tabular.table import Row, Table
+from hubsmooth.tabular.sheet_xml import cell_name
+from hubsmooth.tabular.table import Table
 
-_ZERO = ("", "-", "–", "—")  # in a matrix
-_SETTLE = "say which with --decimal (config key: decimal)"
+_DOUBTS = {
+    MERGED_NUMBER: "is merged with others; its number counts once in each of their rows",
+    UNCOMPUTED_NUMBER: "has a formula that may never have been computed, and counts as 0; "
+    "recalculate the workbook and save it",
+}
 
 
-def read_numbers(
-    table: Table, labels: dict[int, str], decimal: DecimalMark | None, blank_is_zero: bool = False
-) -> Floats:
-    """[row, column] for the columns in `labels`, which also names them in messages."""
-    values = np.empty((len(table.rows), len(labels)))
-    elsewhere = functools.cache(lambda: _mark_of_file(table))
-    for k, (column, label) in enumerate(labels.items()):
-        mark = decimal or _mark_shown(table, column) or _mark_assumed(table, column, elsewhere)
-        for i, row in enumerate(table.rows):
-            cell = row.at(column)
-            value = numerals.parse(cell, mark) if isinstance(cell, str) else cell
-            if value is None and numerals.is_number(cell):
-                cause = f"{label} is {quoted(cell)}, but the column has a decimal {mark}"
-                raise table.error(row, cause)
-            zero = blank_is_zero and cell in _ZERO
-            values[i, k] = 0.0 if zero else _checked(table, row, column, label, value)
-    return values
+def read_numbers(table: Table, column: int, label: str, decimal: DecimalMark | None) -> Floats:
+    parts = _numbers(table, {column: label}, decimal, ())
+    return np.concatenate([values[:, 0] for _, values in parts])
 
 
 def read_amounts(
-    table: Table, labels: dict[int, str], decimal: DecimalMark | None, blank_is_zero: bool = False
-) -> Floats:
-    """Flows or weights: numbers that are not negative."""
-    values = read_numbers(table, labels, decimal, blank_is_zero)
-    for i, k in np.argwhere(values < 0)[:1]:
-        raise table.error(
-            table.rows[i], f"{list(labels.values())[k]} is negative: {values[i, k]:g}"
-        )
-    return values
+    table: Table, labels: Mapping[int, str], decimal: DecimalMark | None, blank_is_zero: bool
+) -> Iterator[Floats]:
+    """Numbers that are not negative, as [row, column] for one run of rows after another.
+
+    `labels` has the columns, and their names for messages.
+    """
+    for part, values in _numbers(table, labels, decimal, ("", *DASHES) if blank_is_zero else ()):
+        if values.min() < 0:
+            row, k = np.argwhere(values < 0)[0]
+            raise part.error(row, f"{list(labels.values())[k]} is negative: {values[row, k]:g}")
+        yield values
 
 
 def read_angles(table: Table, column: int, label: str, sides: str) -> Floats:
-    values = np.empty(len(table.rows))
-    for i, row in enumerate(table.rows):
-        cell = row.at(column)
-        value = numerals.angle(cell, sides) if isinstance(cell, str) else cell
-        values[i] = _checked(table, row, column, label, value)
+    """Degrees. No angle is large enough for a thousands separator."""
+    _warn_of_doubts(table, [column])
+    cells = table.block([column])
+    values = cells.floats()
+    if (unread := ~(np.abs(values) < 1000)).any():
+        swapped = cells.where(unread).with_marks_swapped().floats()
+        values[unread] = np.where(np.abs(swapped) < 1000, swapped, np.nan)
+    if (bad := _complete(values, cells, lambda cell: numerals.angle(cell, sides))) is not None:
+        raise fault(table, bad, label, cells[bad], values[bad])
     return values
 
 
-def _checked(table: Table, row: Row, column: int, label: str, value: float | None) -> float:
-    cell = row.at(column)
-    if cell == "":
-        raise table.error(row, f"{label} is missing{_hint(row)}")
-    if value is None:
-        raise table.error(row, f"{label} is {quoted(cell)}, not a finite number{_hint(row)}")
-    if not abs(value) <= limits.MAX_MAGNITUDE:
-        raise table.error(row, f"{label} is {quoted(cell)}, beyond {limits.MAX_MAGNITUDE:g}")
-    return value
+def look_like_numbers(table: Table, column: int) -> bool:
+    return _mostly(numerals.is_number, table, column)
 
 
-def _hint(row: Row) -> str:
-    if any(map(numerals.is_number, row.cells)):
-        return ""
-    return "; remove the row if it holds units or a note"
+def look_like_values(table: Table, column: int) -> bool:
+    """Numbers or angles."""
+    return _mostly(is_value, table, column)
 
 
-def _punctuated(table: Table, column: int) -> Sequence[tuple[Row, str]]:
-    cells = ((row, row.at(column)) for row in table.rows)
-    return [(row, c) for row, c in cells if isinstance(c, str) and ("." in c or "," in c)]
+def _mostly(test: Callable[[str], bool], table: Table, column: int) -> bool:
+    """Whether most of the first cells that hold anything pass the test."""
+    for part in table.parts(1):
+        cells = part.block([column])
+        if sample := cells.take(np.flatnonzero(cells.filled)[:100]).tolist():
+            return sum(map(test, sample)) > len(sample) / 2
+    return False
 
 
-def _mark_shown(table: Table, column: int) -> DecimalMark | None:
-    """The mark of the first number in the column that can be read only one way."""
-    for _, cell in _punctuated(table, column):
-        by_point, by_comma = numerals.parse(cell, "point"), numerals.parse(cell, "comma")
-        if (by_point is None) != (by_comma is None):
-            return "point" if by_comma is None else "comma"
-    return None
+def _numbers(
+    table: Table, labels: Mapping[int, str], decimal: DecimalMark | None, zeros: tuple[str, ...]
+) -> Iterator[tuple[Table, Floats]]:
+    columns = list(labels)
+    mark = decimal or decimal_mark(table, columns)
+    _warn_of_doubts(table, columns)
+
+    def parse(cell: str) -> float | None:
+        return 0.0 if cell in zeros else numerals.parse(cell, mark)
+
+    for part in table.parts(len(columns)):
+        cells = part.block(columns)
+        values = (cells.with_marks_swapped() if mark == "comma" else cells).floats()
+        if mark == "comma" and (typed := ~cells.is_text).any():
+            values[typed] = cells.where(typed).floats()
+        if (bad := _complete(values, cells, parse)) is not None:
+            row, k = divmod(bad, len(columns))
+            raise fault(part, row, labels[columns[k]], cells[bad], values[bad], mark)
+        yield part, values.reshape(len(part), -1)
 
 
-def _mark_of_file(table: Table) -> DecimalMark | None:
-    """The mark on which all columns of nothing but numbers agree."""
-    marks = {
-        _mark_shown(table, column)
-        for column in range(len(table.rows[0].cells))
-        if all(row.at(column) in _ZERO or numerals.is_number(row.at(column)) for row in table.rows)
-    } - {None}
-    return marks.pop() if len(marks) == 1 else None
+def _complete(values: Floats, cells: Cells, parse: Callable[[str], float | None]) -> int | None:
+    """Parse what is NaN so far. Returns the first cell that is no number, or too large a one."""
+    if (unread := np.isnan(values)).any():
+        texts, which = cells.where(unread).distinct()
+        parsed = np.full(len(texts), np.nan)
+        for k, text in enumerate(texts.tolist()):
+            if (value := parse(text)) is None:
+                break
+            parsed[k] = value
+        values[unread] = parsed[which]
+    sound: Mask = np.abs(values) <= limits.MAX_MAGNITUDE
+    return None if sound.all() else int(sound.argmin())
 
 
-def _mark_assumed(
-    table: Table, column: int, elsewhere: Callable[[], DecimalMark | None]
-) -> DecimalMark:
-    """For a column of numbers like `1,234` or `1.234`: other columns, else the separator."""
-    doubtful = [(row, cell) for row, cell in _punctuated(table, column) if numerals.is_number(cell)]
-    if not doubtful:
-        return "point"
-    if shown := elsewhere():
-        return shown
-    row, cell = next((pair for pair in doubtful if "," in pair[1]), doubtful[0])
-    doubt = f"{quoted(cell)} may have a decimal mark or a thousands separator"
-    if "," not in cell and table.separator != ";":
-        whole = any(re.fullmatch(r"[1-9]\d{0,2}", other.text(column)) for other in table.rows)
-        if whole and table.separator != ",":
-            warn(f"{table.source}, row {row.line}: {doubt}; taken as decimal; {_SETTLE}")
-        return "point"
-    if "," not in cell or table.separator not in (",", ";"):
-        raise table.error(row, f"{doubt}; {_SETTLE}")
-    mark: DecimalMark = "comma" if table.separator == ";" else "point"
-    value = numerals.parse(cell, mark)
-    warn(f"{table.source}, row {row.line}: {doubt}; taken as {value:g}; {_SETTLE}")
-    return mark
+def fault(
+    table: Table,
+    row: int,
+    label: str,
+    cell: str,
+    value: float = math.nan,
+    mark: DecimalMark | None = None,
+) -> InputError:
+    if not math.isnan(value):
+        return table.error(row, f"{label} is {quoted(cell)}, beyond {limits.MAX_MAGNITUDE:g}")
+    if mark and numerals.is_number(cell):
+        return table.error(row, f"{label} is {quoted(cell)}, but the column has a decimal {mark}")
+    cause = f"is {quoted(cell)}, not a finite number" if cell else "is missing"
+    if cell.casefold() != "nan" and not any(map(numerals.is_number, table.row(row).cells)):
+        cause += "; remove the row if it holds units or a note"
+    return table.error(row, f"{label} {cause}")
+
+
+def _warn_of_doubts(table: Table, columns: list[int]) -> None:
+    if table.form == "xlsx":
+        kinds = table.block(columns).kinds
+        for kind, doubt in _DOUBTS.items():
+            if len(found := np.flatnonzero(kinds == kind)):
+                row, k = divmod(int(found[0]), len(columns))
+                name = cell_name(int(table.lines[row]), table.number_of(columns[k]))
+                more = f" ({len(found):,} such cells)" if len(found) > 1 else ""
+                warn(f"{table.place(row)}: cell {name} {doubt}{more}")

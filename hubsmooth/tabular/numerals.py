@@ -8,7 +8,7 @@ from hubsmooth import limits
 from hubsmooth.errors import line_error, quoted
 from hubsmooth.model.options import DecimalMark as DecimalMark
 
-_PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 # Groups of three digits, or India's groups of two before the last three.
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}([, '’])(?:(?:\d{3}\1)*|(?:\d\d\1)+)\d{3}(?:\.\d*)?", re.ASCII
@@ -25,7 +25,7 @@ _ANGLE = re.compile(
 
 def plain(text: str) -> float | None:
     """A number as programs write it. Unlike `float`, this takes no NaN, infinity or `1_0`."""
-    return float(text) if _PLAIN.fullmatch(text) else None
+    return float(text) if PLAIN.fullmatch(text) else None
 
 
 def parse(text: str, mark: DecimalMark) -> float | None:
@@ -46,8 +46,8 @@ def parse(text: str, mark: DecimalMark) -> float | None:
     return plain(text)
 
 
-def is_number(cell: str | float) -> bool:
-    return not isinstance(cell, str) or (parse(cell, "point"), parse(cell, "comma")) != (None, None)
+def is_number(cell: str) -> bool:
+    return parse(cell, "point") is not None or parse(cell, "comma") is not None
 
 
 def angle(text: str, sides: str) -> float | None:

@@ -1,156 +1,149 @@
-"""The cells of a spreadsheet or delimited text, before they are given any meaning."""
+"""The cells of a sheet, of delimited text or of a DataFrame, before they are given any meaning."""
 
-import re
-import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
-from hubsmooth.errors import InputError, warn
-from hubsmooth.tabular.numerals import is_number
+import numpy as np
 
-Cell = str | float  # only xlsx files have cells that are numbers already
+from hubsmooth import limits
+from hubsmooth.errors import InputError
+from hubsmooth.tabular.cells import Cells, Indices
+from hubsmooth.tabular.spelling import GUARDED, unguarded
+
 HEADER_SEARCH = 50  # rows
-_INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\u200b\u200e\u200f\u2060\u00ad")
-_UNITS = re.compile(r"\(.*?\)|\[.*?\]")
+_TOP_CELLS, _BLOCK = 20_000, 500_000  # cells
+Form = Literal["text", "xlsx", "GeoJSON", "DataFrame"]
 
 
 class Row(NamedTuple):
     line: int  # counted from 1, as an editor or spreadsheet shows it
-    cells: list[Cell]
+    cells: list[str]
 
-    def at(self, column: int) -> Cell:
+    def at(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
 
-    def text(self, column: int) -> str:
-        cell = self.at(column)
-        if isinstance(cell, str):
-            # Takes off the guard that hubsmooth's own CSV files put before a would-be formula.
-            return cell[1:] if cell[:1] == "'" and cell[1:2] in ("=", "+", "-", "@") else cell
-        return f"{cell:.0f}" if cell.is_integer() else repr(cell)
-
     @property
-    def filled(self) -> int:
-        return len(self.cells) - self.cells.count("")
+    def filled(self) -> list[str]:
+        return list(filter(None, self.cells))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
-    source: str  # the file, and the sheet if there are several
-    rows: Sequence[Row]
-    separator: str | None  # " " for any run of spaces; None for xlsx
-    header: Row | None = None
+    """Rows may differ in length. Rows and columns that are empty throughout are left out."""
 
-    def error(self, row: Row, cause: str) -> InputError:
-        return InputError(f"{self.source}, row {row.line}: {cause}")
+    source: str  # for messages: the file, and the sheet if there are several
+    form: Form
+    cells: Cells  # row after row, after one empty cell that stands in for every absent one
+    starts: Indices  # of each row in `cells`
+    sizes: Indices
+    lines: Indices
+    positions: Indices  # of each column in its row, from 0
+    header: Row = Row(0, [])  # noqa: RUF009
+    separator: str | None = None  # of text; " " for any run of spaces
+    opening: Sequence[str] = ()  # the first lines of text as they were written
+    file: str = ""  # its name, without the folder
+    sheet: str | None = None
+    index_columns: int = 0  # the first columns, which a DataFrame's index gave
+    remark: str = ""  # a warning for whoever reads this table
 
-    def error_throughout(self, cause: str) -> InputError:
-        return InputError(f"{self.source}, rows {self.rows[0].line}–{self.rows[-1].line}: {cause}")
-
-    def columns(self, names: Collection[str]) -> list[int]:
-        """The columns that have one of these headings."""
-        cells = self.header.cells if self.header else []
-        return [column for column, cell in enumerate(cells) if heading(cell) in names]
-
-    def column(self, *choices: Collection[str]) -> int | None:
-        """The column for the first choice of headings that the table has. It must be unique."""
-        for names in choices:
-            found = self.columns(names)
-            if len(found) > 1 and self.header:
-                both = " and ".join(repr(self.header.text(column)) for column in found[:2])
-                raise self.error(self.header, f"columns {both} mean the same; rename one")
-            if found:
-                return found[0]
-        return None
-
-    def with_header(self, *required: Collection[str]) -> "Table | None":
-        """The rows below the first one that has a heading from each collection."""
-        for index, row in enumerate(self.rows[:HEADER_SEARCH]):
-            if self.separator == " ":
-                row = Row(
-                    row.line, [cell for cell in row.cells if heading(cell) or is_number(cell)]
-                )
-            headings = set(map(heading, row.cells))
-            if all(headings.intersection(names) for names in required):
-                return self.below(index, row)
-        return None
-
-    def below(self, index: int, header: Row) -> "Table":
-        rows = [
-            self._fitted(row, header) for row in self.rows[index + 1 :] if _is_data(row, header)
+    @staticmethod
+    def of(
+        source: str, form: Form, cells: Cells, sizes: Indices, lines: Indices, **more: Any
+    ) -> "Table":
+        """From rows of one or more cells each, which follow one empty cell."""
+        if (width := int(sizes.max(initial=0))) > limits.MAX_COLUMNS:
+            cause = f"{width:,} cells are past the limit of {limits.MAX_COLUMNS:,} columns"
+            raise InputError(f"{source}, row {lines[sizes.argmax()]}: {cause}")
+        filled, starts = cells.filled, np.cumsum(sizes, dtype=np.int32) - sizes + 1
+        table = Table(source, form, cells, starts, sizes, lines, np.arange(width), **more)
+        table = table[np.logical_or.reduceat(filled, starts)]
+        used = [
+            position
+            for position in range(width)
+            if (len(table) and position < table.sizes[0] and filled[table.starts[0] + position])
+            or filled[table.starts[table.sizes > position] + position].any()
         ]
-        if not rows:
-            raise self.error(header, "there are no rows below the header")
-        width = len(header.cells) - _trailing_blanks(header)
-        if short := next((row for row in rows if len(row.cells) < width), None):
-            warn(f"{self.source}, row {short.line}: fewer cells than headings; check for a gap")
-        return replace(self, rows=rows, header=header)
+        return replace(table, positions=np.array(used, np.int32))
 
-    def untitled(self) -> "Table":
-        """Without the comments and one-cell rows of text at the top."""
-        start = 0
-        while start < len(self.rows) - 1 and _is_title(self.rows[start]):
-            start += 1
-        return replace(self, rows=self.rows[start:])
+    def __len__(self) -> int:
+        return len(self.lines)
 
-    def _fitted(self, row: Row, header: Row) -> Row:
-        width = len(header.cells)
-        if len(row.cells) - _trailing_blanks(row) <= width:
-            return row
-        if self.separator == " " and len((joined := _join_words(row)).cells) == width:
-            return joined
-        separator = "a space" if self.separator == " " else repr(self.separator)
-        raise self.error(
-            row,
-            f"{len(row.cells)} cells under {width} headings; "
-            f"put quotes around a value that contains {separator}",
+    def __getitem__(self, rows: Any) -> "Table":
+        return replace(
+            self, starts=self.starts[rows], sizes=self.sizes[rows], lines=self.lines[rows]
         )
 
+    @cached_property
+    def widths(self) -> Indices:
+        """How many cells each row has."""
+        every_size = np.arange(self.sizes.max(initial=0) + 1)
+        return np.searchsorted(self.positions, every_size).astype(np.int32)[self.sizes]
 
-def tidy(rows: Iterable[Row]) -> list[Row]:
-    """Without the rows and columns that are empty throughout."""
-    kept = [row for row in rows if row.filled]
-    width = max((len(row.cells) for row in kept), default=0)
-    empty = {column for column in range(width) if all(row.at(column) == "" for row in kept)}
-    if empty:
-        for row in kept:
-            row.cells[:] = [cell for column, cell in enumerate(row.cells) if column not in empty]
-    return kept
+    def block(self, columns: Sequence[int]) -> Cells:
+        """The cells of these columns, row after row."""
+        positions = np.append(self.positions, limits.MAX_COLUMNS).astype(np.int32)
+        wanted = positions[np.minimum(columns, len(self.positions))]
+        indices = (self.starts[:, None] + wanted) * (wanted < self.sizes[:, None])
+        return self.cells.take(indices.ravel())
 
+    def labels(self, column: int) -> Cells:
+        cells = self.block([column])
+        return cells.rewritten(GUARDED, unguarded) if cells.hold_any(b"'") else cells
 
-def clean(text: str) -> str:
-    """A cell's text without what cannot be seen."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
-    return text.strip()
+    def parts(self, width: int) -> Iterator["Table"]:
+        """Runs of rows, few enough to work on `width` columns at once. The first is short."""
+        start, step = 0, max(1, 1000 // width)
+        while start < len(self):
+            yield self[start : start + step]
+            start, step = start + step, max(1, _BLOCK // width)
 
+    def rows(self) -> Iterator[Row]:
+        """One by one, which is slow."""
+        width = max(1, len(self.positions))
+        for part in self.parts(width):
+            texts = part.block(range(width)).tolist()
+            for k, line in enumerate(part.lines.tolist()):
+                yield Row(line, texts[k * width : k * width + part.widths[k]])
 
-def heading(cell: Cell) -> str:
-    """`Latitude (°N)` becomes `latitude`, and `X_Coord` `xcoord`."""
-    bare = unicodedata.normalize("NFKD", _UNITS.sub("", str(cell)[:100]).casefold())
-    return "".join(filter(str.isalnum, bare))
+    def row(self, index: Any) -> Row:
+        return next(self[[index]].rows())
 
+    @cached_property
+    def top(self) -> list[Row]:
+        """The rows among which a header may be."""
+        most = max(3, _TOP_CELLS // max(1, len(self.positions)))  # a wide table has few titles
+        return list(self[: min(most, HEADER_SEARCH)].rows())
 
-def _trailing_blanks(row: Row) -> int:
-    return next((n for n, cell in enumerate(reversed(row.cells)) if cell != ""), len(row.cells))
+    def with_rows(self, indices: Indices, rows: Sequence[Sequence[str]]) -> "Table":
+        """With other cells, as many in each, in these rows."""
+        spread = np.full((len(rows), self.positions[len(rows[0]) - 1] + 1), "", object)
+        spread[:, self.positions[: len(rows[0])]] = rows
+        starts, sizes = self.starts.copy(), self.sizes.copy()
+        starts[indices] = len(self.cells) + spread.shape[1] * np.arange(len(rows))
+        sizes[indices] = spread.shape[1]
+        cells = Cells.joined([self.cells, Cells.of(spread.ravel())])
+        return replace(self, cells=cells, starts=starts, sizes=sizes)
 
+    def number_of(self, column: int) -> int:
+        """The column's place in the file, from 1."""
+        beyond = max(0, column + 1 - len(self.positions))
+        return int(self.positions[column - beyond]) + beyond + 1 - self.index_columns
 
-def _is_title(row: Row) -> bool:
-    return row.text(0).startswith("#") or (row.filled == 1 and not any(map(is_number, row.cells)))
+    def title(self, column: int) -> str:
+        """The column's heading, else its place."""
+        unheaded = "index" if column < self.index_columns else f"@{self.number_of(column)}"
+        return self.header.at(column) or unheaded
 
+    def place(self, row: Row | Any) -> str:
+        """Of a `Row`, or of the row with this index."""
+        line = row.line if isinstance(row, Row) else self.lines[row]
+        unit = "feature" if self.form == "GeoJSON" else "row"
+        return f"{self.source}, {unit} {line}" if line else self.source
 
-def _is_data(row: Row, header: Row) -> bool:
-    """A comment is not, nor the header again where two files were joined."""
-    comment = row.text(0).startswith("#") and not any(map(is_number, row.cells))
-    return not comment and row.cells != header.cells
+    def error(self, row: Row | Any, cause: str) -> InputError:
+        return InputError(f"{self.place(row)}: {cause}")
 
-
-def _join_words(row: Row) -> Row:
-    """`New York 40.7 -74.0` has three cells."""
-    cells = row.cells[:1]
-    for cell in row.cells[1:]:
-        if is_number(cell) or is_number(cells[-1]):
-            cells.append(cell)
-        else:
-            cells[-1] = f"{cells[-1]} {cell}"
-    return Row(row.line, cells)
+    def error_throughout(self, cause: str) -> InputError:
+        return InputError(f"{self.source}, rows {self.lines[0]}–{self.lines[-1]}: {cause}")

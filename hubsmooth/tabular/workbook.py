@@ -1,73 +1,86 @@
 """Excel's xlsx files."""
 
+import contextlib
 import io
-import re
-import warnings
 import zipfile
 from collections.abc import Iterator
-from pathlib import Path
+from itertools import chain
 from typing import Any
 
+import numpy as np
+
 from hubsmooth import limits
-from hubsmooth.errors import InputError
-from hubsmooth.tabular.table import Cell, Row, Table, clean, tidy
+from hubsmooth.errors import InputError, listed, quoted
+from hubsmooth.tabular.cells import MERGED_NUMBER, TEXT, Cells
+from hubsmooth.tabular.sheet_xml import SheetXml
+from hubsmooth.tabular.spelling import as_text
+from hubsmooth.tabular.table import Table
 
-_MAX_CELLS = 20_000_000
+
+def read_workbook(data: bytes, file: str, wanted: str | None, option: str) -> list[Table]:
+    """A table for the `wanted` sheet, or else for each visible one that has content."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    with _readable(file), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > limits.MAX_FILE_BYTES:
+            raise InputError(f"{file}: unpacks past the limit of {limits.MAX_FILE_BYTES:,} bytes")
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [one for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
+        titles = [one.name for one in sheets if one.visible == SheetVisibleEnum.Visible]
+        if wanted is not None:
+            titles = [one.name for one in sheets if one.name.casefold() == wanted.casefold()]
+            if not titles:
+                names = listed([one.name for one in sheets])
+                raise InputError(f"{file}: no sheet {quoted(wanted)}; give {option} one of {names}")
+        tables = []
+        for title in titles:
+            source = f"{file}, sheet {title!r}" if len(sheets) > 1 else file
+            tables.append(_table(book, SheetXml(archive, title), title, source))
+    if not any(map(len, tables)):
+        raise InputError(f"{file}: the {'sheet' if wanted else 'workbook'} is empty")
+    return list(filter(len, tables))
 
 
-def read_workbook(data: bytes, path: Path) -> list[Table]:
-    """A table for each visible sheet that has content."""
+@contextlib.contextmanager
+def _readable(file: str) -> Iterator[None]:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > limits.MAX_FILE_BYTES:
-                raise InputError(
-                    f"{path}: unpacks past the limit of {limits.MAX_FILE_BYTES:,} bytes"
-                )
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            sheets = {title: rows for title, rows in _sheets(data, path) if rows}
-    except InputError:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
-    except Exception as error:  # a damaged archive fails in a dozen ways
-        raise InputError(f"{path}: not a readable xlsx file ({str(error)[:80]})") from None
-    if not sheets:
-        raise InputError(f"{path}: the workbook is empty")
-    return [
-        Table(f"{path}, sheet {title!r}" if len(sheets) > 1 else str(path), rows, None)
-        for title, rows in sheets.items()
-    ]
+    except BaseException as error:  # a damaged archive fails in a dozen ways, Rust's panic too
+        raise InputError(f"{file}: not a readable xlsx file ({str(error)[:80]})") from None
 
 
-def _sheets(data: bytes, path: Path) -> Iterator[tuple[str, list[Row]]]:
-    from openpyxl import load_workbook
+def _table(book: Any, xml: SheetXml, title: str, source: str) -> Table:
+    if xml.area() > limits.MAX_SHEET_CELLS:  # calamine would allocate them all
+        raise InputError(f"{source}: past the limit of {limits.MAX_SHEET_CELLS:,} cells")
+    sheet = book.get_sheet_by_name(title)
+    rows, corrections = sheet.to_python(skip_empty_area=False), list(xml.corrections())
+    height = max([len(rows), *(row for row, *_ in corrections)])
+    width = max([1, *map(len, rows[:1]), *(column for _, column, *_ in corrections)])
+    texts, kinds = np.full((height, width), "", object), np.zeros((height, width), np.uint8)
+    if rows:
+        values, read = list(chain.from_iterable(rows)), np.s_[: len(rows), : len(rows[0])]
+        texts[read] = np.array(list(map(as_text, values)), object).reshape(len(rows), -1)
+        kinds[read] = np.reshape([type(value) in (int, float) for value in values], (len(rows), -1))
+    for row, column, text, kind in corrections:
+        texts[row - 1, column - 1], kinds[row - 1, column - 1] = text, kind
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        if top < height and left < width:
+            # Downwards only: what is merged across is a title.
+            spanned = top + np.flatnonzero((texts[top : bottom + 1] != "").any(axis=1))
+            texts[spanned, left] = texts[top, left]
+            kinds[spanned, left] = TEXT if kinds[top, left] == TEXT else MERGED_NUMBER
+    if sum(map(len, texts.flat)) > limits.MAX_FILE_BYTES:
+        raise InputError(f"{source}: unpacks past the limit of {limits.MAX_FILE_BYTES:,} bytes")
 
-    values, formulas = (
-        load_workbook(io.BytesIO(data), read_only=True, data_only=computed).worksheets
-        for computed in (True, False)
+    hidden = [row for row in xml.hidden_rows() if 0 < row <= height and any(texts[row - 1])]
+    remark = (
+        f"{source}: {len(hidden):,} hidden or filtered row(s) are read too, from row {hidden[0]}; "
+        "delete them to leave them out"
+        if hidden
+        else ""
     )
-    for sheet, uncomputed in zip(values, formulas, strict=True):
-        if sheet.sheet_state != "visible":
-            continue
-        sheet.reset_dimensions()  # some programs state a wrong size
-        uncomputed.reset_dimensions()
-        rows, width = [], 0
-        for line, both in enumerate(zip(sheet.rows, uncomputed.rows, strict=True), 1):
-            row = Row(line, list(map(_cell, *both)))
-            if row.filled:
-                rows.append(row)
-                width = max(width, len(row.cells))
-            if len(rows) * width > _MAX_CELLS:
-                raise InputError(f"{path}, row {line}: past the limit of {_MAX_CELLS:,} cells")
-        for row in rows:
-            row.cells.extend([""] * (width - len(row.cells)))
-        yield sheet.title, tidy(rows)
-
-
-def _cell(cell: Any, uncomputed: Any) -> Cell:
-    value = cell.value
-    if value is None:  # a formula that was never computed must not pass for an empty cell
-        return str(uncomputed.value or "") if cell.data_type != "str" else ""
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return clean(str(value))
-    if isinstance(value, int) and (re.fullmatch("00+", cell.number_format) or abs(value) > 2**53):
-        return f"{value:0{cell.number_format.count('0')}d}"  # an id such as 007
-    return float(value)
+    cells = Cells.of(["", *texts.flat], np.append(np.uint8(TEXT), kinds))
+    sizes, lines = np.full(height, width, np.int32), np.arange(1, height + 1)
+    return Table.of(source, "xlsx", cells, sizes, lines, sheet=title, remark=remark)

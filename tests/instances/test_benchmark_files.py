@@ -79,10 +79,10 @@ def test_a_last_line_that_may_be_cut_short_is_pointed_out(write):
         (TSP.replace(": 3", ": 9999999999"), "line 2: DIMENSION is '9999999999'; the limits"),
         (TSP.replace("DIMENSION: 3\n", ""), "line 1: the header has no DIMENSION"),
         (AP[:-4], "line 8: an AP file of 2 points has 13 numbers, but this has 12"),
-        (AP + "7\n", "line 10: an AP file of 2 points has 13 numbers, but this has 14"),
+        (AP.replace("3 4\n", "3 4 5\n"), "line 9: an AP file of 2 points has 13 numbers"),
         (AP.replace("3 4\n", "3 -4\n"), "line 5: a flow is negative"),
         (AP.replace("3 4\n", "3 x\n"), "line 5: 'x' is not a finite number"),
-        (AP.replace("0.75", "7.5"), "line 6: in the last four numbers, alpha"),
+        (AP.replace("0.75", "7.5"), "line 6: in the four numbers after the flows, alpha"),
         ("999999" + AP[1:], "line 1: 999,999 points need"),
     ],
 )

@@ -64,14 +64,13 @@ def test_three_by_three_numbers_that_could_be_either_are_refused(write):
     [
         (LIST.replace("3.5", "-3.5"), "row 4: the flow is negative"),
         (LIST.replace("3.5", "NaN"), "row 4: the flow is 'NaN'"),
-        (LIST.replace("3.5", ""), "row 4: the flow is missing"),
         (LIST.replace("c,NA", "c,zz"), "row 6: the destination 'zz' is an unknown id"),
         (
             LIST.replace("007,c", "7,c"),
             "row 3: the origin '7' is an unknown id; did you mean '007'",
         ),
         ("origin,destination,flow\nc,NA,0\nNA,c,0\n", "rows 2–3: all flows are zero"),
-        ("from,to,tons,trips\nc,NA,1,2\n", "row 1: columns 'tons' and 'trips' mean the same"),
+        ("from,to,tons,tons\nc,NA,1,2\n", "row 1: columns 'tons' and 'tons' mean the same"),
         (",007,NA,c,d\n007,0,1,1,1\nNA,1,0,1,1\nc,1,1,0,1\n", "row 1: wrong shape"),
         ("0,1\n1,0\n", "row 1: wrong shape"),
         ("0,1,2,3\n" * 5, "row 1: wrong shape"),

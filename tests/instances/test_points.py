@@ -81,7 +81,7 @@ def test_a_sheet_of_three_points_is_not_taken_for_their_matrix(tmp_path):
 
 def test_a_formula_that_was_never_computed_is_not_taken_for_zero(write):
     workbook("f.xlsx", [[None, "a", "b"], ["a", 0, "=1+1"], ["b", 1, 0]])
-    with pytest.raises(InputError, match="f.xlsx, row 2: the flow to 'b' is '=1"):
+    with pytest.raises(InputError, match="f.xlsx, sheet .*, row 2: the flow to 'b' is '=1"):
         load(write("p.csv", "id,x,y\na,0,0\nb,1,1\n"), "f.xlsx")
 
 

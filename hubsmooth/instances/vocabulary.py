@@ -1,0 +1,78 @@
+"""The headings that suggest a role. They only make the first guess: `--columns` overrides them.
+
+A tuple of sets is in order of preference. Headings are spelled as `tabular.spelling` leaves them.
+"""
+
+
+def _any_of(names: str) -> frozenset[str]:
+    return frozenset(names.split())
+
+
+def _each_of(names: str) -> list[frozenset[str]]:
+    return list(map(_any_of, names.split()))
+
+
+def _spellings(names: frozenset[str], forms: str) -> frozenset[str]:
+    return frozenset(form.format(name) for name in names for form in forms.split())
+
+
+AXIS_WORDS = {
+    "lon": _any_of("lon lng long longitude longitud longitudine lange langengrad"),
+    "lat": _any_of("lat latitude latitud latitudine breite breitengrad"),
+    "x": _any_of("x easting east"),
+    "y": _any_of("y northing north"),
+}
+_FORMS = "{} {}coord {}coordinate coord{} {}pos pos{} point{} {}deg {}degrees {}dd decimal{}"
+AXES = {
+    axis: _spellings(names, _FORMS + (" {}km {}m" if axis in "xy" else " {}d"))
+    for axis, names in AXIS_WORDS.items()
+}
+
+ID = (_any_of("id"),)
+OTHER_IDS = (_any_of("nodeid pointid cityid siteid locationid"), *_each_of("code key node"))
+NAMES = (
+    _any_of("name nome nom nombre"),
+    _any_of("cityname"),
+    _any_of("city cidade ciudad stadt ville"),
+    *_each_of("town label location place site"),
+)
+WEIGHTS = tuple(map(_any_of, ["weight weights", "wt w", "peso poids gewicht", "demand"]))
+FLOWS = (
+    _any_of("flow flows fluxo flujo"),
+    _any_of(
+        "volume amount quantity qty weight w demand shipments trips count value tons tonnes "
+        "passengers units load traffic menge"
+    ),
+    _any_of("cnt"),
+)
+
+_ENDS = {
+    "origin": _any_of("origin orig from source src o start origem origen origine von"),
+    "destination": _any_of("destination dest to target dst d end sink destino nach"),
+}
+# A column of ids comes before one of names.
+ENDS = {
+    end: tuple(_spellings(names, form) for form in ("{}id", "{}code", "{}", "{}name", "{}city"))
+    for end, names in _ENDS.items()
+}
+END_WORDS = {
+    "origin": _ENDS["origin"] | _any_of("ori org pickup pu departure dep sender shipper home"),
+    "destination": _ENDS["destination"]
+    | _any_of("des dropoff drop do delivery arrival arr receiver consignee work"),
+}
+
+# Single words of a longer heading, such as `demand_kg` or `zip code`.
+AMOUNT_WORDS = frozenset().union(*WEIGHTS, *FLOWS) - {"w"} | _any_of(
+    "population pop inhabitants mass size kg lbs tonnage pallets parcels orders pax total"
+)
+LABEL_WORDS = _any_of(
+    "id ids code key no nr index zip zipcode postcode plz fips geoid objectid fid osmid phone"
+)
+MEASURE_WORDS = _any_of(
+    "distance distances dist km miles length time times duration minutes hours cost costs price "
+    "fare year month day date elevation altitude elev alt z timezone"
+)
+SIXTIETHS = _any_of("min mins minute minutes sec secs second seconds")
+PLACE_WORDS = frozenset().union(*ID, *OTHER_IDS, *NAMES) | _any_of(
+    "ids names hub hubs sites fixed depot depots point points candidate candidates iata airport"
+)
