@@ -6,6 +6,7 @@ import click
 
 from hubsmooth.cli import process
 from hubsmooth.cli.data import data
+from hubsmooth.cli.inspect import inspect
 from hubsmooth.cli.run import run
 from hubsmooth.cli.solve import evaluate, solve
 from hubsmooth.version import __version__
@@ -13,7 +14,7 @@ from hubsmooth.version import __version__
 
 @click.group(
     cls=process.Commands,
-    commands=[run, solve, evaluate, data],
+    commands=[run, solve, evaluate, inspect, data],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="hubsmooth", message="%(prog)s %(version)s")

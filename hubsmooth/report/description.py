@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hubsmooth.model.outcome import RESULT_FORMAT
-from hubsmooth.report import proof, provenance, text
+from hubsmooth.report import proof, provenance, reading, text
 from hubsmooth.report.plan import Plan
 
 
@@ -31,6 +31,7 @@ def document(plan: Plan) -> dict[str, Any]:
         **{key: plan.hub_columns()[key] for key in ("nearest", "throughput")},
         **model_values(plan),
         "data_sha256": instance.digest(),
+        "input": reading.document(instance),
     }
     if solution:
         values |= {
@@ -63,7 +64,8 @@ def model_values(plan: Plan) -> dict[str, Any]:
 
 def parts(plan: Plan) -> list[str | Listing]:
     """Paragraphs of plain text and tables, the heading first. The report shows them all too."""
-    return [_heading(plan), _cost_table(plan), _hub_table(plan), *_notes(plan)]
+    read = reading.summary(plan.instance)
+    return [_heading(plan), read, _cost_table(plan), _hub_table(plan), *_notes(plan)]
 
 
 def for_terminal(plan: Plan) -> str:

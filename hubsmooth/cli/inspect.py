@@ -1,0 +1,20 @@
+"""`hubsmooth inspect`."""
+
+from typing import Any
+
+import click
+
+from hubsmooth.cli.options import as_json, flags
+from hubsmooth.cli.process import show
+from hubsmooth.model.options import Reading
+
+
+@click.command()
+@click.argument("source", metavar="INSTANCE")
+@flags(Reading)
+@as_json
+def inspect(source: str, as_json: bool, **options: Any) -> None:
+    """Show what is read from INSTANCE and its flows, without solving."""
+    from hubsmooth import inspection
+
+    show(inspection.inspect(source, options, as_json))

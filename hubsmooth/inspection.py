@@ -1,0 +1,15 @@
+"""The way in for `hubsmooth inspect`. Unlike `api.py`, it does not import the solver."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hubsmooth.instances.loading import load
+from hubsmooth.model.options import Reading
+from hubsmooth.report import reading, text
+
+
+def inspect(source: str, options: Mapping[str, Any], as_json: bool) -> str:
+    instance = load(source, Reading.of(options))
+    if as_json:
+        return text.json_text({"instance": instance.name} | reading.document(instance)).rstrip()
+    return reading.inspection(instance)

@@ -1,0 +1,110 @@
+"""What was read, in words and as JSON."""
+
+from typing import Any
+
+import numpy as np
+
+from hubsmooth.model.instance import Instance
+from hubsmooth.model.source import Part
+from hubsmooth.report import text
+
+_FIRST = 5  # points
+_CELL = 24  # letters
+_UNUSED = 40  # headings
+
+
+def document(instance: Instance) -> dict[str, Any]:
+    parts = _parts(instance)
+    values: dict[str, Any] = {
+        "points": len(instance),
+        "points_with_flow": _points_with_flow(instance),
+        "total_flow": instance.total_flow,
+        "geographic": instance.geographic,
+        "distance_unit": _unit(instance),
+        "columns": {role: one for part in parts.values() for role, one in part.columns.items()},
+        "files": {name: part.file for name, part in parts.items()},
+        "sheets": {name: part.sheet for name, part in parts.items() if part.sheet is not None},
+        "unused": {name: list(part.unused) for name, part in parts.items()},
+    }
+    if instance.weights is not None:
+        values["total_weight"] = float(instance.weights.sum())
+    for part in parts.values():
+        if part.skipped:
+            values["skipped"] = {"flows": part.skipped.count_of_flows, "flow": part.skipped.flow}
+    return values
+
+
+def summary(instance: Instance) -> str:
+    """A line for each file, and one of totals."""
+    lines = [f"{name.title()}: {_origin(part)}" for name, part in _parts(instance).items()]
+    active = _points_with_flow(instance)
+    facts = [f"{len(instance):,} points" + f", {active:,} with flow" * (active < len(instance))]
+    if instance.weights is not None and (instance.weights != 1).any():
+        facts.append(f"weights sum to {_amount(instance.weights.sum())}")
+    facts.append(f"total flow {_amount(instance.total_flow)}")
+    for skipped in filter(None, (part.skipped for part in _parts(instance).values())):
+        facts.append(f"skipped {skipped.count_of_flows:,} flows carrying {_amount(skipped.flow)}")
+    facts.append(f"unit of distance: {_unit(instance)}")
+    return "\n".join(map(text.one_line, [*lines, "; ".join(facts)]))
+
+
+def inspection(instance: Instance) -> str:
+    """The summary, the unused columns and the first rows."""
+    blocks = [summary(instance)]
+    for name, part in _parts(instance).items():
+        if part.first_rows:
+            shown = {text.one_line(k): list(map(_short, v)) for k, v in part.first_rows.items()}
+            blocks.append(f"First rows of the {name}:\n{text.grid(shown, 'simple', list(shown))}")
+        if unused := list(map(text.one_line, part.unused)):
+            more = f" and {len(unused) - _UNUSED:,} more" * (len(unused) > _UNUSED)
+            blocks.append(f"Unused columns of the {name}: {', '.join(unused[:_UNUSED])}{more}")
+    points = text.grid(_first_points(instance), "simple", left=["id", "name"])
+    return "\n\n".join([*blocks, f"First points, as read:\n{points}"])
+
+
+def _parts(instance: Instance) -> dict[str, Part]:
+    parts = instance.source._asdict() if instance.source else {}
+    return {name: part for name, part in parts.items() if part}
+
+
+def _origin(part: Part) -> str:
+    sheet = "" if part.sheet is None else f", sheet {part.sheet!r}"
+    layout = "" if part.layout in ("table", "list") else f", {part.layout}"
+    roles = ", ".join(f"{role}={column}" for role, column in part.columns.items())
+    each_row = "; each row counts 1" * (part.columns.get("flow") == "none")
+    return f"{part.file}{sheet}{layout}" + f" ({roles}{each_row})" * bool(roles)
+
+
+def _unit(instance: Instance) -> str:
+    unit, scale = "km" if instance.geographic else "coordinates", instance.distance_unit
+    if scale == 1:
+        return unit if instance.geographic else "that of the coordinates"
+    return f"{unit} / {1 / scale:g}" if scale < 1 else f"{unit} × {scale:g}"
+
+
+def _points_with_flow(instance: Instance) -> int:
+    if (flows := instance.flows) is None:
+        return int(np.count_nonzero(instance.weights))  # type: ignore[arg-type]
+    active = np.diff(flows.indptr) > 0
+    active[flows.indices] = True
+    return int(active.sum())
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if 1e9 <= value < 1e18 else f"{value:,.10g}"
+
+
+def _short(cell: str) -> str:
+    return text.one_line(cell if len(cell) <= _CELL else cell[: _CELL - 1] + "…")
+
+
+def _first_points(instance: Instance) -> dict[str, list[str]]:
+    first = range(min(_FIRST, len(instance)))
+    columns = {"id": [_short(instance.id_of(point)) for point in first]}
+    if instance.ids and instance.names:
+        columns["name"] = [_short(instance.names[point]) for point in first]
+    for axis, name in enumerate(("lon", "lat") if instance.geographic else ("x", "y")):
+        columns[name] = list(map(repr, instance.points[:_FIRST, axis].tolist()))
+    if instance.weights is not None:
+        columns["weight"] = [f"{weight:.12g}" for weight in instance.weights[:_FIRST]]
+    return columns
