@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 TABLES = $(sort $(wildcard configs/table4_*.yaml))
 
-.PHONY: run test lint reproduce-all best-known bench published-data
+.PHONY: run test lint reproduce-all ap-sites best-known bench published-data
 
 run: $(VENV)/.installed
 	$(BIN)/hubsmooth run configs/table4_1.yaml
@@ -18,6 +18,10 @@ lint: $(VENV)/.installed-dev
 
 reproduce-all: published-data
 	$(BIN)/hubsmooth run $(TABLES) --summary
+
+ap-sites: $(VENV)/.installed
+	-$(BIN)/hubsmooth data fetch ap10.2 ap20.3 ap25.4 ap40.5 ap50.5 ap100.5 ap200.5
+	$(BIN)/hubsmooth run configs/ap_sites.yaml
 
 best-known: published-data
 	$(BIN)/python -m benchmarks.best_known

@@ -9,9 +9,12 @@ import tempfile
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from hubsmooth import load
+from hubsmooth import load, solve
+from hubsmooth.experiment.cases import Case
+from hubsmooth.experiment.statistics import Row
+from hubsmooth.model.options import Model
 from hubsmooth.report.text import grid
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -26,6 +29,11 @@ def best_known() -> dict[tuple[str, int, float], float]:
     with (ROOT / "tests" / "reference" / "best_known.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
     return {(r["instance"], int(r["p"]), float(r["alpha"])): float(r["cost"]) for r in rows}
+
+
+def solved(name: str, p: int, alpha: float, **options: Any) -> Row:
+    case = Case(instance(name), Model(p, alpha), name)
+    return Row(case, solve(case.instance, p, alpha, **options))
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

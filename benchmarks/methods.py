@@ -2,8 +2,7 @@
 
 import time
 
-from benchmarks.common import REACHED, best_known, instance, table
-from hubsmooth import solve
+from benchmarks.common import REACHED, best_known, instance, solved, table
 from hubsmooth.experiment import published
 from hubsmooth.experiment.statistics import Row
 from hubsmooth.model.options import Method, Rates
@@ -17,8 +16,9 @@ def measure() -> str:
     rows: dict[Method, Rows] = {method: {} for method in methods}
     for name, p, alpha in best_known():
         for method in methods:
-            loaded, began = instance(name), time.process_time()
-            rows[method][name, p, alpha] = Row(solve(loaded, p, alpha, method=method, jobs=1))
+            instance(name)  # reading is not on the clock
+            began = time.process_time()
+            rows[method][name, p, alpha] = solved(name, p, alpha, method=method, jobs=1)
             seconds[method] += time.process_time() - began
     return table(
         ["Method", "CPU s", "Speed-up", *QUALITY],

@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 
-from benchmarks.common import REACHED, best_known, instance, table
+from benchmarks.common import REACHED, best_known, instance, solved, table
 from benchmarks.methods import QUALITY, quality
 from hubsmooth import solve
 from hubsmooth.experiment import published
-from hubsmooth.experiment.statistics import Row, follow_hubs
+from hubsmooth.experiment.statistics import follow_hubs
 from hubsmooth.routing import allocation_counts, route
 
 SEEDS, CHEAP_SEEDS = 10, 100
@@ -21,7 +21,7 @@ def measure() -> str:
 def _shhs() -> str:
     def one(seed: int) -> list[str]:
         rows = {
-            (name, p, alpha): Row(solve(instance(name), p, alpha, method="shhs", seed=seed))
+            (name, p, alpha): solved(name, p, alpha, method="shhs", seed=seed)
             for name, p, alpha in best_known()
         }
         return quality(rows)
@@ -37,7 +37,7 @@ def _table_4_3() -> str:
     for seed in range(CHEAP_SEEDS):
         rows, wrong = [], []
         for (_, p, rates), counts in published.allocations().items():
-            rows.append(Row(solve(towns, p, rates.alpha, method="shhs", seed=seed)))
+            rows.append(solved(towns.name, p, rates.alpha, method="shhs", seed=seed))
             if allocation_counts(route(towns, rows[-1].solution.hubs, rates)) != counts:
                 wrong.append(rates.alpha)
         missed.update(wrong)

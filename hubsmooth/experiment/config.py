@@ -13,6 +13,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    PlainSerializer,
     ValidationError,
     create_model,
 )
@@ -35,6 +36,23 @@ def _file_or_list(value: Any) -> Any:
     if not isinstance(value, str | list) or value == "" or "\0" in value:
         raise ValueError("expected the name of a file")
     return value
+
+
+def listed(value: Any) -> list[Any]:
+    """The values of a key that takes one or several."""
+    return value if isinstance(value, list) else [value]
+
+
+def _distinct(value: Any) -> list[Any]:
+    values = listed(value)
+    if not values or any(one in values[:k] for k, one in enumerate(values)):
+        raise ValueError("a value is repeated" if values else "the list is empty")
+    return values
+
+
+def _one_or_several(kind: Any) -> Any:
+    alone = AfterValidator(lambda values: values if len(values) > 1 else values[0])
+    return Annotated[list[kind], BeforeValidator(_distinct), alone, PlainSerializer(lambda x: x)]
 
 
 _Text = Annotated[str, Field(min_length=1, pattern=r"^[^\x00]*$")]
@@ -74,21 +92,24 @@ def _key(name: str, option: Option) -> tuple[Any, Any]:
     if name in _GRID_STEPS:
         expand = partial(grid.expand, usual_step=_GRID_STEPS[name])
         checked = Annotated[list[checked], BeforeValidator(expand)]
+    if name == "allocation":
+        checked = _one_or_several(checked)
     return (checked, _DEFAULTS[name]) if name in _DEFAULTS else (checked | None, None)
 
 
 class _OwnKeys(_Section):
-    instance: _Text
     smoothing: SmoothingKeys = SmoothingKeys()
     title: _Text | None = None
-    table: Literal["costs", "allocations"] = "costs"
+    table: Literal["costs", "allocations", "sites"] = "costs"
     figures: FigureKeys = FigureKeys()
     compare: bool = True
 
 
 _DECLARED = Reading.declared() | Model.declared() | Effort.declared() | Proving.declared()
 _KEYS: dict[str, Any] = {name: _key(name, option) for name, option in _DECLARED.items()}
-Config: Any = create_model("Config", __base__=_OwnKeys, **_KEYS)
+Config: Any = create_model(
+    "Config", __base__=_OwnKeys, instance=(_one_or_several(_Text), ...), **_KEYS
+)
 
 
 class ConfigFile(NamedTuple):
@@ -113,6 +134,11 @@ def read_config(name_or_path: str) -> ConfigFile:
     value, lines = read_yaml(path)
     if not isinstance(value, dict):
         raise InputError(f"{path}, line 1: expected keys such as `instance: german_towns`")
+    for flag in [key for key in value if "-" in key and key.replace("-", "_") in _DECLARED]:
+        key = flag.replace("-", "_")  # a key may be spelt as its flag is
+        if key in value:
+            raise _error(path, lines, (flag,), f"repeats {key}")
+        value[key], lines[key,] = value.pop(flag), lines[flag,]
     try:
         return ConfigFile(path, Config.model_validate(value), lines)
     except ValidationError as error:

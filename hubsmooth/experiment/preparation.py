@@ -1,19 +1,18 @@
-"""A config with its instance loaded and checked: everything that can be refused before solving."""
+"""A config with its instances loaded and checked: everything that can be refused before solving."""
 
 import hashlib
 import json
+import math
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from hubsmooth import limits, paths
-from hubsmooth.errors import InputError, MissingDataError
-from hubsmooth.experiment.config import ConfigFile, read_config
-from hubsmooth.instances import catalogue
-from hubsmooth.instances.loading import load
-from hubsmooth.instances.posing import pose, with_places
+from hubsmooth.experiment.cases import Case, list_cases
+from hubsmooth.experiment.config import ConfigFile, listed, read_config
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import ALL_POINTS, Effort, Model, Proving, Reading, Smoothing
+from hubsmooth.model.options import Effort, Proving, Smoothing
 from hubsmooth.solver import proof
 from hubsmooth.solver.start import check_method
 from hubsmooth.version import __version__
@@ -21,33 +20,36 @@ from hubsmooth.version import __version__
 _MAX_PANELS = 36
 
 
-class Case(NamedTuple):
-    """The problem of one row."""
-
-    instance: Instance
-    model: Model
-    catalogue_name: str | None  # None unless the instance is just as the catalogue has it
-
-
 @dataclass(frozen=True, eq=False)
 class Experiment:
     name: str
-    config: Any  # a `Config`, with p, alpha and the factors filled in
+    path: Path
+    config: Any  # a `Config`, with p, alpha and the factors filled in where its instances agree
     effort: Effort
     proving: Proving
     cases: list[Case]
-    inputs: list[Path]
+
+    @property
+    def instances(self) -> list[Instance]:
+        return list(dict.fromkeys(case.instance for case in self.cases))
 
     @property
     def instance(self) -> Instance:
         return self.cases[0].instance
 
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that it was read from."""
+        places = [one for case in self.cases for one in (case.model.fixed, case.model.sites) if one]
+        files = [file for instance in self.instances for file in instance.files]
+        return list({self.path, *files, *(one.file for one in places if one.file)})
+
     def fingerprint(self) -> str:
         """Changes with the config, the data and the code."""
-        model = self.cases[0].model
-        places = [one and one.coordinates.tolist() for one in (model.fixed, model.sites)]
-        code = __version__, paths.source_digest()
-        parts = self.config.model_dump(), self.instance.digest(), places, code
+        last = {case.instance: case.model for case in self.cases}.values()
+        places = [one and one.coordinates.tolist() for m in last for one in (m.fixed, m.sites)]
+        data = [instance.digest() for instance in self.instances]
+        parts = self.config.model_dump(), data, places, __version__, paths.source_digest()
         return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
 
 
@@ -55,78 +57,53 @@ def prepare(name_or_path: str, **overrides: Any) -> Experiment:
     """`overrides` are values of `Effort` in place of the config's."""
     file = read_config(name_or_path)
     Effort(**overrides)  # their faults are not the file's
-    config = file.config.model_copy(update=overrides)
-    options = _with_paths(config.model_dump(), file.path.parent)
-    instance, reading = _load(file, options)
-    config = _resolved(file, config, instance)
-    _check_layout(file, config, len(config.p), len(config.alpha))
+    config = file.config
+    needs_search = config.sites or "single" in listed(config.allocation)
+    if needs_search and "method" not in config.model_fields_set:
+        overrides = {"method": "search"} | overrides
+    config = config.model_copy(update=overrides)
+    _check_layout(file, config)
+    options = config.model_dump()
     effort = Effort(**Effort.given_in(options), smoothing=Smoothing(**options["smoothing"]))
-    # A path is never a catalogue name, and catalogue files are checked against their digests.
-    name = config.instance if config.instance in catalogue.entries() and not config.flows else None
-    values: dict[str, Any] = {}
-    for key in Model.declared():
-        with file.about(key):
-            values |= with_places(instance, {key: options[key]}, reading)
+    cases = list_cases(file)
     with file.about():
-        models = [
-            pose(instance, values | {"p": p, "alpha": a}) for p in config.p for a in config.alpha
-        ]
-        for model in models:
-            check_method(instance, model, effort)
-        proving = Proving.of(options)
-        if proving.prove:
-            proof.check(instance, models)
-    cases = [Case(instance, model, name) for model in models]
-    inputs = [file.path, *(value for value in options.values() if isinstance(value, Path))]
-    return Experiment(file.path.stem, config, effort, proving, cases, inputs)
+        for case in cases:
+            check_method(case.instance, case.model, effort)
+        if (proving := Proving.of(options)).prove:
+            for instance, own in groupby(cases, key=lambda case: case.instance):
+                proof.check(instance, [case.model for case in own])
+    return Experiment(file.path.stem, file.path, _filled_in(config, cases), effort, proving, cases)
 
 
-def _with_paths(options: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """Files are relative to the config."""
-    declared = Reading.declared() | Model.declared()
-    keys = [key for key, option in declared.items() if option.kind.type is Path]
-    files = {key: options[key] for key in keys if isinstance(options[key], str)}
-    if files.get("sites") == ALL_POINTS:
-        del files["sites"]
-    if options["instance"] not in catalogue.entries():
-        files["instance"] = options["instance"]
-    return options | {key: folder / name for key, name in files.items()}
+def is_one_series(config: Any) -> bool:
+    """Whether its rows differ in p and α alone, as those of a figure must."""
+    several = len(listed(config.instance)) > 1 or len(listed(config.allocation)) > 1
+    return not several and config.table != "sites"
 
 
-def _load(file: ConfigFile, options: dict[str, Any]) -> tuple[Instance, Reading]:
-    reading = Reading.of(options)
-    try:
-        return load(options["instance"], reading), reading
-    except MissingDataError as error:
-        raise MissingDataError(f"{file.path.stem}: {error}") from None
-    except InputError as error:
-        key = "flows" if reading.flows and str(error).startswith(str(reading.flows)) else "instance"
-        raise file.error(key, error) from None
-
-
-def _resolved(file: ConfigFile, config: Any, instance: Instance) -> Any:
-    defaults = instance.defaults
-    values: dict[str, Any] = {
-        "collection": config.collection or defaults.collection,
-        "distribution": config.distribution or defaults.distribution,
-    }
-    for key in ("p", "alpha"):
-        if getattr(config, key) is None:
-            if getattr(defaults, key) is None:
-                raise file.error(key, "the key is missing")
-            values[key] = [getattr(defaults, key)]
+def _filled_in(config: Any, cases: list[Case]) -> Any:
+    values: dict[str, Any] = {}
+    for key in ("p", "alpha", "collection", "distribution"):
+        used = list({getattr(case.model, key) for case in cases})
+        if getattr(config, key) is None and len(used) == 1:
+            values[key] = used if key in ("p", "alpha") else used[0]
     return config.model_copy(update=values)
 
 
-def _check_layout(file: ConfigFile, config: Any, hub_counts: int, alphas: int) -> None:
-    rows, figures = hub_counts * alphas, config.figures
+def _check_layout(file: ConfigFile, config: Any) -> None:
+    counts = [len(listed(getattr(config, key))) for key in ("p", "alpha", "instance", "allocation")]
+    rows, (hub_counts, alphas), figures = math.prod(counts), counts[:2], config.figures
     if rows > limits.MAX_ROWS:
         raise file.error("alpha", f"{rows:,} rows with p is past the limit of {limits.MAX_ROWS:,}")
     if rows * config.starts > limits.MAX_STARTS:
         cause = f"{rows * config.starts:,} in all is past the limit of {limits.MAX_STARTS:,}"
         raise file.error("starts", cause)
-    if config.table == "allocations" and hub_counts > 1:
-        raise file.error("table", "allocations needs a single p")
+    if config.table == "allocations" and (hub_counts > 1 or not is_one_series(config)):
+        raise file.error("table", "allocations needs a single p, instance and allocation")
+    if config.table == "sites" and not config.sites:
+        raise file.error("table", "sites needs the key `sites`, such as `sites: points`")
+    if (figures.networks or figures.trajectories) and not is_one_series(config):
+        raise file.error("figures", "they need rows that differ in p and alpha alone")
     if figures.trajectories and (hub_counts > 1 or alphas == 1):
         raise file.error("figures", "trajectories needs a single p and several values of alpha")
     if figures.networks and rows > _MAX_PANELS:

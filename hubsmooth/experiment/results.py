@@ -8,10 +8,13 @@ from urllib.parse import quote
 
 from hubsmooth.experiment import tables
 from hubsmooth.experiment.figures.subjects import FORMATS
-from hubsmooth.experiment.preparation import Experiment
+from hubsmooth.experiment.preparation import Experiment, is_one_series
 from hubsmooth.experiment.statistics import Row, follow_hubs
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.outcome import RESULT_FORMAT
 from hubsmooth.report import provenance, text
+from hubsmooth.report.description import model_values
+from hubsmooth.report.plan import Plan
 
 SUMMARY = "summary.md"
 
@@ -24,7 +27,7 @@ class Result(NamedTuple):
 
 def figure_stems(experiment: Experiment) -> dict[str, str]:
     stems = experiment.config.figures.model_dump(exclude_none=True)
-    if len(experiment.config.p or []) > 1:
+    if len(experiment.config.p or []) > 1 and is_one_series(experiment.config):
         stems["cost"] = f"{experiment.name}_cost"
     return stems
 
@@ -70,7 +73,7 @@ def summary(results: Sequence[Result], missing: Sequence[str]) -> bytes:
 
 def _against_published(results: Sequence[Result]) -> list[str]:
     distinct = {
-        (result.experiment.config.instance, row.solution.p, row.solution.rates): tables.record(row)
+        (row.case.catalogue_name, row.solution.p, row.solution.rates): tables.record(row)
         for result in results
         for row in result.rows
         if row.published
@@ -103,7 +106,7 @@ def _section(result: Result, level: str) -> str:
 def _notes(result: Result) -> list[str]:
     experiment, rows, _ = result
     notes = []
-    if experiment.instance.geographic:
+    if any(instance.geographic for instance in experiment.instances):
         notes.append(f"\n{text.GEODESIC_NOTE}")
     if experiment.config.figures.trajectories:
         paths = follow_hubs(experiment.instance, rows)
@@ -115,13 +118,14 @@ def _notes(result: Result) -> list[str]:
 
 def _document(result: Result) -> dict[str, Any]:
     experiment, rows, _ = result
+    digests = {instance: instance.digest() for instance in experiment.instances}
     document = {
         "format": RESULT_FORMAT,
         "config": experiment.config.model_dump(),
-        "data_sha256": experiment.instance.digest(),
+        "data_sha256": digests[experiment.instance] if len(digests) == 1 else None,
         "versions": provenance.versions(),
         "cpu": provenance.cpu(),
-        "rows": [_row(row) for row in rows],
+        "rows": [_row(row, digests) for row in rows],
     }
     if experiment.config.figures.trajectories:
         paths = follow_hubs(experiment.instance, rows)
@@ -129,12 +133,19 @@ def _document(result: Result) -> dict[str, Any]:
     return document
 
 
-def _row(row: Row) -> dict[str, Any]:
-    solution = row.solution
-    return tables.record(row) | {
+def _row(row: Row, digests: dict[Instance, str]) -> dict[str, Any]:
+    (instance, model, _), solution = row.case, row.solution
+    values = tables.record(row) | {
         "collection": solution.rates.collection,
         "distribution": solution.rates.distribution,
+        "allocation": model.allocation,
         "cost": solution.cost,
         "hubs": solution.hubs.tolist(),
+        **model_values(Plan(instance, model, solution.hubs, solution.assignment, solution)),
         "starts": [{"cost": start.cost, "seconds": start.seconds} for start in solution.starts],
     }
+    if len(digests) > 1:
+        values = {"instance": instance.name, "data_sha256": digests[instance]} | values
+    if row.free:
+        values["free"] = _row(row.free, digests)
+    return values

@@ -2,7 +2,8 @@
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 from itertools import groupby
 from typing import Any
 
@@ -13,6 +14,7 @@ from hubsmooth.experiment.statistics import Row, summarise
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.outcome import Outcome
 from hubsmooth.observer import Observer
+from hubsmooth.pricing import cost_of_fixed_hubs
 from hubsmooth.solver import proof
 from hubsmooth.solver.start import plan_starts
 from hubsmooth.threads import Control
@@ -42,13 +44,15 @@ def run_experiment(
                 starts[key] = start
                 control.done = len(starts)
         size, outcomes = len(work) // len(experiment.cases), []
+        fixed_cost = cache(partial(cost_of_fixed_hubs, jobs=1))  # it is the same for every p
         for row, (instance, model, _) in enumerate(experiment.cases):
-            best = Outcome.best_of(model, effort, [starts[row * size + n] for n in range(size)])
+            own, alone = [starts[row * size + n] for n in range(size)], replace(model, p=1)
+            best = Outcome.best_of(model, effort, own, fixed_cost=fixed_cost(instance, alone))
             if proving.prove:
                 parts = partial(_run_parts, run, kept, instance, row)
                 best = proof.prove(instance, model, best, proving.gap, parts, control)
             outcomes.append(best)
-    return [summarise(experiment, *pair) for pair in zip(experiment.cases, outcomes, strict=True)]
+    return summarise(experiment, outcomes)
 
 
 def _announce(

@@ -1,14 +1,15 @@
 """What the dissertation's tables and Figure 4.2 report about a set of starts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from statistics import fmean
 
 import numpy as np
 
 from hubsmooth.experiment import published
-from hubsmooth.experiment.preparation import Case, Experiment
+from hubsmooth.experiment.cases import Case
+from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.published import Published
 from hubsmooth.model import space
 from hubsmooth.model.instance import Floats, Instance, Ints
@@ -21,10 +22,12 @@ _SAME_COST = 1e-5  # relative; the dissertation gives no tolerance for Ocorr
 
 @dataclass(frozen=True, eq=False)
 class Row:
+    case: Case
     solution: Outcome
     published: Published | None = None
     allocations: list[int] | None = None  # how many points have 1, 2, … p
     published_allocations: list[int] | None = None
+    free: "Row | None" = None  # in a table of sites: the same problem with free hubs
 
     @property
     def occurrences(self) -> int:
@@ -45,17 +48,25 @@ class Row:
         return fmean(start.seconds for start in self.solution.starts)
 
 
-def summarise(experiment: Experiment, case: Case, solution: Outcome) -> Row:
+def summarise(experiment: Experiment, solutions: Sequence[Outcome]) -> list[Row]:
+    """The table's rows, from the solution of each case."""
+    rows = [_row(experiment, *pair) for pair in zip(experiment.cases, solutions, strict=True)]
+    if experiment.config.table != "sites":
+        return rows
+    return [replace(row, free=free) for free, row in zip(rows[::2], rows[1::2], strict=True)]
+
+
+def _row(experiment: Experiment, case: Case, solution: Outcome) -> Row:
     instance, model, name = case
     # Only the dissertation's own model is compared with its figures.
     comparable = experiment.config.compare and model == Model(model.p, *model.rates)
     key = name if name and comparable else "", model.p, model.rates
-    if experiment.config.table == "costs":
-        return Row(solution, published.costs().get(key))
+    if experiment.config.table != "allocations":
+        return Row(case, solution, published.costs().get(key))
     counts = allocation_counts(
         route(instance, solution.hubs, model.rates, None, solution.assignment)
     )
-    return Row(solution, published.costs().get(key), counts, published.allocations().get(key))
+    return Row(case, solution, published.costs().get(key), counts, published.allocations().get(key))
 
 
 def access_arcs(allocations: Sequence[int]) -> int:

@@ -1,10 +1,12 @@
 """An experiment's table, as in the dissertation with the comparison beside it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import Row, access_arcs
+from hubsmooth.model.options import ALL_POINTS
 from hubsmooth.report import proof, text
 
 
@@ -13,21 +15,30 @@ def title(experiment: Experiment) -> str:
 
 
 def settings(experiment: Experiment) -> str:
-    config = experiment.config
-    assert config.p and config.alpha
-    parts = [f"{experiment.instance.name}, {len(experiment.instance):,} points"]
-    parts += [f"p = {config.p[0]}"] * (len(config.p) == 1)
-    parts += [f"α = {config.alpha[0]:g}"] * (len(config.alpha) == 1)
-    if (config.collection, config.distribution) != (1, 1):
-        parts.append(f"χ = {config.collection:g}, δ = {config.distribution:g}")
+    """What all the rows share."""
+    config, (instance, model, _) = experiment.config, experiment.cases[-1]
+    parts = [f"{instance.name}, {len(instance):,} points"] * (len(experiment.instances) == 1)
+    parts += [f"p = {model.p}"] * (config.p == [model.p])
+    parts += [f"α = {model.alpha:g}"] * (config.alpha == [model.alpha])
+    if config.collection and config.distribution and model.rates[1:] != (1, 1):
+        parts.append(f"χ = {model.collection:g}, δ = {model.distribution:g}")
+    if config.allocation != "single":
+        model = replace(model, allocation="multiple")
+    if config.sites == ALL_POINTS:
+        model, parts = replace(model, sites=None), [*parts, "the points as sites"]
+    parts += filter(None, [text.restrictions(model)])
     return "; ".join([*parts, config.method, f"T = {config.starts}", f"seed {config.seed}"])
 
 
 def table(rows: Sequence[Row], style: str) -> str:
-    columns = _parameters(rows) | (_allocations(rows) if rows[0].allocations else _costs(rows))
+    body = _allocations if rows[0].allocations else _sites if rows[0].free else _costs
+    labels = _labels(rows)
+    if style == "pipe" and "instance" in labels:
+        labels["instance"] = list(map(text.markdown, labels["instance"]))
+    columns = labels | _parameters(rows) | body(rows)
     if rows[0].solution.lower_bound is not None:
         columns |= proof.columns([row.solution for row in rows])
-    return text.grid(columns, style, left=["verdict", "proof"])
+    return text.grid(columns, style, left=[*labels, "verdict", "proof"])
 
 
 def csv_columns(rows: Sequence[Row]) -> dict[str, Sequence[Any]]:
@@ -44,7 +55,8 @@ def csv_columns(rows: Sequence[Row]) -> dict[str, Sequence[Any]]:
     keys = ["p", "alpha", "f_SHHS", "Ocorr", "E_Med", "T_Med"]
     if any(row.published for row in rows):
         keys += ["published", "gap_percent", "verdict"]
-    return {key: [one.get(key) for one in records] for key in [*keys, *proofs]}
+    keys += [key for key in ("fixed_cost", "saving", "f_free", "free_percent") if key in records[0]]
+    return {**_labels(rows), **{key: [one.get(key) for one in records] for key in [*keys, *proofs]}}
 
 
 def record(row: Row) -> dict[str, Any]:
@@ -60,11 +72,26 @@ def record(row: Row) -> dict[str, Any]:
     }
     if row.published:
         values |= row.published.comparison(cost)
+    if row.solution.fixed_cost is not None:
+        values |= {"fixed_cost": row.solution.fixed_cost, "saving": row.solution.saving}
+    if row.free:
+        free = row.free.solution.cost
+        values |= {"f_free": free, "free_percent": 100 * (1 - free / cost) if cost else None}
     if row.allocations:
         values |= {"allocations": row.allocations, "access_arcs": access_arcs(row.allocations)}
     if row.published_allocations:
         values["published_allocations"] = row.published_allocations
     return values | proof.values(row.solution)
+
+
+def _labels(rows: Sequence[Row]) -> dict[str, list[str]]:
+    """The instance and the allocation, where they vary."""
+    labels = {}
+    if len({row.case.instance for row in rows}) > 1:
+        labels["instance"] = [text.one_line(row.case.instance.name) for row in rows]
+    if len({row.case.model.allocation for row in rows}) > 1:
+        labels["allocation"] = [row.case.model.allocation for row in rows]
+    return labels
 
 
 def _parameters(rows: Sequence[Row]) -> dict[str, list[str]]:
@@ -85,10 +112,22 @@ def _costs(rows: Sequence[Row]) -> dict[str, list[str]]:
         "E_Med": [text.fixed(row.mean_error, 2) for row in rows],
         "T_Med": [text.fixed(row.mean_seconds, 4) for row in rows],
     }
+    if rows[0].solution.fixed_cost is not None:
+        columns["fixed alone"] = text.column([record(row)["fixed_cost"] for row in rows])
+        columns["saving"] = text.column([record(row)["saving"] for row in rows])
     if any(row.published for row in rows):
         headings = "published", "gap %", "verdict", "pub. Ocorr", "pub. E_Med"
         columns |= zip(headings, map(list, zip(*map(_comparison, rows), strict=True)), strict=True)
     return columns
+
+
+def _sites(rows: Sequence[Row]) -> dict[str, list[str]]:
+    records = [record(row) for row in rows]
+    return {
+        "hubs at sites": text.column([one["f_SHHS"] for one in records]),
+        "free hubs": text.column([one["f_free"] for one in records]),
+        "free saves %": [text.fixed(one["free_percent"], 2) for one in records],
+    }
 
 
 def _comparison(row: Row) -> list[str]:

@@ -25,7 +25,7 @@ def _networks(experiment: Experiment, rows: Sequence[Row]) -> Networks:
     instance = experiment.instance
     shown, note = _sample(instance, _MOST_POINTS // len(rows))
     panels, several_p = [], len({row.solution.p for row in rows}) > 1
-    for case, solution in zip(experiment.cases, (row.solution for row in rows), strict=True):
+    for case, solution in ((row.case, row.solution) for row in rows):
         plan = Plan(case.instance, case.model, solution.hubs, solution.assignment, jobs=1)
         allocated, transferred = plan.routing.allocated, plan.routing.transferred
         links = np.argwhere(np.triu(transferred + transferred.T, 1))
