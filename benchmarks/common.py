@@ -18,6 +18,7 @@ from hubsmooth.model.options import Model
 from hubsmooth.report.text import grid
 
 ROOT = Path(__file__).resolve().parent.parent
+TABLES = " ".join(f"table4_{n}" for n in range(1, 8))
 REACHED = 1 + 1e-6  # times the best-known cost
 
 instance = functools.cache(load)
@@ -42,7 +43,8 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 class Usage(NamedTuple):
-    seconds: float
+    seconds: float  # of wall time
+    cpu: float
     megabytes: float
     stdout: str
 
@@ -51,19 +53,25 @@ class Usage(NamedTuple):
 _LAUNCHER = """import resource, subprocess, sys, time
 began = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True, stderr=subprocess.DEVNULL)
-print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - began, used.ru_utime + used.ru_stime, used.ru_maxrss)"""
+
+
+def environment_with(**values: str) -> dict[str, str]:
+    """For a process in another folder."""
+    if data := os.environ.get("HUBSMOOTH_DATA"):
+        values["HUBSMOOTH_DATA"] = str(Path(data).resolve())
+    return os.environ | values
 
 
 def command(line: str, **environment: str) -> Usage:
     """Run `hubsmooth` as a new process in an empty folder."""
     arguments = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "hubsmooth", *line.split()]
-    if data := os.environ.get("HUBSMOOTH_DATA"):
-        environment["HUBSMOOTH_DATA"] = str(Path(data).resolve())
     with tempfile.TemporaryDirectory() as folder:
-        output = subprocess.check_output(arguments, cwd=folder, env=os.environ | environment)
+        output = subprocess.check_output(arguments, cwd=folder, env=environment_with(**environment))
     stdout, _, figures = output.decode().rstrip().rpartition("\n")
-    seconds, peak = map(float, figures.split())
-    return Usage(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), stdout)
+    seconds, cpu, peak = map(float, figures.split())
+    return Usage(seconds, cpu, peak / (2**20 if sys.platform == "darwin" else 2**10), stdout)
 
 
 class Stopwatch:
