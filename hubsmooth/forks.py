@@ -1,4 +1,4 @@
-"""A fork copies every lock but only its own thread, so it waits while another sets things up."""
+"""Locks for the whole process. A fork copies them but only its own thread, so it waits for them."""
 
 # These two hold locks of their own across a fork. Imported first, they take them after ours.
 import concurrent.futures.thread  # noqa: F401
@@ -8,10 +8,11 @@ import threading
 
 # Held while importing the solver, compiling it or filling a shared cache.
 setting_up = threading.RLock()
+# Held while results are put in place. Ctrl-C takes it before it ends the command line abruptly.
+replacing_files = threading.Lock()
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=setting_up.acquire,
-        after_in_parent=setting_up.release,
-        after_in_child=setting_up.release,
-    )
+    for lock in (setting_up, replacing_files):
+        os.register_at_fork(
+            before=lock.acquire, after_in_parent=lock.release, after_in_child=lock.release
+        )

@@ -10,7 +10,7 @@ from uuid import uuid4
 from filelock import FileLock, Timeout
 
 from hubsmooth.errors import InputError, RunError
-from hubsmooth.leaving import replacing_files
+from hubsmooth.forks import replacing_files
 
 
 def prepare_folder(folder: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:
