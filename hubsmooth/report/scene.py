@@ -86,8 +86,10 @@ def lay_out(plan: Plan) -> Scene:
 
 def title(plan: Plan) -> str:
     unit = " (flow × km)" * plan.instance.geographic
-    facts = f"p = {len(plan.hubs)}, α = {plan.rates.alpha:g}, cost {text.column([plan.cost])[0]}"
-    return f"{text.shortened(plan.instance.name, 40)}: {facts}{unit}"
+    single = ", single allocation" * (plan.model.allocation == "single")
+    cost = text.column([plan.cost])[0]
+    facts = f"p = {len(plan.hubs)}, α = {plan.rates.alpha:g}{single}, cost {cost}"
+    return f"{text.shortened(plan.instance.name, 30)}: {facts}{unit}"
 
 
 def whereabouts(plan: Plan, hub: int) -> str:
