@@ -32,12 +32,8 @@ def share_close(
 
 @inlined
 def _enqueue(work: Workspace, terms: Terms, origin: int, target: int, l: int, count: int) -> None:
-    scratch, queue, distances, onward = (
-        work.scratch,
-        work.scratch.queue,
-        work.distances,
-        work.onward,
-    )
+    scratch, distances, onward = work.scratch, work.distances, work.onward
+    queue = scratch.queue
     n, routes, best = queue.length[0], 0, FAR
     for i in range(count):
         cost = scratch.access[i] + onward.cost[target, scratch.entries[i], l]

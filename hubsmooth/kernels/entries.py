@@ -8,19 +8,35 @@ from hubsmooth.kernels.workspace import Workspace
 
 
 @inlined
-def list_block_entries(work: Workspace, terms: Terms, source: int, target: int) -> int:
-    """List the hubs that some pair of the two blocks may enter by. Returns their number."""
+def open_rack(work: Workspace, terms: Terms, source: int, rack: int) -> int:
+    """Fill `scratch.open_for`. Returns the blocks for which the source has several entries."""
     near, listed = work.distances.near, work.distances.near_count[source]
-    access, onward = work.onward.access_range, work.onward.cost_range
-    bound = FAR
+    access, onward, open_for = (
+        work.onward.access_range,
+        work.onward.cost_range,
+        work.scratch.open_for,
+    )
+    bound = filled(FAR)
     for i in range(listed):
         a = near[source, i]
-        high = access[source, a, HIGH] + onward[target, a, HIGH]
-        bound = high if high < bound else bound
-    bound, count = bound * ROUNDING + terms.margin, 0
+        bound = minimum(bound, access[source, a, HIGH] + onward[rack, a, HIGH])
+    bound = bound * ROUNDING + terms.margin
+    once = several = 0
     for i in range(listed):
-        a = work.scratch.block_entries[count] = near[source, i]
-        count += access[source, a, LOW] + onward[target, a, LOW] <= bound
+        a = near[source, i]
+        open_for[i] = access[source, a, LOW] + onward[rack, a, LOW] <= bound
+        several |= once & open_for[i]
+        once |= open_for[i]
+    return several
+
+
+@inlined
+def list_block_entries(work: Workspace, source: int, slot: int) -> int:
+    """List the entries that are open for one block of the last rack. Returns their number."""
+    count = 0
+    for i in range(work.distances.near_count[source]):
+        work.scratch.block_entries[count] = work.distances.near[source, i]
+        count += work.scratch.open_for[i] >> slot & 1
     return count
 
 

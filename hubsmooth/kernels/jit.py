@@ -37,11 +37,6 @@ def inlined(function: Callable[..., Any]) -> Any:
     return numba.njit(function, no_cpython_wrapper=True, **OPTIONS)
 
 
-def pasted(function: Callable[..., Any]) -> Any:
-    """Have a kernel take in this function's source. LLVM then optimises its callees once less."""
-    return numba.njit(function, inline="always", **OPTIONS)
-
-
 def address_of(function: Any, *arguments: object) -> int:
     """Where the machine code is of a kernel that is always given arguments of these types."""
     if function not in _addresses:

@@ -2,7 +2,7 @@
 
 Points are sorted into compact blocks of `BLOCK`, so that a block shares its few useful hubs and
 fills one row. Block `i` belongs to group `i % groups`. A tile is all the pairs from one group to
-another, and is the unit of work for a thread.
+another, and is the unit of work for a thread. A rack is a row of a group's blocks.
 """
 
 from dataclasses import dataclass
@@ -46,6 +46,9 @@ class Network(Bundle):
     span: Floats  # [block]: no point is farther from the centre
     weight: Floats  # [block, slot]: u_j of the product part
     block_weight: Floats
+    seat: Ints  # [block]: rack × BLOCK + slot
+    rack_block: Floats  # [rack, slot]: the other way round, or -1
+    rack_weight: Floats
     pair_share: float  # a visited pair carries this × u_j × u_l; 0 without a product part
     folded: int  # whether each unordered pair is visited once, for both directions (eq. 4.1)
     listed: Listed
@@ -80,6 +83,7 @@ def build_network(demand: Demand, folded: bool) -> Network:
         *_enclose(place, blurs, radius),
         weight,
         weight.sum(axis=1),
+        *_racks(weight.sum(axis=1), groups),
         0.0 if weights is None else 1.0 if folded else 0.5,
         folded,
         lay_out(sparse.coo_array((m, m) if listed is None else listed), position, folded, groups),
@@ -93,6 +97,15 @@ def on_sphere(places: Floats, radius: float) -> Floats:
         return places
     lengths = np.linalg.norm(places, axis=1, keepdims=True)
     return radius * np.where(lengths > 0, places / np.maximum(lengths, 1e-300), [1.0, 0.0, 0.0])
+
+
+def _racks(block_weight: Floats, groups: int) -> tuple[Ints, Floats, Floats]:
+    block, each = np.arange(len(block_weight)), -(-len(block_weight) // (groups * BLOCK))
+    seat = (block % groups * each * BLOCK + block // groups).astype(np.int64)
+    rack_block, rack_weight = rows(2, groups * each)
+    rack_block.fill(-1)
+    rack_block.flat[seat], rack_weight.flat[seat] = block, block_weight
+    return seat, rack_block, rack_weight
 
 
 def _enclose(place: Floats, blur: Floats, radius: float) -> tuple[Floats, Floats]:

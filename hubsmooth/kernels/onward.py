@@ -2,7 +2,7 @@
 
 from hubsmooth.kernels.jit import FAR, inlined, kernel
 from hubsmooth.kernels.smoothing import Terms
-from hubsmooth.kernels.vectors import Row, filled, least, maximum, minimum, most, where
+from hubsmooth.kernels.vectors import BLOCK, Row, filled, least, maximum, minimum, most, where
 from hubsmooth.kernels.workspace import Workspace
 
 LOW, HIGH = 0, 1
@@ -28,10 +28,11 @@ def tabulate_onward(work: Workspace, terms: Terms, turn: int) -> None:
             ranges[block, a, LOW], ranges[block, a, HIGH] = least(access), most(access)
             flows.collected[block, a] = flows.delivered[block, a] = 0.0
             flows.block_collected[block, a] = 0.0
+        seat = work.network.seat[block]
         for a in range(len(work.hubs)):
             _from_hub(work, terms, block, a, terms.distribution * shortest)
             flows.sent[block, a] = 0.0
-            flows.block_sent[block, a] = 0.0
+            flows.block_sent[seat // BLOCK, a, seat % BLOCK] = 0.0
 
 
 @inlined
@@ -49,4 +50,6 @@ def _from_hub(work: Workspace, terms: Terms, block: int, a: int, floor: Row) -> 
     onward.cost[block, a], onward.exit[block, a] = best, choice
     onward.close[block, a] = second - best < terms.margin
     above = maximum(best - floor, 0)
-    onward.cost_range[block, a, LOW], onward.cost_range[block, a, HIGH] = least(above), most(above)
+    seat = work.network.seat[block]
+    onward.cost_range[seat // BLOCK, a, LOW, seat % BLOCK] = least(above)
+    onward.cost_range[seat // BLOCK, a, HIGH, seat % BLOCK] = most(above)

@@ -1,6 +1,6 @@
 """The middle of a sweep: the entry hub of every pair.
 
-Bounds settle most pairs a block against a block, or a point against a block. The rest are
+Bounds settle most pairs a block against a rack, or a point against a block. The rest are
 compared a row at a time. Only pairs with two close entries need eq. 3.12.
 
 In each turn, a lane routes the tiles from its groups to those `turn` further on. These share no
@@ -8,7 +8,7 @@ origin and no destination, so threads never write to the same place, and every s
 same order however many there are.
 """
 
-from hubsmooth.kernels.entries import list_block_entries, open_entries
+from hubsmooth.kernels.entries import list_block_entries, open_entries, open_rack
 from hubsmooth.kernels.fan_out import fan_out, finish
 from hubsmooth.kernels.jit import inlined, kernel
 from hubsmooth.kernels.smoothing import Terms
@@ -18,24 +18,38 @@ from hubsmooth.kernels.workspace import Workspace
 
 @kernel
 def route_product(work: Workspace, terms: Terms, turn: int) -> None:
-    network, flows = work.network, work.flows
-    blocks, groups, share = len(network.place), network.groups, network.pair_share
+    network, groups = work.network, work.network.groups
+    racks = len(network.rack_block) // groups
     for group in range(work.lane, groups, work.lanes):
-        for source in range(group, blocks, groups):
-            first = source + turn - groups * (group + turn >= groups)
-            if not network.folded:
-                first %= groups
-            for target in range(
-                first + groups * (network.folded and first < source), blocks, groups
-            ):
-                count = list_block_entries(work, terms, source, target)
-                if count == 1 and source != target:
-                    a = work.scratch.block_entries[0]
-                    flows.block_collected[source, a] += share * network.block_weight[target]
-                    flows.block_sent[target, a] += share * network.block_weight[source]
-                else:
+        first = (group + turn) % groups * racks
+        for source in range(group, len(network.place), groups):
+            for rack in range(first, first + racks):
+                targets = network.rack_block[rack] >= source * network.folded
+                waiting = _route_in_bulk(work, terms, source, rack, targets) if targets else 0
+                while waiting:
+                    slot = first_slot(waiting)
+                    waiting &= waiting - 1
+                    count = list_block_entries(work, source, slot)
+                    target = int(network.rack_block[rack, slot])
                     _route_weights(work, terms, group, source, target, count)
         finish(work, terms, group)
+
+
+@inlined
+def _route_in_bulk(work: Workspace, terms: Terms, source: int, rack: int, targets: int) -> int:
+    """Book the flows to the `targets` that have only one entry. Returns the others."""
+    network, flows, share = work.network, work.flows, work.network.pair_share
+    waiting = targets & (
+        open_rack(work, terms, source, rack) | (network.rack_block[rack] == source)
+    )
+    for i in range(work.distances.near_count[source]):
+        a, alone = work.distances.near[source, i], work.scratch.open_for[i] & targets & ~waiting
+        if alone:
+            flows.block_collected[source, a] += share * total(
+                where(alone, network.rack_weight[rack], 0)
+            )
+            flows.block_sent[rack, a] += where(alone, share * network.block_weight[source], 0)
+    return waiting
 
 
 @inlined
@@ -47,11 +61,11 @@ def _route_weights(
     weights = network.pair_share * network.weight[source]
     origins = weights > 0
     if source != target:
-        origins &= several
+        origins, seat = origins & several, network.seat[target]
         for i in range(count):
             a, alone = scratch.block_entries[i], where(scratch.open_to[i] & ~several, weights, 0)
             flows.collected[source, a] += alone * network.block_weight[target]
-            flows.block_sent[target, a] += total(alone)
+            flows.block_sent[seat // BLOCK, a, seat % BLOCK] += total(alone)
     while origins:
         j = first_slot(origins)
         origins &= origins - 1
@@ -63,17 +77,14 @@ def _route_weights(
 
 @kernel
 def route_patches(work: Workspace, terms: Terms, turn: int) -> None:
-    listed, flows, scratch, groups = (
-        work.network.listed,
-        work.flows,
-        work.scratch,
-        work.network.groups,
-    )
+    network, flows, scratch = work.network, work.flows, work.scratch
+    listed, groups = network.listed, network.groups
     for group in range(work.lane, groups, work.lanes):
         tile = group * groups + (group + turn) % groups
         for patch in range(listed.first_patch[tile], listed.first_patch[tile + 1]):
             source, target = listed.source[patch], listed.target[patch]
-            count = list_block_entries(work, terms, source, target)
+            open_rack(work, terms, source, network.seat[target] // BLOCK)
+            count = list_block_entries(work, source, network.seat[target] % BLOCK)
             several = open_entries(work, terms, source, target, count)
             origins = listed.outflow[patch] > 0
             for i in range(count):

@@ -3,7 +3,7 @@
 from hubsmooth.kernels.fan_out import finish
 from hubsmooth.kernels.jit import call_at, kernel
 from hubsmooth.kernels.smoothing import Terms
-from hubsmooth.kernels.vectors import first_slot, total, where
+from hubsmooth.kernels.vectors import BLOCK, first_slot, total, where
 from hubsmooth.kernels.workspace import Workspace
 
 
@@ -14,12 +14,13 @@ def settle(work: Workspace, terms: Terms, turn: int) -> None:
     scratch = work.scratch
     for group in range(work.lane, network.groups, work.lanes):
         for block in range(group, len(network.place), network.groups):
-            weight = network.weight[block]
+            weight, seat = network.weight[block], network.seat[block]
             for i in range(distances.near_count[block]):
                 a = distances.near[block, i]
                 flows.collected[block, a] += weight * flows.block_collected[block, a]
             for a in range(len(work.hubs)):
-                sent = flows.sent[block, a] + weight * flows.block_sent[block, a]
+                in_bulk = flows.block_sent[seat // BLOCK, a, seat % BLOCK]
+                sent = flows.sent[block, a] + weight * in_bulk
                 waiting = sent > 0
                 close = waiting & onward.close[block, a]
                 waiting ^= close

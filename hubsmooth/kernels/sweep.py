@@ -25,6 +25,8 @@ from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.model.options import Rates
 from hubsmooth.threads import Team
 
+_ANY_TERMS = exact_terms(Rates(0))  # for their type
+
 
 class Step(NamedTuple):
     function: Callable[[Workspace, Terms, int], None]
@@ -61,7 +63,7 @@ class Sweep:
     def __init__(self, work: Workspace, steps: Sequence[Step], team: Team) -> None:
         self.work, self._steps, self._team = work, steps, team
         if len(work.scratch.queue.lag):
-            work.close_routes[0] = address_of(share_close, work, exact_terms(Rates(0)), *[0] * 5)
+            work.close_routes[0] = address_of(share_close, work, _ANY_TERMS, *[0] * 5)
         lanes = min(team.size, work.network.groups)
         self._lanes = [work.for_lane(n, lanes) for n in range(lanes)] if lanes > 1 else [work]
 
@@ -76,10 +78,9 @@ class Sweep:
         """Sweep from `hubs` on, for as long as `mover(state, work)` asks or until stopped."""
         work, team = self.work, self._team
         work.hubs[:] = hubs
-        if self._compiled:
-            steps = [address_of(step.function, work, terms, 0) for step in self._steps]
-            table = np.array([steps, [step.turn for step in self._steps]], np.int64)
-            _repeat(table, address_of(mover, state, work), state, work, terms, team.control.flag)
+        if self._program is not None:
+            mover = address_of(mover, state, work)
+            _repeat(self._program, mover, state, work, terms, team.control.flag)
             return
         while True:
             for step in self._steps:
@@ -90,10 +91,16 @@ class Sweep:
                 return
 
     @cached_property
-    def _compiled(self) -> bool:
-        """A small network's loop runs free of the GIL. To a large one, Python adds nothing."""
-        kernels = all(hasattr(step.function, "py_func") for step in self._steps)
-        return kernels and self.work.network.groups == 1
+    def _program(self) -> Ints | None:
+        """Each step's address and turn, so that a small network's loop runs free of the GIL.
+
+        To a large network's, Python adds nothing.
+        """
+        work, steps = self.work, self._steps
+        if work.network.groups > 1 or not all(hasattr(step.function, "py_func") for step in steps):
+            return None
+        addresses = [address_of(step.function, work, _ANY_TERMS, 0) for step in steps]
+        return np.array([addresses, [step.turn for step in steps]], np.int64)
 
     def _take(self, step: Step, terms: Terms) -> None:
         lanes = len(self._lanes) if step.parallel else 1

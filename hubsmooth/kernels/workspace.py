@@ -37,9 +37,9 @@ class Onward(Bundle):
     cost: Floats  # [block, a, slot]: min_b α θ_ab + δ θ_bl
     exit: Floats  # [block, a, slot]: the b of that minimum
     close: Ints  # [block, a]: the slots with another exit within the margin
-    # [block, a, LOW or HIGH]: bounds over a block, after taking off each point's own minimum
-    cost_range: Floats
-    access_range: Floats  # of χ θ_ja
+    # Bounds over a block, after taking off each point's own minimum
+    cost_range: Floats  # [rack, a, LOW or HIGH, slot]
+    access_range: Floats  # [block, a, LOW or HIGH], of χ θ_ja
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class Flows(Bundle):
     excess: Floats  # [group]: what smoothing adds to the cost of these flows
     # Flow whose entry is known, booked in bulk until `settle` spreads it over the arrays above
     sent: Floats  # [block, a, slot]: from the hub towards the point
-    block_sent: Floats  # [block, a], per unit of the destination's weight
+    block_sent: Floats  # [rack, a, slot], per unit of the destination's weight
     block_collected: Floats  # [block, a], per unit of the origin's weight
 
 
@@ -99,6 +99,7 @@ class Scratch(Bundle):
     """Short-lived values, private to one thread."""
 
     by_hub: Floats  # [shelf, slot]
+    open_for: Ints  # [p]: for each near hub, the blocks of a rack that it may be the entry for
     block_entries: Ints  # [p]: hubs that some pair of the two blocks may enter by
     open_to: Ints  # [p]: for each of those, the origins that may
     low: Floats  # [p]
@@ -163,12 +164,12 @@ def new_workspace(
         distance=rows(blocks, p),
         useful=np.zeros((blocks, p), np.int64),
     )
-    room = blocks * paired
+    room, racks = blocks * paired, len(network.rack_block) * paired
     onward = Onward(
         cost=rows(room, p),
         exit=rows(room, p),
         close=np.zeros((room, p), np.int64),
-        cost_range=np.zeros((room, p, 2)),
+        cost_range=rows(racks, p, 2),
         access_range=np.zeros((room, p, 2)),
     )
     flows = Flows(
@@ -178,7 +179,7 @@ def new_workspace(
         link_rows=link,
         excess=np.zeros(network.groups),
         sent=rows(room, p),
-        block_sent=np.zeros((room, p)),
+        block_sent=rows(racks, p),
         block_collected=np.zeros((room, p)),
     )
     hubs, gradient = np.zeros((2, p, axes))
@@ -228,6 +229,7 @@ def _new_scratch(p: int, smoothed: bool) -> Scratch:
     queue = Queue(np.zeros(1, np.int64), *ends, *rows(2, 1), *hubs, *rows(2, routes))
     return Scratch(
         by_hub=rows(shelves(p)),
+        open_for=np.empty(p, np.int64),
         block_entries=np.empty(p, np.int64),
         open_to=np.empty(p, np.int64),
         low=np.empty(p),
