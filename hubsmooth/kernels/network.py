@@ -73,6 +73,7 @@ def build_network(demand: Demand, folded: bool) -> Network:
     weight, activities = rows(blocks), rows(blocks)
     weight.flat[position] = 0 if weights is None else weights
     activities.flat[position] = activity
+    centre, span = _enclose(place, blurs, radius)
     return Network(
         place,
         float(radius),
@@ -80,7 +81,8 @@ def build_network(demand: Demand, folded: bool) -> Network:
         activities,
         position,
         point,
-        *_enclose(place, blurs, radius),
+        centre,
+        span,
         weight,
         weight.sum(axis=1),
         *_racks(weight.sum(axis=1), groups),

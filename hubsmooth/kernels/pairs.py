@@ -22,8 +22,8 @@ def route_product(work: Workspace, terms: Terms, turn: int) -> None:
     racks = len(network.rack_block) // groups
     for group in range(work.lane, groups, work.lanes):
         first = (group + turn) % groups * racks
-        for source in range(group, len(network.place), groups):
-            for rack in range(first, first + racks):
+        for rack in range(first, first + racks):  # outermost, so that it stays in the cache
+            for source in range(group, len(network.place), groups):
                 targets = network.rack_block[rack] >= source * network.folded
                 waiting = _route_in_bulk(work, terms, source, rack, targets) if targets else 0
                 while waiting:
