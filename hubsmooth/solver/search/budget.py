@@ -29,7 +29,7 @@ def budget_for(setting: Setting) -> Budget:
     if setting.rates.alpha == 0:
         trials = min(30 + 35 * p, 350_000 // p)
     else:
-        trials = min(20 + p * p + p**3 // 10, 1000, 30_000 // p)
+        trials = min(20 + 4 * p + p**3 // 10, 1000, 30_000 // p)
     if setting.sites:  # a trial takes more sweeps, and there are fewer minima to tell apart
         trials = 10 + trials // 2
     return Budget(*sizes, min(8, p + 2, max(3, 200 // p)), trials, 10 + trials // 10)

@@ -40,12 +40,15 @@ class Pool:
         Then the better of those two stays.
         """
         others = [member for member in self.members if member is not parent]
-        gaps = [self._gap(child.rough.hubs, other.minimum.rough.hubs) for other in others]
-        rival = others[np.argmin(gaps)] if gaps and min(gaps) < apart else parent
+        rival = parent
+        if others:
+            gaps = self._gaps(child.rough.hubs, [other.minimum.rough.hubs for other in others])
+            rival = others[gaps.argmin()] if gaps.min() < apart else parent
         if child.value < rival.minimum.value:
             self.members[self.members.index(rival)] = Member(child, self._moves_from)
 
-    def _gap(self, these: Floats, those: Floats) -> float:
-        """How many hubs differ. One that is less than a spacing away counts in part."""
-        gaps = np.minimum(distances(these, those) / self._spacing, 1)
-        return float(gaps.min(axis=0).sum() + gaps.min(axis=1).sum()) / 2
+    def _gaps(self, hubs: Floats, networks: list[Floats]) -> Floats:
+        """How many hubs differ in each. One that is less than a spacing away counts in part."""
+        gaps = distances(hubs, np.concatenate(networks)).reshape(len(hubs), len(networks), -1)
+        gaps = np.minimum(gaps / self._spacing, 1)
+        return (gaps.min(axis=0).sum(axis=1) + gaps.min(axis=2).sum(axis=0)) / 2
