@@ -3,7 +3,7 @@
 import sys
 from typing import get_args
 
-from benchmarks import commands, kernel, large, methods, rivals, scaling, seeds
+from benchmarks import commands, kernel, large, methods, reading, rivals, scaling, seeds
 from benchmarks.common import ROOT
 from hubsmooth import load, solve
 from hubsmooth.dispatch.local import available_cores
@@ -13,7 +13,7 @@ from hubsmooth.report import provenance
 PAGE = ROOT / "docs" / "performance.md"
 PARTS = {
     module.__name__.removeprefix("benchmarks."): module.measure
-    for module in (methods, rivals, commands, large, scaling, kernel, seeds)
+    for module in (methods, rivals, commands, large, reading, scaling, kernel, seeds)
 }
 
 

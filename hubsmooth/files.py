@@ -41,10 +41,12 @@ def decode(data: bytes, path: Path) -> str:
         ) from None
     if "\0" in text:
         raise InputError(f"{path}: not a text file; save it as CSV or xlsx")
-    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").rstrip("\x1a")
     if text.startswith("```") and text.rstrip().endswith("\n```"):
         text = text[text.index("\n") : text.rindex("```")]
-    if not text.strip():
+    if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")
     return unicodedata.normalize("NFC", text)
 

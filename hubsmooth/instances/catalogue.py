@@ -7,8 +7,12 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from hubsmooth import files, paths
 from hubsmooth.errors import InputError, MissingDataError
+from hubsmooth.instances.draft import Draft
+from hubsmooth.model.source import Part, Source
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,23 @@ class Entry:
 def entries() -> dict[str, Entry]:
     with (paths.builtin("data") / "catalogue.csv").open(encoding="utf-8", newline="") as file:
         return {row["name"]: Entry(**row) for row in csv.DictReader(file)}
+
+
+def find(name: object, folder: Path = Path()) -> Entry | None:
+    """An AP instance also goes by its file's name, such as `200.5`, unless `folder` has one."""
+    if not isinstance(name, str):
+        return None
+    alias = entries().get(f"ap{name}")
+    is_alias = alias and alias.file == name and not os.path.lexists(folder / name)
+    return alias if is_alias else entries().get(name)
+
+
+def read_built_in(text: str, path: Path) -> Draft:
+    """Our own file is plain. Importing the reader of tables would take longer than solving it."""
+    header, *rows = csv.reader(text.splitlines())
+    ids, *axes = zip(*rows, strict=True)
+    part = Part(path.name, "table", columns={role: role for role in header})
+    return Draft(Source(part), np.array(axes, float).T, geographic=False, ids=list(ids))
 
 
 def download_folder() -> Path:

@@ -24,13 +24,13 @@ def look_like_degrees(values: Floats) -> bool:
 
     Those have whole numbers, or lie around the origin. A region of the Earth seldom does.
     """
-    if angle_fault(values) or values[:, 0].min() < -180:
+    low, high = np.array([(axis.min(), axis.max()) for axis in values.T]).T
+    if (low < (-180, -90)).any() or (high > (360, 90)).any():
         return False
     sample = values[:1000]
     if np.mean(sample != sample.round()) <= 0.5:
         return False
     precise = np.mean(sample != sample.round(2)) > 0.5
-    low, high = values.min(axis=0), values.max(axis=0)
     gap = np.maximum(low, -high)  # from the origin
     remote = (gap > (high - low) / 2) & (gap >= (3 if precise else 15))
     worldwide = max(-low[0], high[0]) > 100 and (low.min() < 0 or gap[0] > high[0] / 5)
@@ -59,7 +59,7 @@ def warn_of_degrees(roles: Roles, pairs: dict[str, Pair], values: Floats) -> Non
 
 def warn_of_modifiers(roles: Roles, pair: Pair, values: Floats) -> None:
     """Unused columns of minutes, hemispheres or zones."""
-    whole = pair.geographic and np.array_equal(values, values.round())
+    whole = pair.geographic and np.array_equal(values[:1000], values[:1000].round())
 
     def modifies(column: int) -> bool:
         parts, cells = set(words(roles.heading(column))), roles.table[:1000].block([column])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hubsmooth import limits
 from hubsmooth.errors import InputError, warn
 from hubsmooth.instances import flow_list, vocabulary
 from hubsmooth.instances.draft import Flows
@@ -27,6 +28,8 @@ def read_flows(sheets: Sheets, reading: Reading, keys: Keys) -> Flows:
         roles: Roles | None = Roles(headers.below(table, index), named)
     else:
         roles = _list_without_known_headings(headers.untitled(table), named, keys)
+    if roles and len(roles.table) > limits.MAX_LISTED_FLOWS:
+        raise InputError(f"{table.source}: past the limit of {limits.MAX_LISTED_FLOWS:,} rows")
     if roles:
         table, flows = roles.table, flow_list.read_list(roles, keys, reading)
     elif layout := find_matrix(table, keys) or (

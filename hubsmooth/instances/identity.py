@@ -61,15 +61,15 @@ def _texts(labels: Cells | None, rows: Mask) -> list[str] | None:
 
 
 def _tell_apart(labels: Cells) -> bool:
-    return bool(labels.filled.all()) and len(labels.distinct()[0]) == len(labels)
+    return bool(labels.filled.all()) and labels.all_differ()
 
 
 def _ids(roles: Roles, column: int, strict: bool, complete: bool) -> Cells:
     """A point to which no flow can refer goes by its row, where that is allowed."""
     table, ids = roles.table, roles.table.labels(column)
-    distinct, which = ids.distinct()
-    if len(distinct) == len(ids) and ids.filled.all():
+    if _tell_apart(ids):
         return ids
+    which = ids.distinct()[1]
     absent, settle = ids.among(NO_LABEL), roles.advice({"id": None})
     settle = "" if "id" in roles.named else f"; to do without these ids, {settle}"
     if complete and not ids.filled.all():

@@ -22,7 +22,7 @@ from hubsmooth.instances.sheets import Sheets
 from hubsmooth.model.geography import fit_projection
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Reading
-from hubsmooth.tabular.delimited import read_delimited
+from hubsmooth.tabular.delimited import has_more, read_delimited
 from hubsmooth.tabular.document import Document, open_document
 
 _FlowReader = Callable[[Keys], Flows] | None
@@ -30,20 +30,21 @@ _FlowReader = Callable[[Keys], Flows] | None
 
 def load(given: Any, reading: Reading) -> Instance:
     named = roles.checked(reading.columns)
-    entry = catalogue.entries().get(given) if isinstance(given, str) else None
+    entry = catalogue.find(given)
     document = open_document(entry.require() if entry else _existing(given), "points")
     sheets = Sheets(document)
     flows = _flow_sheets(reading, sheets)
     reader = partial(read_flows, flows, reading) if flows else None
     own = replace(reading, decimal=None) if entry else reading
-    if draft := _benchmark(
-        document, named if flows is None else _less(named, roles.FLOW_ROLES), own
-    ):
+    named = _less(named, roles.FLOW_ROLES if flows else ())
+    if entry and not entry.url and not named and reading.sheet is None:
+        draft = _with_flows(catalogue.read_built_in(document.text, entry.require()), reader)
+    elif benchmark := _benchmark(document, named, own):
         if entry and entry.name == "ap200":
-            draft = _as_in_dissertation(draft)
-        draft = _with_flows(draft, reader)
+            benchmark = _as_in_dissertation(benchmark)
+        draft = _with_flows(benchmark, reader)
     else:
-        draft = _from_table(sheets, own, reader)
+        draft = _from_table(sheets, named, own, reader)
     if entry:
         entry.verify(entry.require())  # after reading, whose messages say more about damage
     for one in dict.fromkeys([sheets, flows or sheets]):
@@ -105,8 +106,7 @@ def _with_flows(draft: Draft, reader: _FlowReader) -> Draft:
     return replace(draft, source=source, flows=flows.matrix, weights=None)
 
 
-def _from_table(sheets: Sheets, reading: Reading, reader: _FlowReader) -> Draft:
-    named = _less(reading.columns or {}, roles.FLOW_ROLES if reader else ())
+def _from_table(sheets: Sheets, named: roles.Named, reading: Reading, reader: _FlowReader) -> Draft:
     _refuse_long_text(sheets.document, named)
     table = sheets.choose(
         lambda one: roles.has_headings(one, points.coordinate_header(one, named), named),
@@ -130,11 +130,10 @@ def _from_table(sheets: Sheets, reading: Reading, reader: _FlowReader) -> Draft:
 
 def _refuse_long_text(document: Document, named: roles.Named) -> None:
     """Before all of it is split. Blank lines are allowed for, and shipments may be many more."""
-    if (lines := document.text.count("\n")) > 3 * limits.MAX_POINTS and not document.is_geojson:
+    if has_more(document.text, "\n", 3 * limits.MAX_POINTS) and not document.is_geojson:
         head = read_delimited(document.text, document.name, head_only=True)
         if not len(head) or not shipments.find_ends(points.point_roles(head[:-1] or head, named)):
-            limit = f"the limit of {limits.MAX_POINTS:,} points"
-            raise InputError(f"{document.name}: {lines:,} rows are past {limit}")
+            raise InputError(f"{document.name}: past the limit of {limits.MAX_POINTS:,} points")
 
 
 def _instance(draft: Draft, document: Document, flows: Document, name: str | None) -> Instance:

@@ -52,7 +52,7 @@ def find_other_size(table: Table, keys: Keys) -> Layout | None:
     labels = {column: label for column, label in labels.items() if not is_total(label)}
     layout = Layout(body, list(labels), Row(top.line, list(labels.values())), 0)
     for side in (layout.across(), layout.down()):
-        if not side or len(side.distinct()[0]) < len(side):
+        if not side or not side.all_differ():
             return None
         if np.count_nonzero(keys.find(side) >= 0) <= min(len(side), len(keys)) / 2:
             return None

@@ -29,15 +29,15 @@ def coordinates(key: str, values: Any, most: int) -> NDArray[np.float64]:
         raise InputError(f"{key}: expected one or more rows of (x, y), got shape {array.shape}")
     if len(array) > most:
         raise InputError(f"{key}: {len(array):,} is past the limit of {most:,}")
-    bad = np.argwhere(~(np.abs(array) <= limits.MAX_MAGNITUDE))
-    if len(bad):
+    if not -limits.MAX_MAGNITUDE <= array.min() <= array.max() <= limits.MAX_MAGNITUDE:
+        bad = np.argwhere(~(np.abs(array) <= limits.MAX_MAGNITUDE))
         raise InputError(f"{key}[{bad[0, 0]}]: {array[tuple(bad[0])]} is not {FINITE}")
     return _frozen(array)
 
 
 def points(values: Any) -> NDArray[np.float64]:
     array = coordinates("points", values, limits.MAX_POINTS)
-    _not_vanishing("points: their extent", np.ptp(array, axis=0).max())
+    _not_vanishing("points: their extent", max(map(np.ptp, array.T)))
     return array
 
 
@@ -78,7 +78,9 @@ def flows(values: Any, m: int) -> sparse.csr_array:
 def labels(key: str, values: Sequence[str] | None, m: int) -> tuple[str, ...] | None:
     if values is not None and len(values) != m:
         raise InputError(f"{key}: expected one for each of {m} points, got {len(values)}")
-    return None if values is None else tuple(map(str, values))
+    if values is None:
+        return None
+    return tuple(values if set(map(type, values)) == {str} else map(str, values))
 
 
 def _not_vanishing(what: str, size: float) -> None:

@@ -30,17 +30,13 @@ def _proj(longitude: float, latitude: float) -> Any:
 
 
 def fit_projection(lon_lat: Floats) -> AzimuthalEquidistant:
-    lon_lat = lon_lat[:: 1 + len(lon_lat) // 20_000]  # a sample shows the region
-    # Directions in space know nothing of the 180th meridian.
-    lon, lat = np.radians(lon_lat).T
+    """Centred on the region. Directions in space know nothing of the 180th meridian."""
+    lon, lat = np.radians(lon_lat[:: 1 + len(lon_lat) // 20_000]).T  # a sample shows the region
     space = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     x, y, z = space.min(axis=1) + space.max(axis=1)
-    first = AzimuthalEquidistant(*np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
-    plane = first.forward(lon_lat)
-    middle = (plane.min(axis=0, keepdims=True) + plane.max(axis=0)) / 2
-    # Rounded, so that the last digits of a machine's arithmetic do not move the centre.
-    centre = first.inverse(middle)[0].round(2).tolist()
-    return AzimuthalEquidistant(*centre)
+    centre = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+    # Rounded, so that the last digits of a machine's arithmetic do not move it.
+    return AzimuthalEquidistant(*centre.round(2).tolist())
 
 
 def angle_fault(lon_lat: Floats) -> tuple[int, str] | None:

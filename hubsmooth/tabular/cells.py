@@ -28,8 +28,12 @@ class Cells:
     @staticmethod
     def of(texts: Iterable[str], kinds: NDArray[np.uint8] | None = None) -> "Cells":
         parts = [text.encode(errors="replace") for text in texts]
-        offsets = np.cumsum([0, *map(len, parts)], dtype=np.int32)
-        return Cells(_array("string", len(parts), offsets, b"".join(parts)), kinds)
+        ends = np.cumsum([*map(len, parts)], dtype=np.int32)
+        return Cells(Cells.ending_at(ends, b"".join(parts)).array, kinds)
+
+    @staticmethod
+    def ending_at(ends: Indices, data: bytes) -> "Cells":
+        return Cells(_array("string", len(ends), np.append(0, ends).astype(np.int32), data))
 
     @staticmethod
     def counting(start: int, stop: int) -> "Cells":
@@ -92,6 +96,11 @@ class Cells:
         """By one of Arrow's functions from text to text."""
         return Cells(_call(function, self.array, *arguments), self.kinds)
 
+    def trimmed(self, ascii: bool) -> "Cells":
+        if ascii:
+            return self.changed("ascii_trim", " \t\n\v\f\x1c\x1d\x1e\x1f")
+        return self.changed("utf8_trim_whitespace")
+
     def rewritten(self, pattern: str, rewrite: Callable[[str], str]) -> "Cells":
         """With a Python function applied to the few cells that match."""
         order, chosen = np.arange(len(self)), np.flatnonzero(self.matching(pattern))
@@ -106,6 +115,17 @@ class Cells:
         """The different texts in order of appearance, and which of them each cell has."""
         encoded = _call("dictionary_encode", self.array)
         return Cells(encoded.dictionary), _numbers(encoded.indices, np.int32)
+
+    def all_differ(self) -> bool:
+        """As a rule the first and last eight bytes show it, in a tenth of the time of hashing."""
+        data, offsets = bytes(8) + self._bytes() + bytes(8), self._offsets - self._offsets[0]
+        eights = np.ndarray(len(data) - 7, "<u8", data, strides=1)
+        spare = (8 * np.clip(8 - np.diff(offsets), 0, 7)).astype(np.uint8)  # bits of other cells
+        marks = (eights[offsets[:-1] + 8] << spare) * np.uint64(0x9E3779B97F4A7C15)
+        marks += eights[offsets[1:]] >> spare
+        marks[~self.filled] = 0
+        marks.sort()
+        return bool((marks[1:] != marks[:-1]).all()) or len(self.distinct()[0]) == len(self)
 
     def places_in(self, others: "Cells") -> Indices:
         """Where each cell's text first stands among `others`, or -1."""

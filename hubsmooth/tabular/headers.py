@@ -155,7 +155,7 @@ def _has_row_names(body: Table, starts_with_number: bool) -> bool:
     quoted = all("".join(body.opening[line - 1 : line]).startswith('"') for line in lines)
     names = body.block([0])
     misplaced = starts_with_number and not is_value(names[0])
-    return (quoted or misplaced) and len(names.distinct()[0]) == len(names)
+    return (quoted or misplaced) and names.all_differ()
 
 
 def _joined_words(row: Row) -> list[str]:

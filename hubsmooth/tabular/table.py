@@ -58,7 +58,8 @@ class Table:
             raise InputError(f"{source}, row {lines[sizes.argmax()]}: {cause}")
         filled, starts = cells.filled, np.cumsum(sizes, dtype=np.int32) - sizes + 1
         table = Table(source, form, cells, starts, sizes, lines, np.arange(width), **more)
-        table = table[np.logical_or.reduceat(filled, starts)]
+        if not filled[starts].all():
+            table = table[np.logical_or.reduceat(filled, starts)]
         used = [
             position
             for position in range(width)
@@ -71,6 +72,8 @@ class Table:
         return len(self.lines)
 
     def __getitem__(self, rows: Any) -> "Table":
+        if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.all():
+            return self
         return replace(
             self, starts=self.starts[rows], sizes=self.sizes[rows], lines=self.lines[rows]
         )
@@ -79,14 +82,26 @@ class Table:
     def widths(self) -> Indices:
         """How many cells each row has."""
         every_size = np.arange(self.sizes.max(initial=0) + 1)
+        if np.array_equal(self.positions, every_size[:-1]):
+            return self.sizes
         return np.searchsorted(self.positions, every_size).astype(np.int32)[self.sizes]
 
     def block(self, columns: Sequence[int]) -> Cells:
         """The cells of these columns, row after row."""
+        if len(columns) == 1 and columns[0] in self._columns:
+            return self._columns[columns[0]]
         positions = np.append(self.positions, limits.MAX_COLUMNS).astype(np.int32)
         wanted = positions[np.minimum(columns, len(self.positions))]
         indices = (self.starts[:, None] + wanted) * (wanted < self.sizes[:, None])
-        return self.cells.take(indices.ravel())
+        cells = self.cells.take(indices.ravel())
+        if len(columns) == 1 and len(self) <= limits.MAX_POINTS:
+            self._columns[columns[0]] = cells
+        return cells
+
+    @cached_property
+    def _columns(self) -> dict[int, Cells]:
+        """Those that were asked for. Longer ones would take too much memory."""
+        return {}
 
     def labels(self, column: int) -> Cells:
         cells = self.block([column])

@@ -96,3 +96,16 @@ def test_a_file_past_the_size_limit_is_refused_unread(write):
         file.truncate(2**30)
     with pytest.raises(InputError, match="huge.csv: the file is past the limit"):
         load("huge.csv")
+
+
+@pytest.mark.parametrize("file", ["100.5", "200.5"])
+def test_an_ap_instance_goes_by_its_files_name_unless_there_is_such_a_file(write, named, file):
+    expected = named(f"ap{file}")
+    assert (load(file).name, load(file).digest()) == (expected.name, expected.digest())
+    write(file, AP)
+    assert len(load(file)) == 2
+
+
+def test_the_built_in_instance_reads_as_its_file_does(data_file):
+    built_in, table = load("german_towns"), load(data_file("german_towns"))
+    assert (built_in.digest(), built_in.ids) == (table.digest(), table.ids)
