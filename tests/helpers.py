@@ -26,7 +26,7 @@ def flow_matrix(instance):
 
 
 def distances(these, those):
-    return np.linalg.norm(np.asarray(these)[:, None] - np.asarray(those)[None], axis=2)
+    return np.hypot.reduce(np.asarray(these, float)[:, None] - np.asarray(those)[None], axis=2)
 
 
 def true_distances(instance, these, those):

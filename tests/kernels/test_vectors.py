@@ -2,6 +2,7 @@ from dataclasses import dataclass
 
 import numba
 import numpy as np
+import pytest
 from pytest import approx
 
 from hubsmooth.kernels import vectors
@@ -45,3 +46,21 @@ def test_rows_in_a_bundle_behave_as_numpy_does():
     assert table[1].tolist() == [[7] * 32, before[1, 1].tolist()]
     bits = sum(1 << int(slot) for slot in np.flatnonzero(u >= v))
     assert outer.inner.counts.tolist() == [0, 0, 0, bits]
+
+
+@numba.njit(**OPTIONS)
+def number_the_slots(outer):
+    waiting, turn = outer.table[0, 0] > 0, 0
+    while waiting > 0:  # a mask that reached the sign bit would overflow below
+        turn += 1
+        outer.inner.counts[vectors.first_slot(waiting)] = turn
+        waiting &= waiting - 1
+
+
+@pytest.mark.parametrize("slots", [[-1], [0, -1], slice(None)])
+def test_the_last_slot_of_a_mask_is_like_any_other(slots):
+    outer = Outer(0, rows(1, 1), Inner(np.zeros(vectors.BLOCK, np.int64), 0.0))
+    chosen = outer.table[0, 0]
+    chosen[slots] = 1
+    number_the_slots(outer)
+    assert outer.inner.counts.tolist() == (chosen * chosen.cumsum()).tolist()
