@@ -3,7 +3,18 @@
 import sys
 from typing import get_args
 
-from benchmarks import commands, kernel, large, methods, reading, rivals, scaling, seeds
+from benchmarks import (
+    cores,
+    earlier,
+    kernel,
+    large,
+    methods,
+    models,
+    reading,
+    rivals,
+    scaling,
+    seeds,
+)
 from benchmarks.common import ROOT
 from hubsmooth import load, solve
 from hubsmooth.dispatch.local import available_cores
@@ -11,9 +22,9 @@ from hubsmooth.model.options import Method
 from hubsmooth.report import provenance
 
 PAGE = ROOT / "docs" / "performance.md"
-PARTS = {
-    module.__name__.removeprefix("benchmarks."): module.measure
-    for module in (methods, rivals, commands, large, reading, scaling, kernel, seeds)
+_MODULES = methods, seeds, rivals, models, large, scaling, cores, reading, kernel
+PARTS = {module.__name__.removeprefix("benchmarks."): module.measure for module in _MODULES} | {
+    part.__name__: part for part in (earlier.many_hubs, earlier.published_rows, earlier.waiting)
 }
 
 

@@ -24,11 +24,15 @@ REACHED = 1 + 1e-6  # times the best-known cost
 instance = functools.cache(load)
 
 
+def reference(name: str) -> list[dict[str, str]]:
+    with (ROOT / "tests" / "reference" / f"{name}.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
 @functools.cache
 def best_known() -> dict[tuple[str, int, float], float]:
     """The best-known cost of each of the 39 rows, from an independent prototype."""
-    with (ROOT / "tests" / "reference" / "best_known.csv").open(encoding="utf-8") as file:
-        rows = list(csv.DictReader(file))
+    rows = reference("best_known")
     return {(r["instance"], int(r["p"]), float(r["alpha"])): float(r["cost"]) for r in rows}
 
 

@@ -14,8 +14,10 @@ SOLVES = [
     "pla85900 -p 10 --alpha 0.5 --method shhs --starts 1",
     "usa13509 -p 10 --alpha 0.5",
     "pla85900 -p 10 --alpha 0.5",
+    "usa13509 -p 10 --alpha 0.5 --sites points",
+    "usa13509 -p 10 --alpha 0.5 --allocation single",
+    "usa13509 -p 10 --alpha 0.5 --sites points --allocation single",
     "p654 -p 50 --alpha 0",
-    "p654 -p 50 --alpha 0.5",
 ]
 
 

@@ -1,4 +1,4 @@
-"""Start-up, compilation, the seven tables, and the gain from a second core."""
+"""The gain from a second core."""
 
 import tempfile
 from collections.abc import Callable
@@ -11,31 +11,10 @@ from hubsmooth.dispatch.local import run_locally
 from hubsmooth.experiment.preparation import prepare
 from hubsmooth.solver.start import plan_starts
 
-TABLES = " ".join(f"table4_{n}" for n in range(1, 8))
 REPEATS = 5
 
 
 def measure() -> str:
-    return "\n\n".join([_waiting_times(), _second_core()])
-
-
-def _waiting_times() -> str:
-    def warm(line: str) -> float:
-        return median(command(line).seconds for _ in range(REPEATS))
-
-    short = "run table4_3 --no-figures"
-    with tempfile.TemporaryDirectory() as empty:
-        compiling = command(short, NUMBA_CACHE_DIR=empty).seconds - warm(short)
-    rows = [
-        ("`hubsmooth --help`", warm("--help")),
-        ("Compiling, on the first run", compiling),
-        ("All seven tables, `--no-figures`", warm(f"run {TABLES} --no-figures")),
-        ("All seven tables with their figures", warm(f"run {TABLES}")),
-    ]
-    return table(["Command", "Seconds"], ([name, f"{seconds:.2f}"] for name, seconds in rows))
-
-
-def _second_core() -> str:
     table_4_7 = prepare("table4_7")
     tasks = [
         task

@@ -1,0 +1,41 @@
+"""Hubs at nodes against the literature, seed by seed, on one core."""
+
+import time
+from itertools import groupby
+
+from benchmarks.common import instance, reference, table
+from hubsmooth import solve
+
+SEEDS = 10
+HALF_A_CENT = 0.00501
+
+
+def measure() -> str:
+    def kind(row: dict[str, str]) -> tuple[str, str]:
+        return row["allocation"], row["file"] if float(row["file"]) > 100 else "10.2 to 50.5"
+
+    lines = []
+    for (allocation, files), group in groupby(sorted(reference("ap_sites"), key=kind), kind):
+        rows = list(group)
+        runs = [_run(row, seed) for row in rows for seed in range(SEEDS)]
+        lines.append(
+            [
+                f"{files}, {allocation}",
+                len(rows),
+                f"{sum(cost <= known + HALF_A_CENT for cost, known, _ in runs)} of {len(runs)}",
+                sum(cost < known - HALF_A_CENT for cost, known, _ in runs),
+                f"{max(100 * (cost / known - 1) for cost, known, _ in runs):+z.3f}",
+                f"{max(seconds for *_, seconds in runs):.1f}",
+            ]
+        )
+    return table(["Files", "Rows", "Runs that reach it", "Below", "Worst %", "Slowest, s"], lines)
+
+
+def _run(row: dict[str, str], seed: int) -> tuple[float, float, float]:
+    """The cost, the literature's, and the CPU time."""
+    options: dict = {"sites": "points", "allocation": row["allocation"], "seed": seed, "jobs": 1}
+    problem, began = instance(f"ap{row['file']}"), time.process_time()
+    cost = solve(problem, int(row["p"]), **options).cost
+    seconds = time.process_time() - began
+    print(*row.values(), seed, f"{cost - float(row['cost']):+z.2f}", f"{seconds:.1f}", flush=True)
+    return cost, float(row["cost"]), seconds
