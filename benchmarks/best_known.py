@@ -16,8 +16,8 @@ RESULTS = Path("results")
 _PAGE = """# Best-known costs
 
 The lowest cost that `search` has found for each row of Gesteira Neto (2012), beside the published
-value. None is proven optimal. `make best-known` searches again, and replaces a record only with a
-lower one. To verify a record:
+value. [proofs.md](proofs.md) says which are proven optimal. `make best-known` searches again, and
+replaces a record only with a lower one. To verify a record:
 
     hubsmooth evaluate dsj1000 --hubs results/best_known/dsj1000_p6_alpha0.5.json
 

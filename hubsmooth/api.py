@@ -86,9 +86,9 @@ def solve(
     0.5 and the factors to 1. `fixed` and `sites` are arrays of coordinates, lists of ids, files or
     DataFrames, and `sites` may be "points". `prove` searches on until no network can be cheaper
     by more than `gap`, 1e-6 by default, and fills in `lower_bound`, `gap` and `proven`.
-    Without a `time_limit`, in seconds, the seed
-    determines the result, whatever the number of threads, `jobs`. Raises `InputError` for a bad
-    argument.
+
+    Without a `time_limit`, in seconds, the seed determines the result, whatever the number of
+    threads, `jobs`. Raises `InputError` for a bad argument.
     """
     return find_network(instance, locals(), Observer())
 
