@@ -8,6 +8,7 @@ import math
 from hubsmooth.kernels.jit import FAR, inlined
 from hubsmooth.kernels.vectors import BLOCK, filled, first_slot, least, sqrt, total
 from hubsmooth.solver.proof import planes
+from hubsmooth.solver.proof.planes import sign_at
 from hubsmooth.solver.proof.workspace import LIKELY, MID, Work
 
 _STEPS = 12
@@ -30,7 +31,7 @@ def move_planes(w: Work) -> float:
             for axis in range(2):
                 if lowest > best:
                     w.best_touch[a, axis] = w.touch[a, axis]
-                way = _sign(corner, a, axis) - w.touch[a, axis]
+                way = sign_at(corner, a, axis) - w.touch[a, axis]
                 w.touch[a, axis] += _STRIDE / (1 + 0.3 * step) * way
         best = max(best, lowest)
     return best
@@ -40,7 +41,7 @@ def move_planes(w: Work) -> float:
 def shortfall(w: Work, corner: int) -> float:
     """After `move_planes`: how far the bound is below the cost at a corner. Planes touch there."""
     for a in range(w.free):
-        w.touch[a, 0], w.touch[a, 1] = _sign(corner, a, 0), _sign(corner, a, 1)
+        w.touch[a, 0], w.touch[a, 1] = sign_at(corner, a, 0), sign_at(corner, a, 1)
     _weigh_change(w)
     gain = 0.0
     for a in range(w.p):
@@ -99,8 +100,3 @@ def _cost_at(w: Work, a: int, x: float, y: float) -> float:
             distance = math.sqrt((x - w.centre[b, 0]) ** 2 + (y - w.centre[b, 1]) ** 2)
             links += (w.link_flow[LIKELY, a, b] + w.link_flow[LIKELY, b, a]) * distance
     return total(legs) + w.alpha * links
-
-
-@inlined
-def _sign(corner: int, a: int, axis: int) -> int:
-    return 2 * (corner >> 2 * a + axis & 1) - 1

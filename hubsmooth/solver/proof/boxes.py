@@ -12,7 +12,7 @@ from hubsmooth.kernels.bundle import Bundle, record
 from hubsmooth.kernels.jit import inlined, kernel
 from hubsmooth.kernels.vectors import BLOCK
 from hubsmooth.model.instance import Floats
-from hubsmooth.solver.proof.pairs import Scaled
+from hubsmooth.solver.proof.scaled import Scaled
 
 LOW, HIGH = 0, 1
 TOUCH = 2  # where the planes touch the distances: from -1 at the low side to 1 at the high side

@@ -12,7 +12,7 @@ from hubsmooth.model.options import Model
 from hubsmooth.model.outcome import Finding, Start
 from hubsmooth.solver.proof import tree
 from hubsmooth.solver.proof.boxes import halve, whole_box
-from hubsmooth.solver.proof.pairs import Scaled
+from hubsmooth.solver.proof.scaled import Scaled
 from hubsmooth.solver.siting import fixed_hubs
 from hubsmooth.solver.start import refine
 from hubsmooth.threads import Control, Team
@@ -47,7 +47,7 @@ class PartTask:
         state["level"], state["cost"] = level / scaled.unit, cost / scaled.unit
         cheaper = None
         for n, box in enumerate(self.boxes):
-            search.stack.boxes[0], search.stack.top["size"] = box, 1
+            tree.plant(search, box)
             while (status := tree.explore(search, control.flag)) == tree.CHEAPER:
                 found = self._descend(instance, scaled, search, control)
                 if found.cost < cost:
@@ -82,5 +82,5 @@ def _explore_nothing() -> None:
     scaled = Scaled(Instance(np.eye(2)), Model(1))
     search = tree.new_tree(scaled)
     tree.explore(search, Control().flag)
-    search.stack.boxes[0], search.stack.top["size"] = whole_box(scaled), 1
+    tree.plant(search, whole_box(scaled))
     halve(search.stack, 0, 0)

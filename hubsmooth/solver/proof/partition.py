@@ -7,7 +7,7 @@ import numpy as np
 
 from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.solver.proof.boxes import HIGH, LOW, halve, new_stack, whole_box
-from hubsmooth.solver.proof.pairs import Scaled
+from hubsmooth.solver.proof.scaled import Scaled
 
 _MOST_TASKS = 256
 _TASK_SIZE = 5e7  # pairs × corners × bounds in the last round: some hundredths of a second

@@ -64,6 +64,11 @@ def tilted(w: Work, value: Row, a: int, row: int, x_slope: float, y_slope: float
 
 
 @inlined
+def sign_at(corner: int, a: int, axis: int) -> int:
+    return 2 * (corner >> 2 * a + axis & 1) - 1
+
+
+@inlined
 def touching(w: Work, a: int, axis: int) -> float:
     return w.centre[a, axis] + w.touch[a, axis] * w.half[a, axis]
 

@@ -11,15 +11,15 @@ from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Model
 from hubsmooth.model.outcome import Finding, Outcome
 from hubsmooth.solver.proof import Dispatch
-from hubsmooth.solver.proof.pairs import Scaled
 from hubsmooth.solver.proof.part import PartTask, enough, warm_up
 from hubsmooth.solver.proof.partition import Partition
+from hubsmooth.solver.proof.scaled import Scaled
 from hubsmooth.solver.proof.scope import can_branch
 from hubsmooth.threads import Control
 
-_GROWTH = 4  # of the work, from round to round
-_FIRST_STEP = 0.2  # of the cost
-_LEAP = 2  # steps: from so near to the end, one round goes all the way
+_GROWTH = 5  # of the work, from round to round
+_FIRST_FACTOR = 0.75  # of the gap, from round to round
+_LEAP = 0.06  # of the gap from direct distances: a smaller one is nearly as much work as any
 
 
 def raise_bound(
@@ -32,10 +32,11 @@ def raise_bound(
     if best.proven or not can_branch(model):
         return best
     warm_up()
-    partition, level, step, work = Partition(scaled), 0.0, _FIRST_STEP * best.cost, 0
+    partition, aim, factor, work = Partition(scaled), 1.0, _FIRST_FACTOR, 0
     while not (best.proven or control.stopped):
-        last = enough(best.cost, gap)
-        level = last if level + _LEAP * step >= last else level + step
+        aim *= factor
+        leap = aim < _LEAP * (1 - scaled.direct_bound / best.cost)
+        level = enough(best.cost, gap if leap else max(aim, gap))
         tasks = [PartTask(model, boxes, level, best.cost, gap) for boxes in partition.deal()]
         findings = _run_round(tasks, run, control, best)
         for cheaper in (finding.cheaper for finding in findings):
@@ -47,7 +48,7 @@ def raise_bound(
             break
         before, work = work, partition.record([finding.counts for finding in findings])
         if before:
-            step *= min(2, math.log(_GROWTH) / math.log(max(work / before, 1.01)))
+            factor **= min(1.5, math.log(_GROWTH) / math.log(max(work / before, 1.01)))
     return replace(best, stopped_early=control.stopped and not best.proven)
 
 

@@ -7,32 +7,60 @@ import numpy as np
 
 from hubsmooth.kernels.bundle import Bundle, record
 from hubsmooth.kernels.jit import address_of, call_at, inlined, kernel
-from hubsmooth.solver.proof import advice
+from hubsmooth.kernels.vectors import BLOCK
+from hubsmooth.model.instance import Floats
+from hubsmooth.solver.proof import advice, likely
 from hubsmooth.solver.proof.bound import bound_corners
 from hubsmooth.solver.proof.boxes import HIGH, LOW, TOUCH, Stack, halve, new_stack
+from hubsmooth.solver.proof.groups import Groups
 from hubsmooth.solver.proof.narrowing import narrow
-from hubsmooth.solver.proof.pairs import Scaled
+from hubsmooth.solver.proof.scaled import Scaled
+from hubsmooth.solver.proof.screen import Screen, new_screen, screen_corners
 from hubsmooth.solver.proof.workspace import Work, new_work
 
 DONE, UNFINISHED, CHEAPER = 0, 1, 2
+_COARSE, _FINE, _FULL = 0, 1, 2  # tiers: the screens with few and many groups, and the full bound
+_DENSE = 60  # pairs for each point: with fewer, the full bound is as quick as a screen
 _RETRIES = 3  # of one box, before it is halved
 _MUCH_SMALLER = 0.3  # of a box's volume: what is left of it is then worth a retry
+_SLIGHT = 1e-6  # a box whose planes lose less is past screening. This is above any allowance
 
 
 @dataclass(frozen=True, eq=False)
 class Tree(Bundle):
     work: Work
+    screen: Screen
+    few_groups: Groups
+    many_groups: Groups
     stack: Stack
-    bound: int  # the address of `bound_corners`
+    tier: Any  # [box]
+    first_tier: int
+    bound_address: int
+    screen_address: int
     allowance: float  # for rounding
     state: Any  # the `level`, the best `cost`, `bounds` so far, and at which of them it `resumed`
 
 
 def new_tree(scaled: Scaled) -> Tree:
-    work = new_work(scaled)
-    bound = address_of(bound_corners, work, np.zeros(1, np.bool_))
-    state = record(level=0.0, cost=0.0, bounds=0, resumed=0)
-    return Tree(work, new_stack(scaled), bound, scaled.allowance, state)
+    work, stack, stop = new_work(scaled), new_stack(scaled), np.zeros(1, np.bool_)
+    screen, dense = new_screen(work), scaled.pairs.count > _DENSE * len(scaled.points)
+    return Tree(
+        work=work,
+        screen=screen,
+        few_groups=scaled.few_groups,
+        many_groups=scaled.many_groups,
+        stack=stack,
+        tier=np.zeros(len(stack.boxes), np.int64),
+        first_tier=_COARSE if dense else _FULL,
+        bound_address=address_of(bound_corners, work, stop),
+        screen_address=address_of(screen_corners, work, screen, scaled.few_groups, stop),
+        allowance=scaled.allowance,
+        state=record(level=0.0, cost=0.0, bounds=0, resumed=0),
+    )
+
+
+def plant(tree: Tree, box: Floats) -> None:
+    tree.stack.boxes[0], tree.stack.top["size"], tree.tier[0] = box, 1, tree.first_tier
 
 
 @kernel
@@ -41,24 +69,31 @@ def explore(tree: Tree, stop: Any) -> int:
     w, stack, state, retries = tree.work, tree.stack, tree.state, 0
     while stack.top.size:
         n, goal = stack.top.size - 1, state.level + tree.allowance
+        tier = tree.tier[n]
+        groups = tree.few_groups if tier == _COARSE else tree.many_groups
         enter(w, stack, n)
-        if n + w.free >= len(stack.boxes) or not call_at(tree.bound, True, w, stop):
+        if n + w.free >= len(stack.boxes) or not _bound(tree, tier, groups, stop):
             return UNFINISHED
         state.bounds += 1
         lowest, corner = advice.lowest_corner(w, False)
         if lowest >= goal:
             stack.top.size, retries = n, 0
             continue
-        kept = narrow(w, stack, n, goal)
+        kept, lost_to_groups = narrow(w, stack, n, goal), 0.0
+        if tier != _FULL:
+            likely.route_groups(w, groups, corner)
+            lost_to_groups = tree.screen.merged[corner // BLOCK, corner % BLOCK] - lowest
         expected = advice.move_planes(w)
         for a in range(w.free):
             for axis in range(2):
                 stack.boxes[n, a, TOUCH, axis] = w.best_touch[a, axis]
         shortfall = advice.shortfall(w, corner)
-        if lowest + 2 * shortfall < state.cost and state.bounds != state.resumed:
+        if tier != _FULL and shortfall < lost_to_groups + _SLIGHT:
+            tree.tier[n] += 1
+        elif lowest + lost_to_groups + 2 * shortfall < state.cost and state.bounds != state.resumed:
             state.resumed = state.bounds + 1
             return CHEAPER
-        if shortfall < tree.allowance:  # no smaller box could do better, so settle for less
+        elif shortfall < tree.allowance:  # no smaller box could do better, so settle for less
             state.level = lowest - 2 * tree.allowance
             stack.top.size, retries = n, 0
         elif retries < _RETRIES and (expected >= goal or kept < _MUCH_SMALLER):
@@ -67,8 +102,17 @@ def explore(tree: Tree, stop: Any) -> int:
             enter(w, stack, n)
             hub, axis = advice.most_curved(w)
             halve(stack, hub, axis)
+            for half in range(n, stack.top.size):
+                tree.tier[half] = tier
             retries = 0
     return DONE
+
+
+@inlined
+def _bound(tree: Tree, tier: int, groups: Groups, stop: Any) -> bool:
+    if tier == _FULL:
+        return call_at(tree.bound_address, True, tree.work, stop)
+    return call_at(tree.screen_address, True, tree.work, tree.screen, groups, stop)
 
 
 @inlined

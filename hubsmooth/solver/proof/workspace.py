@@ -14,7 +14,8 @@ import numpy as np
 from hubsmooth.kernels.bundle import Bundle
 from hubsmooth.kernels.grid import rows
 from hubsmooth.kernels.vectors import BLOCK
-from hubsmooth.solver.proof.pairs import Scaled
+from hubsmooth.solver.proof.groups import MANY
+from hubsmooth.solver.proof.scaled import Scaled
 
 MID = 2
 SLOT_BITS = BLOCK.bit_length() - 1
@@ -48,6 +49,7 @@ class Work(Bundle):
     link_flow: Any  # [SETTLED or LIKELY, hub, hub]
     bound_for: Any  # [side, far hub, block]: flow whose far hub is settled
     linear: Any  # [slot, hub, part]: sums of planes, as `weigh_planes` leaves them
+    access: Any  # [group, hub]: the mean leg at one corner
     sums: Any  # of the terms that are not linear
     value: Any  # [row]: the bound at each corner
 
@@ -101,6 +103,7 @@ def new_work(scaled: Scaled) -> Work:
         link_flow=np.zeros((2, p, p)),
         bound_for=rows(len(rate), p, blocks),
         linear=np.zeros((2, p, 3)),
+        access=np.zeros((MANY, p)),
         sums=rows(sum(sizes)),
         value=rows(count),
         routes=np.zeros((p * p, 3), np.int64),

@@ -7,7 +7,8 @@ import pytest
 
 from hubsmooth.solver.proof.bound import bound_corners
 from hubsmooth.solver.proof.boxes import HIGH, LOW, halve, new_stack, whole_box
-from hubsmooth.solver.proof.pairs import Scaled
+from hubsmooth.solver.proof.scaled import Scaled
+from hubsmooth.solver.proof.screen import new_screen, screen_corners
 from hubsmooth.solver.proof.workspace import new_work
 from tests.helpers import brute_force
 from tests.solver.proof.cases import problem
@@ -35,7 +36,19 @@ def cost_at(instance, model, scaled, work, signs):
     return brute_force(instance, hubs, *model.rates) / scaled.unit
 
 
-def check_bound(seed, spoil=lambda work: None):
+def full(work, scaled):
+    return bound_corners(work, np.zeros(1, bool))
+
+
+def few_groups(work, scaled):
+    return screen_corners(work, new_screen(work), scaled.few_groups, np.zeros(1, bool))
+
+
+def many_groups(work, scaled):
+    return screen_corners(work, new_screen(work), scaled.many_groups, np.zeros(1, bool))
+
+
+def check_bound(seed, bound, spoil=lambda work: None):
     instance, model, rng = problem(seed)
     scaled = Scaled(instance, model)
     work, free = new_work(scaled), scaled.free
@@ -44,7 +57,7 @@ def check_bound(seed, spoil=lambda work: None):
     slack = scaled.allowance + 1e-15 * np.abs(instance.points).max() / np.ptp(instance.points)
     for _ in range(3):
         random_box(scaled, rng, work)
-        assert bound_corners(work, np.zeros(1, bool))
+        assert bound(work, scaled)
         values = work.value.ravel()[: 4**free]
         for corner in [values.argmin(), *rng.integers(4**free, size=2)]:
             signs = 2 * (corner >> np.arange(2 * free) & 1).reshape(free, 2) - 1
@@ -53,9 +66,25 @@ def check_bound(seed, spoil=lambda work: None):
             assert values.min() <= cost_at(instance, model, scaled, work, signs) + slack
 
 
-def test_the_bound_never_passes_the_cost():
+@pytest.mark.parametrize("bound", [full, few_groups, many_groups])
+def test_the_bound_never_passes_the_cost(bound):
     for seed in SEEDS:
-        check_bound(seed)
+        check_bound(seed, bound)
+
+
+def test_a_screen_is_nowhere_above_the_full_bound_and_equals_it_for_groups_of_one():
+    for seed in SEEDS:
+        instance, model, rng = problem(seed, points=(3, 80 if seed % 3 else 20))
+        scaled = Scaled(instance, model)
+        work = new_work(scaled)
+        random_box(scaled, rng, work)
+        full(work, scaled)
+        values = work.value.copy()
+        for screen in (few_groups, many_groups):
+            screen(work, scaled)
+            assert (work.value <= values + scaled.allowance).all()
+        if len(scaled.many_groups.between) == len(scaled.points):
+            assert work.value == pytest.approx(values, abs=scaled.allowance)
 
 
 def _only_the_centre(work):
@@ -71,10 +100,11 @@ def _points_mistaken(work):
 
 
 @pytest.mark.parametrize("spoil", [_only_the_centre, _rates_a_millionth_too_high, _points_mistaken])
-def test_an_invalid_bound_fails_that_check(spoil):
+@pytest.mark.parametrize("bound", [full, many_groups])
+def test_an_invalid_bound_fails_that_check(bound, spoil):
     with pytest.raises(AssertionError):
         for seed in SEEDS:
-            check_bound(seed, spoil)
+            check_bound(seed, bound, spoil)
 
 
 def test_the_bound_is_the_cost_where_the_planes_touch():

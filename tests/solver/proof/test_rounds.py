@@ -11,14 +11,20 @@ from hubsmooth.dispatch.local import run_locally
 from hubsmooth.model.options import Effort, Model
 from hubsmooth.model.outcome import Outcome, Start
 from hubsmooth.solver import proof
-from hubsmooth.solver.proof import part, partition
-from hubsmooth.solver.proof.pairs import Scaled
+from hubsmooth.solver.proof import part, partition, tree
+from hubsmooth.solver.proof.scaled import Scaled
 from hubsmooth.solver.siting import fixed_hubs
 from hubsmooth.threads import Control
 from tests.helpers import best_known, brute_force, distances, flow_matrix
 from tests.solver.proof.cases import problem
 
 SEEDS = range(42)
+
+
+@pytest.fixture(params=["screened", "unscreened"])
+def either_way(request, monkeypatch):
+    """Left to itself, the proof screens only larger instances than these."""
+    monkeypatch.setattr(tree, "_DENSE", 0 if request.param == "screened" else np.inf)
 
 
 def prove_from(instance, model, hubs, gap=1e-6, jobs=1, control=None, run=None):
@@ -57,11 +63,11 @@ def check_proof(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_poor_network_gives_way_to_one_that_no_rival_beats(seed):
+def test_a_poor_network_gives_way_to_one_that_no_rival_beats(seed, either_way):
     check_proof(seed)
 
 
-def test_an_invalid_bound_fails_that_check(monkeypatch):
+def test_an_invalid_bound_fails_that_check(monkeypatch, either_way):
     class Inflated(Scaled):
         def __init__(self, *arguments):
             super().__init__(*arguments)
@@ -84,7 +90,7 @@ def test_a_local_minimum_is_never_certified(named):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_without_descents_the_bound_still_stays_below_the_optimum(seed, monkeypatch):
+def test_without_descents_the_bound_still_stays_below_the_optimum(seed, monkeypatch, either_way):
     """The tree alone must come upon the optimum, so no step of it may have cut that off."""
     instance, model, _ = problem(seed, points=(35, 70), free=(2, 3))
     best = prove_from(instance, model, poor_hubs(instance, model), gap=1e-8).cost
@@ -138,7 +144,7 @@ def test_wherever_it_is_stopped_the_bound_holds(named):
         ([[0, 0], [1, 0], [0, 1], [1, 1]], 3, 0.9),
     ],
 )
-def test_degenerate_problems_end_proven(points, p, alpha):
+def test_degenerate_problems_end_proven(points, p, alpha, either_way):
     solution = solve(Instance(points), p, alpha, starts=1, prove=True)
     assert solution.proven
     assert solution.lower_bound <= solution.cost
