@@ -27,7 +27,7 @@ def budget_for(setting: Setting) -> Budget:
     if not (setting.sites or (p > 1 and (setting.single or setting.movable.any()))):
         return Budget(*sizes, members=1, trials=0, spell=0)  # the problem is convex
     if setting.rates.alpha == 0:
-        trials = min(30 + 35 * p, 350_000 // p)
+        trials = min(100 + p * p // 3, 350_000 // p)
     else:
         trials = min(20 + 4 * p + p**3 // 10, 1000, 30_000 // p)
     if setting.sites:  # a trial takes more sweeps, and there are fewer minima to tell apart
