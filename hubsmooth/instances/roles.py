@@ -111,7 +111,7 @@ class Roles:
                 raise self.table.error(self.table.header, f"{both}; {self.advice({role: column})}")
 
     def same(self, column: int, other: int) -> bool:
-        return all(
+        return column == other or all(
             part.block([column]).array.equals(part.block([other]).array)
             for part in self.table.parts(1)
         )

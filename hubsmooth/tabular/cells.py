@@ -3,6 +3,7 @@
 Arrays cross as raw buffers, since Arrow's own conversions import pandas, which is slow.
 """
 
+import contextlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -32,8 +33,9 @@ class Cells:
         return Cells(Cells.ending_at(ends, b"".join(parts)).array, kinds)
 
     @staticmethod
-    def ending_at(ends: Indices, data: bytes) -> "Cells":
-        return Cells(_array("string", len(ends), np.append(0, ends).astype(np.int32), data))
+    def ending_at(ends: Indices, data: bytes | NDArray[np.uint8]) -> "Cells":
+        offsets = np.concatenate([[0], ends], dtype=np.int32)
+        return Cells(_array("string", len(ends), offsets, data))
 
     @staticmethod
     def counting(start: int, stop: int) -> "Cells":
@@ -47,9 +49,10 @@ class Cells:
 
     @staticmethod
     def joined(parts: Sequence["Cells"]) -> "Cells":
-        import pyarrow as pa
-
-        array = pa.concat_arrays([part.array for part in parts], pa.system_memory_pool())
+        # NumPy asks for huge pages, which fill in half the time that Arrow's take.
+        data = np.concatenate([part._view() for part in parts])
+        ends = np.cumsum(np.concatenate([np.diff(part._offsets) for part in parts]), dtype=np.int32)
+        array = Cells.ending_at(ends, data).array
         if all(part.kinds is None for part in parts):
             return Cells(array)
         kinds = [np.zeros(len(one), np.uint8) if one.kinds is None else one.kinds for one in parts]
@@ -96,8 +99,11 @@ class Cells:
         """By one of Arrow's functions from text to text."""
         return Cells(_call(function, self.array, *arguments), self.kinds)
 
-    def trimmed(self, ascii: bool) -> "Cells":
-        if ascii:
+    def trimmed(self) -> "Cells":
+        letters = self._view().view(np.int8)  # those beyond ASCII are negative
+        if (lowest := letters.min(initial=127)) > ord(" "):
+            return self
+        if lowest >= 0:
             return self.changed("ascii_trim", " \t\n\v\f\x1c\x1d\x1e\x1f")
         return self.changed("utf8_trim_whitespace")
 
@@ -108,7 +114,11 @@ class Cells:
         return Cells.joined([self, Cells.of(map(rewrite, self.take(chosen).tolist()))]).take(order)
 
     def with_marks_swapped(self) -> "Cells":
-        data = self._bytes().translate(bytes.maketrans(b",.", b".,"))
+        return self.translated(",.", ".,")
+
+    def translated(self, old: str, new: str) -> "Cells":
+        """Letter for letter, all of them ASCII."""
+        data = self._bytes().translate(bytes.maketrans(old.encode(), new.encode()))
         return Cells(_array("string", len(self), self._offsets - self._offsets[0], data))
 
     def distinct(self) -> tuple["Cells", Indices]:
@@ -118,7 +128,7 @@ class Cells:
 
     def all_differ(self) -> bool:
         """As a rule the first and last eight bytes show it, in a tenth of the time of hashing."""
-        data, offsets = bytes(8) + self._bytes() + bytes(8), self._offsets - self._offsets[0]
+        data, offsets = np.pad(self._view(), 8), self._offsets - self._offsets[0]
         eights = np.ndarray(len(data) - 7, "<u8", data, strides=1)
         spare = (8 * np.clip(8 - np.diff(offsets), 0, 7)).astype(np.uint8)  # bits of other cells
         marks = (eights[offsets[:-1] + 8] << spare) * np.uint64(0x9E3779B97F4A7C15)
@@ -134,15 +144,18 @@ class Cells:
         return _numbers(_call("coalesce", found, absent), np.int32)
 
     def among(self, texts: Iterable[str]) -> Mask:
-        return self.places_in(Cells.of(texts)) >= 0
+        """Only cells that end as one of these few texts does are looked up."""
+        others, endings = Cells.of(texts), np.zeros(256, bool)
+        endings[others._last_bytes()] = True
+        found = endings[self._last_bytes()]
+        found[found] = self.where(found).places_in(others) >= 0
+        return found
 
     def floats(self) -> Floats:
         """Correctly rounded values of the numbers written as programs do, and NaN for the rest."""
-        if not self._bytes().translate(None, b"0123456789.+-eE"):
-            try:
+        if not self.hold_any(b"nN, "):  # Arrow would take nan and inf, and is slow to fail
+            with contextlib.suppress(ValueError):
                 return self._cast(self.filled)
-            except ValueError:  # such as a lone dash
-                pass
         return self._cast(self.matching(f"^(?:{PLAIN.pattern})$"))
 
     def _cast(self, mask: Mask) -> Floats:
@@ -154,9 +167,17 @@ class Cells:
     def _offsets(self) -> Indices:
         return _numbers(self.array, np.int32, extra=1)
 
+    def _last_bytes(self) -> NDArray[np.uint8]:
+        """0 for an empty cell."""
+        data = np.frombuffer(self.array.buffers()[2] or b"\0", np.uint8)
+        return data.take(self._offsets[1:] - 1) * self.filled
+
     def _bytes(self) -> bytes:
-        data = self.array.buffers()[2] or b""
-        return bytes(memoryview(data)[self._offsets[0] : self._offsets[-1]])
+        return self._view().tobytes()
+
+    def _view(self) -> NDArray[np.uint8]:
+        data = np.frombuffer(self.array.buffers()[2] or b"", np.uint8)
+        return data[self._offsets[0] : self._offsets[-1]]
 
 
 def distinct_rows(values: Floats) -> tuple[Indices, Indices]:

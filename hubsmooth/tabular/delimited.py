@@ -32,7 +32,8 @@ def read_delimited(text: str, source: str, head_only: bool = False) -> Table:
         text = _single_spaced(text)
     if has_more(text, separator + "\n", limits.MAX_CELLS):
         raise InputError(f"{source}: past the limit of {limits.MAX_CELLS:,} cells")
-    cells, sizes, lines = split(text, separator, source, strict=not head_only)
+    cells, sizes, heights = split(text, separator, source, strict=not head_only)
+    lines = np.cumsum(heights, dtype=np.int32) - heights + 1
     return Table.of(source, "text", cells, sizes, lines, separator=separator, opening=opening)
 
 

@@ -1,49 +1,101 @@
-"""Cutting delimited text into cells, all at once.
+"""Cutting delimited text into cells, in pieces that fit the processor's cache.
 
 Arrow's CSV parser wants rows of one length, but real files have titles, comments and short rows.
-So it is given each cell as a line of its own, with a mark after the last cell of each row.
+So it is given each cell as a line of its own, with a mark after the last cell of each row. A piece
+with no quotes needs no parser: its cells end where NumPy finds a separator.
 """
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
 from hubsmooth.errors import InputError
 from hubsmooth.tabular.cells import Cells, Indices
 
+_PIECE = 2**19  # letters
 _ROW_END, _UNUSED = "\x1e", "\x1f"  # both count as white space
 _CELL = rf' *(?:"[^"]*(?:""[^"]*)*" *{_ROW_END}?|[^" \n][^\n]*)?\n'
 
 
-def split(text: str, separator: str, source: str, strict: bool) -> tuple[Cells, Indices, Indices]:
-    """One empty cell and then the text's; each row's number of cells; and the line it starts on.
+class Rows(NamedTuple):
+    cells: Cells
+    sizes: Indices  # each row's number of cells
+    heights: Indices  # and of lines
 
-    Unless `strict`, the text ends at a quote that is out of place.
-    """
-    cells = _cells(text.replace(_ROW_END, " ").replace(_UNUSED, " "), separator, source, strict)
-    ends = np.flatnonzero(cells.test("ends_with", _ROW_END)).astype(np.int32)
-    lines = np.arange(1, len(ends) + 1, dtype=np.int32)
-    if '"' in text and cells.hold_any(b"\n"):  # quotes held separators or line ends
+
+def split(text: str, separator: str, source: str, strict: bool) -> Rows:
+    """The cells follow one empty cell. Unless `strict`, they stop at a quote out of place."""
+    pieces, start, step = [Rows(Cells.of([""]), *np.zeros((2, 0), np.int32))], 0, _PIECE
+    while start <= len(text):
+        end = found if (found := text.find("\n", start + step)) >= 0 else len(text)
+        piece, step = text[start:end] + "\n", _PIECE
+        if '"' not in piece:
+            pieces.append(_plain(piece, separator))
+        elif (sound := _sound_length(data := _one_cell_a_line(piece, separator))) == len(data):
+            pieces.append(_parsed(data, separator))
+        elif end < len(text):  # the piece may end within a cell
+            step = 2 * (end - start)
+            continue
+        elif strict:
+            line = text.count("\n", 0, start) + data.count(_ROW_END.encode(), 0, sound) + 1
+            raise InputError(f"{source}, row {line}: a quote is out of place, or never closed")
+        else:
+            pieces.append(_parsed(data[:sound], separator))
+        start = end + 1
+    cells, sizes, heights = zip(*pieces, strict=True)
+    return Rows(Cells.joined(cells), np.concatenate(sizes), np.concatenate(heights))
+
+
+def _plain(piece: str, separator: str) -> Rows:
+    data = piece.encode()
+    letters = np.frombuffer(data, np.uint8)
+    cuts = np.flatnonzero((letters == ord(separator)) | (letters == ord("\n")))
+    sizes = np.diff(np.flatnonzero(letters[cuts] == ord("\n")), prepend=-1).astype(np.int32)
+    data = data.translate(None, f"{separator}\n".encode())
+    cells = Cells.ending_at(cuts - np.arange(len(cuts)), data)
+    return Rows(cells.trimmed(), sizes, np.ones_like(sizes))
+
+
+def _one_cell_a_line(piece: str, separator: str) -> bytes:
+    """After an empty line, so that the first cell follows a line end as the others do."""
+    piece = piece.replace(_ROW_END, " ").replace(_UNUSED, " ").replace("\n", f"{_ROW_END}\n")
+    return b"\n" + piece.encode().replace(separator.encode(), b"\n")
+
+
+def _sound_length(data: bytes) -> int:
+    """Up to a quote out of place. Arrow would let it swallow the rest of the file."""
+    if Cells.of_bytes(data).matching(rf"\A(?:{_CELL})*\z")[0]:
+        return len(data)
+    sound = re.match(f"(?:{_CELL})*+".encode(), data)  # slower, but it tells where
+    assert sound
+    return sound.end()
+
+
+def _parsed(data: bytes, separator: str) -> Rows:
+    cells = _lines(data)
+    ends = np.flatnonzero(cells.test("ends_with", _ROW_END))
+    heights = np.ones(len(ends) + 1, np.int32)  # the last is of a row that was cut off
+    if cells.hold_any(b"\n"):  # quotes held separators or line ends
         broken = np.flatnonzero(cells.test("match_substring", _ROW_END + "\n"))
         breaks = [cell.count(_ROW_END + "\n") for cell in cells.take(broken).tolist()]
-        lines[1:] += np.cumsum([0, *breaks])[np.searchsorted(broken, ends[:-1], "right")]
-        cells = cells.changed("replace_substring", "\n", separator)
-        cells = cells.changed("replace_substring", _ROW_END + separator, "\n")
-    return cells.trimmed(text.isascii()), np.diff(ends, prepend=np.int32(0)), lines
+        np.add.at(heights, np.searchsorted(ends, broken), np.array(breaks, np.int32))
+        cells = cells.translated("\n", separator)
+        if len(broken):
+            cells = cells.changed("replace_substring", _ROW_END + separator, "\n")
+    sizes = np.diff(ends, prepend=-1).astype(np.int32)
+    return Rows(Cells(cells.array[: sizes.sum()]).trimmed(), sizes, heights[:-1])
 
 
-def _cells(text: str, separator: str, source: str, strict: bool) -> Cells:
+def _lines(data: bytes) -> Cells:
     import pyarrow as pa
     from pyarrow import csv
 
-    data = text.encode().replace(b"\n", f"{_ROW_END}\n".encode()).replace(separator.encode(), b"\n")
-    data = b"".join([b"\n", data, f"{_ROW_END}\n".encode()])
-    if b'"' in data:
-        data = _well_quoted(data, source, strict)
+    if b' "' in data:  # Arrow takes a quote after spaces for a letter
+        data = re.sub(rf'\n +(?="(?!"[^"\n {_ROW_END}]))'.encode(), b"\n", data)
     # Arrow's threads may outlive Python, so they are not lent its memory.
     buffer = pa.allocate_buffer(len(data), pa.system_memory_pool())
     memoryview(buffer).cast("B")[:] = data
-    del data
     column = csv.read_csv(
         pa.BufferReader(buffer),
         csv.ReadOptions(column_names=["cell"], use_threads=False, block_size=buffer.size + 1),
@@ -51,19 +103,4 @@ def _cells(text: str, separator: str, source: str, strict: bool) -> Cells:
         csv.ConvertOptions(column_types={"cell": pa.string()}, check_utf8=False),
         pa.system_memory_pool(),
     )["cell"]
-    chunks = list(map(Cells, column.chunks))
-    return chunks[0] if len(chunks) == 1 else Cells.joined(chunks)
-
-
-def _well_quoted(data: bytes, source: str, strict: bool) -> bytes:
-    """Arrow would let a quote that is never closed swallow the rest of the file."""
-    if not Cells.of_bytes(data).matching(rf"\A(?:{_CELL})*\z")[0]:
-        sound = re.match(f"(?:{_CELL})*+".encode(), data)
-        assert sound
-        data = data[: sound.end()]
-        if strict:
-            line = data.count(_ROW_END.encode()) + 1
-            raise InputError(f"{source}, row {line}: a quote is out of place, or never closed")
-    if b' "' in data:  # Arrow takes a quote after spaces for a letter
-        data = re.sub(rf'\n +(?="(?!"[^"\n {_ROW_END}]))'.encode(), b"\n", data)
-    return data
+    return Cells.joined(list(map(Cells, column[1:].chunks)) or [Cells.of([])])
