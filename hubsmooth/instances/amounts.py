@@ -13,13 +13,16 @@ from hubsmooth.model.options import DecimalMark
 from hubsmooth.tabular import columns
 from hubsmooth.tabular.spelling import heading, words
 
+_WITH_UNIT = r"(?i)^(?:[$€£] ?[\d., ]+|\d[\d., ]*(?:[$€£%]|kg|t|lbs?|tons?|tonnes?|pcs))$"
+
 
 def read_weights(roles: Roles, rows: np.ndarray, decimal: DecimalMark | None) -> Floats | None:
     """Of these rows. A weight is only ever taken from a column that is named or headed as one."""
     if "weight" not in roles.named and _headed(roles, "weight", vocabulary.WEIGHTS) is None:
         # A first column of numbers may have been taken for ids for want of any others.
         doubtful = [0] if roles.chosen.get("id") == 0 and "id" not in roles.named else []
-        if found := _possible(roles, [k for k in doubtful if roles.heading(k)] + roles.unused()):
+        found = _possible(roles, [k for k in doubtful if roles.heading(k)] + roles.unused())
+        if found := found or [k for k in roles.unused() if _has_units(roles, k)]:
             warn(
                 f"{roles.table.source}: {roles.titles(found)} {'is' if len(found) == 1 else 'are'} "
                 f"ignored, so every point weighs 1; {roles.advice({'weight': found[0]})} "
@@ -113,6 +116,11 @@ def _possible(roles: Roles, candidates: Iterable[int]) -> list[int]:
     return sorted(found, key=lambda column: not sounds_like_amount(roles.heading(column)))
 
 
+def _has_units(roles: Roles, column: int) -> bool:
+    cells = roles.table[:100].block([column])
+    return cells.matching(_WITH_UNIT).mean() > 0.5 and not _sounds_like_other(roles.heading(column))
+
+
 def _sounds_like_other(text: str) -> bool:
     """A label, a coordinate or another measure. `tons_per_year` and `no_of_trips` are not."""
     parts = words(text)
@@ -126,4 +134,4 @@ def _sounds_like_other(text: str) -> bool:
     return on_axis or bool(others.intersection(parts)) or heading(text) in _GLUED_IDS
 
 
-_GLUED_IDS = frozenset().union(*vocabulary.OTHER_IDS)
+_GLUED_IDS = frozenset().union(*vocabulary.OTHER_IDS, {"order", "shipment", "trip"})

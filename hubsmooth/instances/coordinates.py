@@ -50,8 +50,9 @@ def candidate_pairs(roles: Roles) -> list[Pair]:
         if not pair.stem or columns.look_like_values(table, pair.east)
     ]
     shapes = [k for k in geometry.geometry_columns(table) if k in unused]
+    if table.form == "GeoJSON" and (shapes or not pairs):
+        shapes = unused[-1:]
     if shapes and (table.form == "GeoJSON" or not pairs):
-        shapes = shapes[-1:] if table.form == "GeoJSON" else shapes
         return [Pair(k, k, geometry.stated_as_degrees(table, k) is not False) for k in shapes]
     return pairs
 
@@ -62,6 +63,7 @@ def choose_pair(roles: Roles) -> Pair | None:
     if not (pairs := candidate_pairs(roles)):
         return None
     pair = pairs[0]
+    _refuse_shifted(roles, pair)
     roles.chosen |= pair.roles()
     for role, column in pair.roles().items():
         twins = [other.roles()[role] for other in pairs if role in other.roles()]
@@ -82,6 +84,20 @@ def choose_pair(roles: Roles) -> Pair | None:
     return pair
 
 
+def _refuse_shifted(roles: Roles, pair: Pair) -> None:
+    """Between spaces, `SITE NO.` passes for two headings, and moves those after it."""
+    table, first = roles.table, min(pair[:2])
+    if table.separator != " " or first < 2 or table.widths.max() >= len(roles.columns):
+        return
+    if columns.look_like_values(table, first - 1):
+        shifted = ",".join(f"{role}=@{k}" for role, k in pair.roles().items())
+        raise table.error(
+            table.header,
+            f"{len(roles.columns)} headings over {table.widths.max()} cells; put quotes around a "
+            f"heading that contains a space, or give --columns {shifted} or the like",
+        )
+
+
 def located(roles: Roles, pairs: list[Pair], skip: bool | None) -> Mask:
     """The rows that have coordinates. Others are refused unless `skip`, if that is an option."""
     table, mask = roles.table, np.ones(len(roles.table), bool)
@@ -91,6 +107,8 @@ def located(roles: Roles, pairs: list[Pair], skip: bool | None) -> Mask:
             absent = cells.among(_ABSENT)
             if absent.any() and (not skip or absent.all()):
                 error = columns.fault(table, int(absent.argmax()), label, cells[absent.argmax()])
+                if pair.east == pair.north:
+                    error = table.error(absent.argmax(), "there is no geometry")
                 settle = f"; --skip-unknown drops the {absent.sum():,} row(s) without coordinates"
                 raise InputError(f"{error}{'' if skip is None or absent.all() else settle}")
             mask &= ~absent
@@ -115,7 +133,8 @@ def check_angles(roles: Roles, pair: Pair, rows: Mask, values: Floats, prefix: s
         swap = angle_fault(values[:, ::-1]) is None and pair.east != pair.north
         other = Pair(pair.north, pair.east, True) if swap else pair._replace(geographic=False)
         settle = f"{' If so' if swap else '; for a plane'}, {roles.advice(other.roles(prefix))}"
-        raise roles.table[rows].error(fault[0], fault[1] + settle)
+        cause = fault[1] if swap else fault[1].removesuffix("; are lat and lon swapped?")
+        raise roles.table[rows].error(fault[0], cause + settle)
 
 
 def _labels(pair: Pair) -> tuple[str, str]:

@@ -66,7 +66,8 @@ AMOUNT_WORDS = frozenset().union(*WEIGHTS, *FLOWS) - {"w"} | _any_of(
     "population pop inhabitants mass size kg lbs tonnage pallets parcels orders pax total"
 )
 LABEL_WORDS = _any_of(
-    "id ids code key no nr index zip zipcode postcode plz fips geoid objectid fid osmid phone"
+    "id ids code key no nr index zip zipcode postcode plz fips geoid objectid fid osmid phone "
+    "type category invoice tracking"
 )
 MEASURE_WORDS = _any_of(
     "distance distances dist km miles length time times duration minutes hours cost costs price "

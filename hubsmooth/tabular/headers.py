@@ -55,6 +55,8 @@ def below(table: Table, index: int, starts_with_number: bool = False) -> Table:
         raise table.error(header, "there are no rows below the header")
     body = _fitted(replace(body, header=header), starts_with_number)
     width = max((k + 1 for k, text in enumerate(body.header.cells) if text), default=0)
+    for row in np.flatnonzero(body.block([0]).test("starts_with", "# "))[:1]:
+        warn(f"{body.place(row)}: starts as a comment does, but holds values and is read")
     for short in np.flatnonzero(body.widths < width)[:1]:
         warn(f"{body.place(short)}: fewer cells than headings; check for a gap")
     return body
@@ -87,7 +89,7 @@ def _headings(table: Table, row: Row) -> Row:
     cells = [cell for cell in row.cells if heading(cell) or is_number(cell)]
     written = "".join(table.opening[row.line - 1 : row.line]).strip("# \t")
     apart = [cell.strip('"') for cell in re.split(r"\s{2,}|\t", written)]
-    return Row(row.line, apart if len(cells) > len(apart) == table.widths[-1] > 1 else cells)
+    return Row(row.line, apart if len(cells) > len(apart) >= table.widths[-1] > 1 else cells)
 
 
 def _without_remarks(body: Table, header: Row) -> Table:

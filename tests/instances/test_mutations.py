@@ -1,5 +1,6 @@
 """However a file is damaged, its reader gives a result or a clean refusal."""
 
+import gzip
 import io
 import random
 
@@ -33,6 +34,16 @@ def points(path):
     return load(path).points
 
 
+def packed(path):
+    path.write_bytes(gzip.compress(path.read_bytes()))
+    return points(path)
+
+
+def named(path):
+    columns = {"origin": "@2", "destination": "end", "flow": "none"}
+    return load("p.csv", path, columns=columns, skip_unknown=True).flows.data
+
+
 def flows(path):
     return load("p.csv", path).flows.data
 
@@ -55,6 +66,15 @@ SAMPLES = {
         points,
     ),
     "ap": (b"2\n0 0\n3000 4000\n1 2\n3 4\n1\n3.0\n0.75\n2.0\n", points),
+    "ap without rates": (b"3\n0 0\n4 0\n4 3\n0 1 2\n3 0 4\n5 6 0\n", points),
+    "ap with more": (b"2\n0 0\n3 4\n1 2\n3 4\n1\n3\n0.75\n2\n50\n60\n7\n8\n", points),
+    "gzip": (gzip.compress(POINTS, mtime=0), points),
+    "within gzip": (b'"id","x","y"\n"a,""b",0,0\n"c\nd",3,4\n', packed),
+    "geojson": ((ROOT / "tests/inputs/geojson_points/points.geojson").read_bytes(), points),
+    "wkt": (b"name,geom\nA,POINT (2.3 48.1)\nB,SRID=4326;POINT Z(1 47 9)\n", points),
+    "both ends": (b"from,lat1,lon1,to,lat2,lon2,qty\nA,48,2,B,47,1,5\nB,47,1,C,45,4,2\n", points),
+    "no amounts": (b"origin,destination\na,b\nb,c\n", flows),
+    "named columns": (b"day,start,end\n1,a,b\n2,b,z\n3,c,a\n", named),
     "list": (b"origin,destination,flow\na,b,1\nb,c,2.5\n", flows),
     "bare list": (b"a b 1\nb c 2.5\nc a 1\n", flows),
     "matrix": (b",a,b,c\na,0,1,2\nb,3,0,4\nc,5,6,0\n", flows),
