@@ -43,11 +43,13 @@ def shortfall(w: Work, corner: int) -> float:
     for a in range(w.free):
         w.touch[a, 0], w.touch[a, 1] = sign_at(corner, a, 0), sign_at(corner, a, 1)
     _weigh_change(w)
-    gain = 0.0
-    for a in range(w.p):
-        gain += w.linear[1, a, MID]
-        gain += w.linear[1, a, 0] * w.touch[a, 0] + w.linear[1, a, 1] * w.touch[a, 1]
-    return gain
+    return _linear_at(w, 1, corner)
+
+
+@inlined
+def likely_cost(w: Work, corner: int) -> float:
+    """After `move_planes`: the cost of the LIKELY routes at a corner, on the bound's planes."""
+    return _linear_at(w, 0, corner)
 
 
 @inlined
@@ -76,6 +78,16 @@ def most_curved(w: Work) -> tuple[int, int]:
             if bend > worst:
                 hub, axis, worst = a, along, bend
     return hub, axis
+
+
+@inlined
+def _linear_at(w: Work, slot: int, corner: int) -> float:
+    value = 0.0
+    for a in range(w.p):
+        value += w.linear[slot, a, MID]  # a fixed hub has no slopes
+        for axis in range(2):
+            value += w.linear[slot, a, axis] * sign_at(corner, a, axis)
+    return value
 
 
 @inlined

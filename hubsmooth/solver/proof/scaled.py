@@ -29,6 +29,8 @@ class Scaled:
         self._centre = (places.min(axis=0) + places.max(axis=0)) / 2
         self._radius = float(np.abs(places - self._centre).max()) or 1.0
         self.points, self.fixed = self.embed(pairs.points), self.embed(fixed)
+        # Far from the origin, hubs that are this close have the same coordinates.
+        self.grain = _EPSILON / 16 * float(np.abs(self._centre).max()) / self._radius
         # Once α reaches χ or δ, a second hub gains nothing, however high α is.
         rates = model.rates._replace(alpha=min(model.rates))
         self.rates = Rates(*(rate / sum(rates) for rate in rates))

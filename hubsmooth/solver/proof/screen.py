@@ -25,8 +25,8 @@ _STEERING = 0.4  # the origins' part of what an exit costs two groups over their
 
 @dataclass(frozen=True, eq=False)
 class Screen(Bundle):
-    merged: Any  # [row]: the value if each group were one point, which errs on the high side
-    # At one row of corners
+    """Tables for one row of corners."""
+
     link: Any  # [hub, hub]
     way: Any  # [ORIGIN or DESTINATION, member, exit hub]: U and V
     mean: Any  # [ORIGIN or DESTINATION, group, exit hub]
@@ -37,7 +37,6 @@ class Screen(Bundle):
 
 def new_screen(w: Work) -> Screen:
     return Screen(
-        merged=rows(len(w.value)),
         link=rows(w.p, w.p),
         way=rows(2, len(w.first_tile) - 1, w.p),
         mean=rows(2, MANY, w.p),
@@ -49,7 +48,7 @@ def new_screen(w: Work) -> Screen:
 
 @kernel
 def screen_corners(w: Work, s: Screen, groups: Groups, stop: Any) -> bool:
-    """Fill in `w.value` and `s.merged`. Returns False if it was stopped first."""
+    """Fill in `w.value`. Returns False if it was stopped first."""
     planes.lay_planes(w)
     for row in range(len(w.value)):
         if stop[0]:
@@ -61,10 +60,10 @@ def screen_corners(w: Work, s: Screen, groups: Groups, stop: Any) -> bool:
                 s.link[a, b] = planes.tilted(w, link, b, row, w.link[b, a, 0], w.link[b, a, 1])
         for group in range(len(groups.between)):
             _tabulate(w, s, groups, group, row)
-        w.value[row] = s.merged[row] = 0.0
+        w.value[row] = 0.0
         for end in range(2):
             for group in range(len(groups.between)):
-                count = _choose_shifts(w, s, groups, end, group, row)
+                count = _choose_shifts(w, s, groups, end, group)
                 w.value[row] += _sum_over(w, s, groups, end, group, count)
     return True
 
@@ -100,7 +99,7 @@ def _tabulate(w: Work, s: Screen, groups: Groups, group: int, row: int) -> None:
 
 
 @inlined
-def _choose_shifts(w: Work, s: Screen, groups: Groups, end: int, group: int, row: int) -> int:
+def _choose_shifts(w: Work, s: Screen, groups: Groups, end: int, group: int) -> int:
     """Fill in `others` and their `shift`. Returns how many there are.
 
     Nothing is lost where both ends choose the same exit. So the origins are steered to the exit
@@ -113,7 +112,6 @@ def _choose_shifts(w: Work, s: Screen, groups: Groups, end: int, group: int, row
             best = filled(FAR)
             for b in range(w.p):
                 best = minimum(best, s.mean[ORIGIN, source, b] + s.mean[DESTINATION, target, b])
-            s.merged[row] += groups.between[source, target] / 2 * best
             for b in range(w.p):
                 excess = s.mean[ORIGIN, source, b] + s.mean[DESTINATION, target, b] - best
                 theta = minimum(_STEERING * excess, s.spread[source]) - s.mean[ORIGIN, source, b]

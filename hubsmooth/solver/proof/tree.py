@@ -7,7 +7,6 @@ import numpy as np
 
 from hubsmooth.kernels.bundle import Bundle, record
 from hubsmooth.kernels.jit import address_of, call_at, inlined, kernel
-from hubsmooth.kernels.vectors import BLOCK
 from hubsmooth.model.instance import Floats
 from hubsmooth.solver.proof import advice, likely
 from hubsmooth.solver.proof.bound import bound_corners
@@ -38,6 +37,7 @@ class Tree(Bundle):
     bound_address: int
     screen_address: int
     allowance: float  # for rounding
+    grain: float
     state: Any  # the `level`, the best `cost`, `bounds` so far, and at which of them it `resumed`
 
 
@@ -55,6 +55,7 @@ def new_tree(scaled: Scaled) -> Tree:
         bound_address=address_of(bound_corners, work, stop),
         screen_address=address_of(screen_corners, work, screen, scaled.few_groups, stop),
         allowance=scaled.allowance,
+        grain=scaled.grain,
         state=record(level=0.0, cost=0.0, bounds=0, resumed=0),
     )
 
@@ -79,32 +80,28 @@ def explore(tree: Tree, stop: Any) -> int:
         if lowest >= goal:
             stack.top.size, retries = n, 0
             continue
-        kept, lost_to_groups = narrow(w, stack, n, goal), 0.0
+        kept = narrow(w, stack, n, goal)
         if tier != _FULL:
             likely.route_groups(w, groups, corner)
-            lost_to_groups = tree.screen.merged[corner // BLOCK, corner % BLOCK] - lowest
         expected = advice.move_planes(w)
         for a in range(w.free):
             for axis in range(2):
                 stack.boxes[n, a, TOUCH, axis] = w.best_touch[a, axis]
         shortfall = advice.shortfall(w, corner)
-        if tier != _FULL and shortfall < lost_to_groups + _SLIGHT:
+        # A screen is below the full bound by this at most.
+        doubt = 0.0 if tier == _FULL else advice.likely_cost(w, corner) - lowest
+        if tier != _FULL and shortfall < doubt + _SLIGHT:
             tree.tier[n] += 1
-        elif lowest + lost_to_groups + 2 * shortfall < state.cost and state.bounds != state.resumed:
+        elif lowest + doubt + 2 * shortfall < state.cost and state.bounds != state.resumed:
             state.resumed = state.bounds + 1
             return CHEAPER
-        elif shortfall < tree.allowance:  # no smaller box could do better, so settle for less
-            state.level = lowest - 2 * tree.allowance
-            stack.top.size, retries = n, 0
         elif retries < _RETRIES and (expected >= goal or kept < _MUCH_SMALLER):
             retries += 1
         else:
-            enter(w, stack, n)
-            hub, axis = advice.most_curved(w)
-            halve(stack, hub, axis)
-            for half in range(n, stack.top.size):
-                tree.tier[half] = tier
             retries = 0
+            if shortfall < tree.allowance or not _branch(tree, n):
+                # Rounding keeps any smaller box from doing better, so settle for less.
+                state.level, stack.top.size = lowest - 2 * tree.allowance, n
     return DONE
 
 
@@ -113,6 +110,19 @@ def _bound(tree: Tree, tier: int, groups: Groups, stop: Any) -> bool:
     if tier == _FULL:
         return call_at(tree.bound_address, True, tree.work, stop)
     return call_at(tree.screen_address, True, tree.work, tree.screen, groups, stop)
+
+
+@inlined
+def _branch(tree: Tree, n: int) -> bool:
+    """Halve the top box, unless the input's coordinates could not tell the halves apart."""
+    enter(tree.work, tree.stack, n)
+    hub, axis = advice.most_curved(tree.work)
+    if max(tree.work.half[hub, 0], tree.work.half[hub, 1]) < tree.grain:
+        return False
+    halve(tree.stack, hub, axis)
+    for half in range(n + 1, tree.stack.top.size):
+        tree.tier[half] = tree.tier[n]
+    return True
 
 
 @inlined

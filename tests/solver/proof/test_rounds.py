@@ -150,6 +150,22 @@ def test_degenerate_problems_end_proven(points, p, alpha, either_way):
     assert solution.lower_bound <= solution.cost
 
 
+def test_one_dominant_point_ends_proven(either_way):
+    """Its group's flows are then far from those of the group's mean point."""
+    instance = Instance(np.random.default_rng(1).random((14, 2)), weights=[1e6] + [1] * 13)
+    assert solve(instance, 2, 0.5, starts=1, prove=True).proven
+
+
+def test_coordinates_too_coarse_for_the_best_hubs_end_with_a_bound_for_the_plane():
+    points = np.random.default_rng(1).integers(64, size=(14, 2))
+    near, far = (
+        solve(Instance(points + offset), 2, 0.5, starts=1, prove=True) for offset in (0, 2.0**52)
+    )
+    assert near.proven
+    assert not far.proven
+    assert 0.99 * near.cost < far.lower_bound <= near.cost
+
+
 def test_a_gap_that_rounding_hides_is_not_claimed():
     """The cost is a billionth of the flow times the extent."""
     points = [[0, 0], [1, 0], [0, 1], [1e9, 0], [1e9, 1], [1e9 + 1, 0]]
