@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 TABLES = $(sort $(wildcard configs/table4_*.yaml))
 
-.PHONY: run test lint reproduce-all ap-sites best-known bench published-data
+.PHONY: run test lint reproduce-all ap-sites best-known proofs bench published-data
 
 run: $(VENV)/.installed
 	$(BIN)/hubsmooth run configs/table4_1.yaml
@@ -25,6 +25,9 @@ ap-sites: $(VENV)/.installed
 
 best-known: published-data
 	$(BIN)/python -m benchmarks.best_known
+
+proofs: published-data
+	$(BIN)/python -m benchmarks.proofs $(ROWS)
 
 bench: $(VENV)/.installed
 	$(BIN)/hubsmooth data fetch

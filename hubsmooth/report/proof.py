@@ -15,26 +15,30 @@ def values(outcome: Outcome) -> dict[str, Any]:
 
 
 def sentence(outcome: Outcome) -> str:
-    verdict = f"Proven {_verdict(outcome)}" if outcome.proven else _verdict(outcome).capitalize()
-    return f"{verdict}. No network costs less than {_bound(outcome)}."
+    least, words = _texts(outcome)
+    words = f"Proven {words}" if outcome.proven else words.capitalize()
+    return f"{words}. No network costs less than {least}."
 
 
 def columns(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
-    return {"lower bound": list(map(_bound, outcomes)), "proof": list(map(_verdict, outcomes))}
+    bounds, verdicts = zip(*map(_texts, outcomes), strict=True)
+    return {"lower bound": list(bounds), "proof": list(verdicts)}
 
 
-def _verdict(outcome: Outcome) -> str:
-    assert outcome.gap is not None
-    if outcome.proven:
-        gap = _rounded(outcome.gap, 2, ROUND_CEILING)
-        return f"optimal within {gap:g}".replace("e-0", "e-")
-    return f"not proven: gap {_rounded(100 * outcome.gap, 2, ROUND_CEILING):g} %"
+def verdict(gap: float, proven: bool) -> str:
+    if proven:
+        return f"optimal within {_rounded(gap, 2, ROUND_CEILING):g}".replace("e-0", "e-")
+    return f"not proven: gap {_rounded(100 * gap, 2, ROUND_CEILING):g} %"
 
 
-def _bound(outcome: Outcome) -> str:
-    assert outcome.lower_bound is not None
-    bound = _rounded(outcome.lower_bound, 9, ROUND_FLOOR)
-    return f"{bound:,.0f}" if 1e9 <= bound < 1e15 else f"{bound:,.9g}"
+def bound(lower_bound: float) -> str:
+    least = _rounded(lower_bound, 9, ROUND_FLOOR)
+    return f"{least:,.0f}" if 1e9 <= least < 1e15 else f"{least:,.9g}"
+
+
+def _texts(outcome: Outcome) -> tuple[str, str]:
+    assert outcome.lower_bound is not None and outcome.gap is not None
+    return bound(outcome.lower_bound), verdict(outcome.gap, outcome.proven)
 
 
 def _rounded(value: float, digits: int, direction: str) -> float:
