@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any
 
 from hubsmooth import pricing
 from hubsmooth.dispatch.local import Results, run_locally
-from hubsmooth.errors import InputError, RunError
-from hubsmooth.instances import catalogue, download, loading
+from hubsmooth.errors import InputError
+from hubsmooth.instances import loading
 from hubsmooth.instances.posing import pose, with_places
 from hubsmooth.instances.saved import read_network
 from hubsmooth.model.instance import Instance
@@ -179,37 +179,6 @@ def describe(plan: Plan, as_json: bool) -> str:
     if as_json:
         return text.json_text(description.document(plan)).rstrip()
     return description.for_terminal(plan)
-
-
-def describe_catalogue() -> str:
-    entries = catalogue.entries().values()
-    columns = {
-        "name": [entry.name for entry in entries],
-        "points": [entry.points for entry in entries],
-        "status": [
-            "missing" if not entry.locate() else "present" if entry.url else "built in"
-            for entry in entries
-        ],
-        "source": [entry.description for entry in entries],
-    }
-    return text.grid(columns, "simple", left=["name", "status", "source"])
-
-
-def fetch(names: Sequence[str], observer: Observer) -> bool:
-    """Download these instances, or all. Returns whether each one is now on this machine."""
-    entries, complete = catalogue.entries(), True
-    for name in names:
-        if name not in entries:
-            raise InputError(f"{name}: not a catalogue name; see `hubsmooth data list`")
-    for name in names or entries:
-        try:
-            path, downloaded = download.fetch(entries[name])
-        except (RunError, InputError) as error:
-            observer.say(f"Error: {error}")
-            complete = False
-        else:
-            observer.show(f"{name}: {'downloaded to' if downloaded else 'already at'} {path}")
-    return complete
 
 
 def _best_start(

@@ -10,8 +10,8 @@ from hubsmooth import InputError, Instance, evaluate, solve
 from tests.helpers import ROOT
 
 SQUARE = [[0, 0], [0, 1], [1, 0], [1, 1]]
-LAYERS = ["cli", "api", "solution", "experiment", "report", "dispatch", "solver", "instances"]
-LAYERS += ["tabular", "routing", "kernels", "model"]
+LAYERS = ["cli", "api", "inspection", "datasets", "solution", "experiment", "pricing", "report"]
+LAYERS += ["dispatch", "solver", "instances", "tabular", "routing", "kernels", "model"]
 
 
 @pytest.mark.parametrize(
@@ -89,16 +89,24 @@ def test_help_imports_nothing_heavy():
         assert module not in result.stderr
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_only_down(layer):
+def imported_by(layer):
     package = ROOT / "hubsmooth"
     sources = [*package.glob(f"{layer}/**/*.py"), *package.glob(f"{layer}.py")]
-    imported = {
+    return {
         f"{node.module}.{alias.name}".split(".")[1]
         for source in sources
         for node in ast.walk(ast.parse(source.read_text(encoding="utf-8")))
         if isinstance(node, ast.ImportFrom) and node.module.startswith("hubsmooth")
         for alias in node.names
     }
-    assert imported
-    assert imported.isdisjoint(LAYERS[: LAYERS.index(layer)])
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_only_down(layer):
+    assert imported_by(layer)
+    assert imported_by(layer).isdisjoint(LAYERS[: LAYERS.index(layer)])
+
+
+def test_the_command_line_is_a_thin_shell():
+    doors = {"api", "inspection", "datasets", "experiment"}
+    assert imported_by("cli") & set(LAYERS) == doors | {"cli", "model"}  # which declares the flags

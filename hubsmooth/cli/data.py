@@ -13,17 +13,17 @@ def data() -> None:
 @data.command("list")
 def list_instances() -> None:
     """Show the catalogue, and which files are on this machine."""
-    from hubsmooth import api
+    from hubsmooth import datasets
 
-    click.echo(api.describe_catalogue())
+    click.echo(datasets.describe_catalogue())
 
 
 @data.command()
 @click.argument("names", nargs=-1)
 def fetch(names: tuple[str, ...]) -> None:
     """Download the instances NAMES, or all of them, and check their SHA-256."""
-    from hubsmooth import api
+    from hubsmooth import datasets
     from hubsmooth.cli.feedback import Terminal
 
-    if not api.fetch(names, Terminal()):
+    if not datasets.fetch(names, Terminal()):
         raise click.exceptions.Exit(FAILED)

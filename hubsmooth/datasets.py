@@ -1,0 +1,39 @@
+"""The way in for `hubsmooth data`."""
+
+from collections.abc import Sequence
+
+from hubsmooth.errors import InputError, RunError
+from hubsmooth.instances import catalogue, download
+from hubsmooth.observer import Observer
+from hubsmooth.report import text
+
+
+def describe_catalogue() -> str:
+    entries = catalogue.entries().values()
+    columns = {
+        "name": [entry.name for entry in entries],
+        "points": [entry.points for entry in entries],
+        "status": [
+            "missing" if not entry.locate() else "present" if entry.url else "built in"
+            for entry in entries
+        ],
+        "source": [entry.description for entry in entries],
+    }
+    return text.grid(columns, "simple", left=["name", "status", "source"])
+
+
+def fetch(names: Sequence[str], observer: Observer) -> bool:
+    """Download these instances, or all. Returns whether each one is now on this machine."""
+    entries, complete = catalogue.entries(), True
+    for name in names:
+        if name not in entries:
+            raise InputError(f"{name}: not a catalogue name; see `hubsmooth data list`")
+    for name in names or entries:
+        try:
+            path, downloaded = download.fetch(entries[name])
+        except (RunError, InputError) as error:
+            observer.say(f"Error: {error}")
+            complete = False
+        else:
+            observer.show(f"{name}: {'downloaded to' if downloaded else 'already at'} {path}")
+    return complete
