@@ -13,12 +13,13 @@ from numba.core.codegen import get_host_cpu_features
 
 from benchmarks.common import Stopwatch, table
 from hubsmooth.kernels import jit
+from hubsmooth.kernels.buffers import new_workspace
 from hubsmooth.kernels.fan_out import fan_out
 from hubsmooth.kernels.network import Demand, build_network
 from hubsmooth.kernels.smoothing import Terms, smooth_terms
 from hubsmooth.kernels.sweep import Sweep
 from hubsmooth.kernels.vectors import BLOCK
-from hubsmooth.kernels.workspace import Workspace, new_workspace
+from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.options import Rates
 from hubsmooth.threads import Team
 

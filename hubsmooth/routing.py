@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from hubsmooth.kernels.buffers import new_workspace
 from hubsmooth.kernels.network import Demand, Network, build_network
 from hubsmooth.kernels.smoothing import exact_terms
 from hubsmooth.kernels.sweep import Sweep, routing_pairs
-from hubsmooth.kernels.workspace import new_workspace
 from hubsmooth.model import space
 from hubsmooth.model.derived import kept_with_instance
 from hubsmooth.model.instance import Floats, Instance, Ints

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hubsmooth.kernels import measure, pairs, pull
+from hubsmooth.kernels.buffers import for_lane
 from hubsmooth.kernels.close_routes import share_close
 from hubsmooth.kernels.jit import address_of, call_at, kernel
 from hubsmooth.kernels.nearest import route_nearest
@@ -65,7 +66,7 @@ class Sweep:
         if len(work.scratch.queue.lag):
             work.close_routes[0] = address_of(share_close, work, _ANY_TERMS, *[0] * 5)
         lanes = min(team.size, work.network.groups)
-        self._lanes = [work.for_lane(n, lanes) for n in range(lanes)] if lanes > 1 else [work]
+        self._lanes = [for_lane(work, n, lanes) for n in range(lanes)] if lanes > 1 else [work]
 
     def once(self, hubs: Floats, terms: Terms) -> float:
         """The value at these hubs. It is finished even if the team is stopped."""

@@ -8,8 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from hubsmooth.forks import setting_up
+from hubsmooth.kernels.buffers import list_partners
 from hubsmooth.kernels.network import Demand, Network, build_network, on_sphere
-from hubsmooth.kernels.workspace import Partners, list_partners
+from hubsmooth.kernels.workspace import Partners
 from hubsmooth.model.derived import kept_with_instance
 from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.model.options import Rates

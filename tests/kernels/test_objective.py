@@ -6,8 +6,8 @@ from pytest import approx
 from scipy.optimize import brentq
 
 from hubsmooth.kernels import sweep
+from hubsmooth.kernels.buffers import new_workspace
 from hubsmooth.kernels.smoothing import exact_terms, smooth_terms
-from hubsmooth.kernels.workspace import new_workspace
 from hubsmooth.model.options import Rates
 from hubsmooth.solver.descent import reference
 from hubsmooth.solver.descent.schedule import random_hubs
