@@ -14,7 +14,6 @@ from hubsmooth.instances.labels import SEVERAL
 from hubsmooth.instances.roles import ENDS, Named, Roles, header_index
 from hubsmooth.instances.unknown import among_located, known_flows, unknown_ids
 from hubsmooth.model.options import Reading
-from hubsmooth.tabular.cells import Cells
 from hubsmooth.tabular.spelling import heading, words
 from hubsmooth.tabular.table import Table
 
@@ -56,23 +55,20 @@ def read_list(roles: Roles, keys: Keys, reading: Reading) -> Flows:
     columns = [_end_column(roles, side, keys) for side in range(2)]
     if columns[0] == columns[1]:
         raise InputError(f"{table.source}: {roles.titles(columns[:1])} cannot be both ends")
-    labels, which = zip(*(table.labels(column).distinct() for column in columns), strict=True)
-    used = Cells.joined(labels)
-    key = keys.settle(used, roles.heading(columns[0]))
-    found = np.split(key.find(used), [len(labels[0])])
-    refused = [points == SEVERAL if reading.skip_unknown else points < 0 for points in found]
-    if any(map(np.any, refused)):
-        row, side = np.argwhere(np.column_stack([refused[k][which[k]] for k in range(2)]))[0]
-        fault = key.fault(labels[side][which[side][row]])
+    used, which = table.labels(*columns).distinct()
+    key, found = keys.settle(used, roles.heading(columns[0]))
+    if (refused := found == SEVERAL if reading.skip_unknown else found < 0).any():
+        row, side = divmod(first := int(refused[which].argmax()), 2)
+        fault = key.fault(used[which[first]])
         raise table.error(row, f"the {ENDS[side]} {fault}{unknown_ids(key, used)}")
 
-    found = [among_located(points, keys.located) for points in found]
+    found = among_located(found, keys.located)
     matrix, skipped = known_flows(
         table.source,
-        [points[rows] for points, rows in zip(found, which, strict=True)],
+        [found[which[side::2]] for side in range(2)],
         amounts.read_flow_column(roles, reading.decimal),
         int(keys.located.sum()),
-        used.where(np.concatenate(found) < 0).distinct()[0].tolist(),
+        used.where(found < 0).tolist(),
     )
     return Flows(matrix, key, replace(roles.part("list"), skipped=skipped))
 

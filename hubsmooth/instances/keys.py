@@ -41,12 +41,12 @@ class Keys:
         """The points, by whichever column fits best."""
         return self.best(used).find(used)
 
-    def settle(self, used: Cells, heading: str = "") -> Labels:
-        """As `best`, with a warning if another column fits too and means other points.
+    def settle(self, used: Cells, heading: str = "") -> tuple[Labels, Indices]:
+        """As `best` and `find`, with a warning if another column fits too and means other points.
 
         Between equals, the `heading` above the labels decides: `from_zone` goes with `zone`.
         """
-        used = used.distinct()[0]
+        used, which = used.distinct()
         found = {key: key.find(used) for key in self.usual}
         doubtful = all((points == UNKNOWN).any() for points in found.values())
         found |= {key: key.find(used, loosely=doubtful) for key in self.others}
@@ -63,7 +63,7 @@ class Keys:
             if fits and ((points != found[best]) & (points >= 0)).any():
                 self._warn(best, key)
                 break
-        return best
+        return best, found[best][which]
 
     def _title(self, key: Labels) -> str:
         return "" if self.roles is None or key.column is None else self.roles.heading(key.column)

@@ -29,9 +29,9 @@ def read_matrix(layout: Layout, keys: Keys, reading: Reading) -> Flows:
     origins: Indices = np.arange(len(keys))
     destinations = origins
     if len(labels):
-        key = keys.settle(labels)
+        key, found = keys.settle(labels)
         origins, destinations = _order(layout, key, reading.skip_unknown)
-        gone = among_located(key.find(labels), keys.located) < 0
+        gone = among_located(found, keys.located) < 0
         dropped = labels.where(gone).distinct()[0].tolist()
         if lacking := len(keys) - min(np.sum(origins >= 0), np.sum(destinations >= 0)):
             warn(f"{body.source}: the matrix has no row or no column for {lacking:,} point(s)")

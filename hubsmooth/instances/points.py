@@ -80,7 +80,8 @@ def read_coordinates(
     if len(table) > limits.MAX_POINTS:
         raise InputError(f"{table.source}: past the limit of {limits.MAX_POINTS:,} points")
     pair = coordinates.choose_pair(roles) or _by_position(roles)
-    if has_total(table.row(-1).cells):
+    last = table.row(-1)
+    if has_total(last.cells) and not (roles.heading(0) == "hub" and last.at(0).isdigit()):
         raise table.error(-1, "this looks like a row of totals, not a point; remove or rename it")
     located = coordinates.located(roles, [pair], skip)
     if not located.all():

@@ -10,7 +10,7 @@ from hubsmooth.instances import amounts, coordinates, doubts
 from hubsmooth.instances.axes import Pair, Stem, end_of
 from hubsmooth.instances.draft import Draft
 from hubsmooth.instances.flow_list import paired_ends
-from hubsmooth.instances.labels import UNKNOWN
+from hubsmooth.instances.labels import UNKNOWN, is_total
 from hubsmooth.instances.roles import AXIS_ROLES, END_ROLES, ENDS, Roles
 from hubsmooth.instances.unknown import known_flows
 from hubsmooth.model.instance import Floats
@@ -53,6 +53,8 @@ def read_shipments(roles: Roles, ways: list[Ends], reading: Reading) -> Draft:
             f"not {roles.titles(_roles_of(ways[1]).values())}; {roles.advice(_roles_of(ends))} "
             f"or {roles.advice(_roles_of(ways[1]))}"
         )
+    if is_total(table.row(-1).filled[0]):
+        raise table.error(-1, "this looks like a row of totals; remove or rename it")
     located = coordinates.located(roles, list(ends.values()), reading.skip_unknown)
     if len(table) > limits.MAX_POINTS:  # the first rows may show that there are too many points
         _points(roles, ends, located & (np.arange(len(table)) < limits.MAX_POINTS), reading)

@@ -25,6 +25,7 @@ TEXT, NUMBER, MERGED_NUMBER, UNCOMPUTED_NUMBER = range(4)
 class Cells:
     array: Any  # of Arrow strings, none of them null
     kinds: NDArray[np.uint8] | None = None  # None if all are text
+    known_to_differ: bool = False
 
     @staticmethod
     def of(texts: Iterable[str], kinds: NDArray[np.uint8] | None = None) -> "Cells":
@@ -123,8 +124,10 @@ class Cells:
 
     def distinct(self) -> tuple["Cells", Indices]:
         """The different texts in order of appearance, and which of them each cell has."""
+        if self.known_to_differ:
+            return self, np.arange(len(self), dtype=np.int32)
         encoded = _call("dictionary_encode", self.array)
-        return Cells(encoded.dictionary), _numbers(encoded.indices, np.int32)
+        return Cells(encoded.dictionary, None, True), _numbers(encoded.indices, np.int32)
 
     def all_differ(self) -> bool:
         """As a rule the first and last eight bytes show it, in a tenth of the time of hashing."""

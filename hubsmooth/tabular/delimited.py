@@ -40,7 +40,7 @@ def read_delimited(text: str, source: str, head_only: bool = False) -> Table:
 def has_more(text: str, letters: str, most: int) -> bool:
     """Whether these ASCII letters occur more than `most` times. Quicker than `str.count`."""
     for start in range(0, len(text) if len(text) > most else 0, _HEAD):
-        piece = np.frombuffer(text[start : start + _HEAD].encode(), np.uint8)
+        piece = np.frombuffer(text[start : start + _HEAD].encode("latin-1", "replace"), np.uint8)
         most -= sum(int(np.count_nonzero(piece == ord(letter))) for letter in letters)
     return most < 0
 

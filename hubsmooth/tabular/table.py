@@ -103,8 +103,8 @@ class Table:
         """Those that were asked for. Longer ones would take too much memory."""
         return {}
 
-    def labels(self, column: int) -> Cells:
-        cells = self.block([column])
+    def labels(self, *columns: int) -> Cells:
+        cells = self.block(columns)
         return cells.rewritten(GUARDED, unguarded) if cells.hold_any(b"'") else cells
 
     def parts(self, width: int) -> Iterator["Table"]:

@@ -62,6 +62,7 @@ def test_projected_points_are_a_plane(write, text):
         (geojson(point(1, 2), point(1, 95)), "feature 2: latitude 95 is beyond"),
         (geojson(point(1, 2))[:-2], "line 1: not valid JSON"),
         ("g\nPOINT (1 2)\nPOINT (1 x)\n", "row 3: the geometry is 'POINT .1 x.', not one point"),
+        ("a,x1,y1,x2,y2,flow\nA,0,0,4,1,6\nTotal,0,0,4,1,6\n", "row 3: .* a row of totals"),
         (gzip.compress(b"x,y\n1,2\n3,4\n", mtime=0)[:-6], "not a readable gzip file"),
     ],
 )

@@ -9,6 +9,7 @@ POINTS = {
     "names that repeat": "name,x,y\n2,0.1,0\n2,4,0.7\n1,4,3\n1,11,5\n,12,7\n",
     "names that CSV alters": "name,lat,lon\n=A,10,0\n-B,14,0.1\n@C,11,5\n'=D,13,8\n#7,12,9\n"
     '"+E, ""x""",14,3\n"two\nlines",12,7\nid,11,2\n',
+    "a name that sounds like a sum": "name,x,y\nTotal,0,0\nSum,9,9\nOak,9,9\n",
     "ids that look alike": "id,x,y\n007,0,0\n7,9,1\n7.0,9,9\n-1,4,0\na,3,3\nA,8,8\n",
 }
 
