@@ -48,8 +48,8 @@ def many_groups(work, scaled):
     return screen_corners(work, new_screen(work), scaled.many_groups, np.zeros(1, bool))
 
 
-def check_bound(seed, bound, spoil=lambda work: None):
-    instance, model, rng = problem(seed)
+def check_bound(seed, bound, spoil=lambda work: None, **sizes):
+    instance, model, rng = problem(seed, **sizes)
     scaled = Scaled(instance, model)
     work, free = new_work(scaled), scaled.free
     spoil(work)
@@ -70,6 +70,13 @@ def check_bound(seed, bound, spoil=lambda work: None):
 def test_the_bound_never_passes_the_cost(bound):
     for seed in SEEDS:
         check_bound(seed, bound)
+
+
+@pytest.mark.parametrize("bound", [full, few_groups])
+def test_nor_does_it_with_the_most_hubs(bound):
+    for seed in range(7):
+        check_bound(seed, bound, points=(25, 40), free=(5, 9))
+        check_bound(seed, bound, points=(30, 40), free=(2, 3), fixed=28)
 
 
 def test_a_screen_is_nowhere_above_the_full_bound_and_equals_it_for_groups_of_one():
