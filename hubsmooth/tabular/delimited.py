@@ -10,7 +10,7 @@ from hubsmooth.errors import InputError
 from hubsmooth.tabular.separators import SEPARATORS, find_separator
 from hubsmooth.tabular.spelling import visible
 from hubsmooth.tabular.splitting import split
-from hubsmooth.tabular.table import HEADER_SEARCH, Table
+from hubsmooth.tabular.table import Table
 
 _SAMPLE = 100  # lines
 _HEAD = 2**20  # letters
@@ -26,7 +26,7 @@ def read_delimited(text: str, source: str, head_only: bool = False) -> Table:
     else:
         separator = find_separator(_sample(text))
     opening = text[:_HEAD].split("\n", 2 * _SAMPLE)[:-1]
-    if has_more(text, "\n", limits.MAX_LISTED_FLOWS + HEADER_SEARCH):
+    if has_more(text, "\n", limits.MAX_LISTED_FLOWS + 1):  # and a header
         raise InputError(f"{source}: past the limit of {limits.MAX_LISTED_FLOWS:,} rows")
     if separator == " ":
         text = _single_spaced(text)

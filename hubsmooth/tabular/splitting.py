@@ -32,16 +32,16 @@ def split(text: str, separator: str, source: str, strict: bool) -> Rows:
         piece, step = text[start:end] + "\n", _PIECE
         if '"' not in piece:
             pieces.append(_plain(piece, separator))
-        elif (sound := _sound_length(data := _one_cell_a_line(piece, separator))) == len(data):
+        elif _well_quoted(data := _one_cell_a_line(piece, separator)):
             pieces.append(_parsed(data, separator))
         elif end < len(text):  # the piece may end within a cell
-            step = 2 * (end - start)
+            step = 4 * (end - start)
             continue
         elif strict:
-            line = text.count("\n", 0, start) + data.count(_ROW_END.encode(), 0, sound) + 1
+            line = text.count("\n", 0, start) + _sound_part(data).count(_ROW_END.encode()) + 1
             raise InputError(f"{source}, row {line}: a quote is out of place, or never closed")
         else:
-            pieces.append(_parsed(data[:sound], separator))
+            pieces.append(_parsed(_sound_part(data), separator))
         start = end + 1
     cells, sizes, heights = zip(*pieces, strict=True)
     return Rows(Cells.joined(cells), np.concatenate(sizes), np.concatenate(heights))
@@ -63,13 +63,16 @@ def _one_cell_a_line(piece: str, separator: str) -> bytes:
     return b"\n" + piece.encode().replace(separator.encode(), b"\n")
 
 
-def _sound_length(data: bytes) -> int:
-    """Up to a quote out of place. Arrow would let it swallow the rest of the file."""
-    if Cells.of_bytes(data).matching(rf"\A(?:{_CELL})*\z")[0]:
-        return len(data)
-    sound = re.match(f"(?:{_CELL})*+".encode(), data)  # slower, but it tells where
+def _well_quoted(data: bytes) -> bool:
+    """Arrow would let a quote that is never closed swallow the rest of the file."""
+    return bool(Cells.of_bytes(data).matching(rf"\A(?:{_CELL})*\z")[0])
+
+
+def _sound_part(data: bytes) -> bytes:
+    """Up to a quote out of place. Python's patterns are slower, but tell where they stop."""
+    sound = re.match(f"(?:{_CELL})*".replace("*", "*+").encode(), data)  # never backtracks
     assert sound
-    return sound.end()
+    return sound[0]
 
 
 def _parsed(data: bytes, separator: str) -> Rows:
