@@ -48,6 +48,8 @@ def large_files(folder: Path) -> Iterator[tuple[str, list[Path]]]:
     yield "1,000,000 points: x, y", [saved("plane.csv", plane)]
     yield "1,000,000 points: id, x, y", [saved("ids.csv", plane.assign(id=np.arange(n)))]
     yield "1,000,000 points: id, lat, lon, 17 digits", [saved("globe.csv", globe)]
+    towns = globe.round(5).assign(name="Town " + globe["id"], weight=rng.integers(1, 999, n))
+    yield "1,000,000 points: id, lat, lon, name, weight", [saved("towns.csv", towns)]
 
     m = 2000
     points, (origins, destinations) = saved("p.csv", globe[:m]), rng.choice(ids[:m], (2, 2 * n))

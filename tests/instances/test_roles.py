@@ -5,6 +5,9 @@ import re
 
 import pytest
 
+from hubsmooth import InputWarning
+from hubsmooth.experiment.preparation import prepare
+
 POINTS = "id,x,y\nA,0,0\nB,4,0\nC,4,3\n"
 SOLOMON = """CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
     0      40         50          5          0       1236          0
@@ -96,6 +99,15 @@ def test_files_without_headers_by_position(inspect):
     read, warning = inspect(points, flows, f"{named} --skip-unknown")
     assert (read["points"], read["total_flow"], read["geographic"]) == (2, 2, True)
     assert "skipped 2 of 4 flows, which carry 2 or 50 %" in warning
+
+
+def test_a_config_takes_the_same_options(write):
+    write("p.csv", POINTS)
+    write("f.csv", "a,b,2009\nA,B,20\nB,Z,300\n")
+    keys = "columns: {origin: a, destination: '@2', flow: 2009}\nskip_unknown: true\n"
+    write("c.yaml", f"instance: p.csv\nflows: f.csv\np: 1\nalpha: 0.5\n{keys}")
+    with pytest.warns(InputWarning, match="skipped 1 of 2 flows"):
+        assert prepare("c.yaml").cases[0].instance.total_flow == 20
 
 
 def test_a_year_can_head_the_flow(inspect):
