@@ -43,8 +43,8 @@ class Sheets:
         if others:
             settle = f"; give {sheet_option(option, table)} or the like" if option else ""
             warn(f"{table.source}: only this sheet is read, and not {self.titles(others)}{settle}")
-        if table.remark:
-            warn(table.remark)
+        for remark in table.remarks:
+            warn(remark)
         return table
 
     def warn_of_the_rest(self) -> None:

@@ -46,7 +46,7 @@ class Table:
     file: str = ""  # its name, without the folder
     sheet: str | None = None
     index_columns: int = 0  # the first columns, which a DataFrame's index gave
-    remark: str = ""  # a warning for whoever reads this table
+    remarks: tuple[str, ...] = ()  # warnings for whoever reads this table
 
     @staticmethod
     def of(

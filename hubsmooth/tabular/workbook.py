@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import shlex
 import zipfile
 from collections.abc import Iterator
 from itertools import chain
@@ -32,10 +33,12 @@ def read_workbook(data: bytes, file: str, wanted: str | None, option: str) -> li
             if not titles:
                 names = listed([one.name for one in sheets])
                 raise InputError(f"{file}: no sheet {quoted(wanted)}; give {option} one of {names}")
-        tables = []
+        others = [one.name for one in sheets if wanted is None and one.name not in titles]
+        hidden, tables = [title for title in others if SheetXml(archive, title).area() > 1], []
         for title in titles:
             source = f"{file}, sheet {title!r}" if len(sheets) > 1 else file
-            tables.append(_table(book, SheetXml(archive, title), title, source))
+            remarks = _of_hidden_sheets(hidden, title, file, option)
+            tables.append(_table(book, SheetXml(archive, title), title, source, remarks))
     if not any(map(len, tables)):
         raise InputError(f"{file}: the {'sheet' if wanted else 'workbook'} is empty")
     return list(filter(len, tables))
@@ -51,7 +54,12 @@ def _readable(file: str) -> Iterator[None]:
         raise InputError(f"{file}: not a readable xlsx file ({str(error)[:80]})") from None
 
 
-def _table(book: Any, xml: SheetXml, title: str, source: str) -> Table:
+def _of_hidden_sheets(hidden: list[str], title: str, file: str, option: str) -> list[str]:
+    settle = f"; give {option} {shlex.quote(title)} to confirm it" if option else ""
+    return [f"{file}: the hidden sheet(s) {listed(hidden)} are not read{settle}"] if hidden else []
+
+
+def _table(book: Any, xml: SheetXml, title: str, source: str, remarks: list[str]) -> Table:
     if xml.area() > limits.MAX_SHEET_CELLS:  # calamine would allocate them all
         raise InputError(f"{source}: past the limit of {limits.MAX_SHEET_CELLS:,} cells")
     sheet = book.get_sheet_by_name(title)
@@ -75,12 +83,11 @@ def _table(book: Any, xml: SheetXml, title: str, source: str) -> Table:
         raise InputError(f"{source}: unpacks past the limit of {limits.MAX_FILE_BYTES:,} bytes")
 
     hidden = [row for row in xml.hidden_rows() if 0 < row <= height and any(texts[row - 1])]
-    remark = (
-        f"{source}: {len(hidden):,} hidden or filtered row(s) are read too, from row {hidden[0]}; "
-        "delete them to leave them out"
-        if hidden
-        else ""
-    )
+    if hidden:
+        remarks.append(
+            f"{source}: {len(hidden):,} hidden or filtered row(s) are read too, from row "
+            f"{hidden[0]}; delete them to leave them out"
+        )
     cells = Cells.of(["", *texts.flat], np.append(np.uint8(TEXT), kinds))
     sizes, lines = np.full(height, width, np.int32), np.arange(1, height + 1)
-    return Table.of(source, "xlsx", cells, sizes, lines, sheet=title, remark=remark)
+    return Table.of(source, "xlsx", cells, sizes, lines, sheet=title, remarks=tuple(remarks))

@@ -47,6 +47,17 @@ def test_a_choice_of_sheets_is_never_silent(tmp_path):
         load(path, sheet="ports")
 
 
+def test_a_hidden_sheet_is_never_chosen_nor_skipped_silently(tmp_path):
+    book = openpyxl.load_workbook(path := save(tmp_path / "b.xlsx", SHEETS))
+    for sheet in book:
+        sheet.sheet_state = "visible" if sheet.title == "plants" else "hidden"
+    book.save(path)
+    with pytest.warns(InputWarning, match="hidden sheet.*'towns'.*give --sheet plants"):
+        guessed = load(path)
+    with warnings.catch_warnings(action="error"):
+        assert load(path, sheet="plants").digest() == guessed.digest()
+
+
 def test_a_merged_number_is_not_lost(tmp_path):
     flows = [["from", "to", "flow"], ["a", "b", 5], ["b", "a", None]]
     path = save(tmp_path / "b.xlsx", {"towns": SHEETS["towns"], "flows": flows}, "C2:C3")
