@@ -103,7 +103,7 @@ def mutate(data, rng):
 @pytest.mark.parametrize("kind", SAMPLES)
 def test_a_result_or_a_clean_refusal(write, kind):
     sample, read = SAMPLES[kind]
-    rng, refused, trials = random.Random(kind), 0, 300
+    rng, refused, trials = random.Random(kind), 0, 600
     write("p.csv", POINTS)
     for _ in range(trials):
         path = write("mutant", mutate(sample, rng))
