@@ -27,10 +27,10 @@ def list_cases(file: ConfigFile) -> list[Case]:
 
 
 def _cases_on(source: str, file: ConfigFile) -> list[Case]:
-    config, entry = file.config, catalogue.entries().get(source)
+    config, entry = file.config, catalogue.find(source, file.path.parent)
     options = _with_paths(config.model_dump(), file.path.parent)
     reading = Reading.of(options)
-    instance = _load(source if entry else file.path.parent / source, reading, file)
+    instance = _load(entry.name if entry else file.path.parent / source, reading, file)
     values: dict[str, Any] = {}
     for key in Model.declared():
         with file.about(key):

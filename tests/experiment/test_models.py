@@ -77,3 +77,10 @@ def test_a_table_of_sites_sets_free_hubs_beside_them(write, command, named):
 def test_faults_name_their_line(write, command, keys, cause):
     write("c.yaml", TOWNS + keys)
     assert cause in command("run c.yaml", status=2).stderr
+
+
+def test_an_ap_instance_goes_by_its_files_name_too(write, command, named):
+    write("c.yaml", "instance: 10.2\nmethod: search\n")
+    expected = solve(named("ap10.2")).cost
+    command("run c.yaml")
+    assert read_json("results/c.json")["rows"][0]["cost"] == approx(expected, rel=1e-9)
