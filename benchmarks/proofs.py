@@ -19,11 +19,12 @@ _PAGE = """# Proven bounds
 
 For each row of Gesteira Neto (2012), no network costs less than the lower bound. The
 [best-known network](best_known.md) is proven optimal within 1e-6 in {proven} of the {rows} rows.
-The others stopped at a time limit. [The method](../docs/method.md#proofs) gives the argument.
+The others stopped at a time limit, where the gap depends on the machine.
+[The method](../docs/method.md#proofs) gives the argument.
 
 `make proofs` computes the table again, and `make proofs ROWS=ap200_p4` only the rows whose
-[records' names](best_known) start so. Each row is one command, whose search and proof the CPU
-seconds cover:
+[records' names](best_known) start so. It allows an hour for a row with p ≤ 4 and for German Towns
+with p = 5, and 20 seconds for any other. The CPU seconds cover both search and proof, as in:
 
     hubsmooth solve ap200 -p 4 --alpha 0.5 --prove
 
@@ -45,7 +46,7 @@ def _prove(known: dict[str, Any], jobs: int | None, limit: float | None) -> dict
     """The solver is not told the best-known cost, so the two are a check on each other."""
     name, p, alpha = known["instance"], int(known["p"]), float(known["alpha"])
     within_reach = p <= (5 if name == "german_towns" else 4)
-    limit = limit or (3600 if within_reach else 30)
+    limit = limit or (3600 if within_reach else 20)
     data, best, began = instance(name), float(known["cost"]), time.process_time()
     bound = solve(data, p, alpha, prove=True, gap=GAP, jobs=jobs, time_limit=limit).lower_bound
     assert bound is not None

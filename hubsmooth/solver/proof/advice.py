@@ -25,7 +25,7 @@ def move_planes(w: Work) -> float:
     planes.weigh_planes(w, LIKELY, 0)
     best = -FAR
     for step in range(_STEPS):
-        _weigh_change(w)
+        _weigh_change(w, w.damping)
         lowest, corner = lowest_corner(w, True)
         for a in range(w.free):
             for axis in range(2):
@@ -42,7 +42,7 @@ def shortfall(w: Work, corner: int) -> float:
     """After `move_planes`: how far the bound is below the cost at a corner. Planes touch there."""
     for a in range(w.free):
         w.touch[a, 0], w.touch[a, 1] = sign_at(corner, a, 0), sign_at(corner, a, 1)
-    _weigh_change(w)
+    _weigh_change(w, 0.0)
     return _linear_at(w, 1, corner)
 
 
@@ -91,9 +91,9 @@ def _linear_at(w: Work, slot: int, corner: int) -> float:
 
 
 @inlined
-def _weigh_change(w: Work) -> None:
+def _weigh_change(w: Work, damping: float) -> None:
     """Leave in `linear[1]` what planes at `touch` gain over those in `linear[0]`."""
-    planes.lay_planes(w)
+    planes.lay_planes(w, damping)
     planes.weigh_planes(w, LIKELY, 1)
     for a in range(w.p):
         for part in range(3):

@@ -17,7 +17,7 @@ from hubsmooth.solver.proof.workspace import LIKELY, SETTLED, Work
 def bound_corners(w: Work, stop: Any) -> bool:
     """Fill in `value` and the LIKELY flows. Returns False if it was stopped first."""
     _clear(w)
-    planes.lay_planes(w)
+    planes.lay_planes(w, w.damping)
     candidates.find_near_hubs(w)
     for origin in range(len(w.first_tile) - 1):
         if stop[0]:

@@ -10,8 +10,12 @@ _TINY = 1e-200  # under a root, so that u is zero where a hub is on a point
 
 
 @inlined
-def lay_planes(w: Work) -> None:
-    """Each is tangent to its distance where the hubs are at `touch`."""
+def lay_planes(w: Work, damping: float) -> None:
+    """Each is tangent to its distance where the hubs are at `touch`, but for `damping`.
+
+    That flattens the plane between two hubs that are close for the size of their rectangles. They
+    could change places, and a tangent would then be far below zero.
+    """
     for a in range(w.p):
         x, y = touching(w, a, 0), touching(w, a, 1)
         for k in range(blocks(w)):
@@ -24,7 +28,8 @@ def lay_planes(w: Work) -> None:
             )
         for b in range(a):
             dx, dy = x - touching(w, b, 0), y - touching(w, b, 1)
-            scale = w.alpha / math.sqrt(dx * dx + dy * dy + _TINY)
+            sizes = w.half[a, 0] ** 2 + w.half[a, 1] ** 2 + w.half[b, 0] ** 2 + w.half[b, 1] ** 2
+            scale = w.alpha / math.sqrt(max(dx * dx + dy * dy, damping * sizes) + _TINY)
             u, v = dx * scale, dy * scale
             w.link[a, b, 0], w.link[a, b, 1] = u * w.half[a, 0], v * w.half[a, 1]
             w.link[b, a, 0], w.link[b, a, 1] = -u * w.half[b, 0], -v * w.half[b, 1]

@@ -49,7 +49,7 @@ def new_screen(w: Work) -> Screen:
 @kernel
 def screen_corners(w: Work, s: Screen, groups: Groups, stop: Any) -> bool:
     """Fill in `w.value`. Returns False if it was stopped first."""
-    planes.lay_planes(w)
+    planes.lay_planes(w, w.damping)
     for row in range(len(w.value)):
         if stop[0]:
             return False

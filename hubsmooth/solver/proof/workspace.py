@@ -27,6 +27,7 @@ class Work(Bundle):
     p: int
     free: int
     alpha: float
+    damping: float  # see `lay_planes`
     rate: Any  # [side]: χ for origins, then δ for destinations unless it is the same
     two_hubs: int  # whether a route through two hubs can be the only cheapest one
     place: Any  # [axis, block]: the points
@@ -83,6 +84,7 @@ def new_work(scaled: Scaled) -> Work:
         p=p,
         free=free,
         alpha=alpha,
+        damping=0.5,
         rate=rate,
         two_hubs=int(alpha < min(chi, delta)),
         place=place,

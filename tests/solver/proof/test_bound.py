@@ -1,5 +1,6 @@
 """The bound on one box, and the steps that divide boxes, against brute force."""
 
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -119,7 +120,7 @@ def test_the_bound_is_the_cost_where_the_planes_touch():
     for seed in SEEDS:
         instance, model, rng = problem(seed)
         scaled = Scaled(instance, model)
-        work = new_work(scaled)
+        work = replace(new_work(scaled), damping=0.0)
         random_box(scaled, rng, work)
         bits = rng.integers(2, size=(scaled.free, 2))
         work.touch[: scaled.free] = 2 * bits - 1
