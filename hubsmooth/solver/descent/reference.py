@@ -39,7 +39,7 @@ def descend(setting: Setting, hubs: Floats, smoothing: Smoothing) -> Floats:
     from scipy.optimize import minimize  # slow to import, and only this method needs it
 
     # SciPy hides this itself, but in a way that fails when threads run it at once.
-    warnings.filterwarnings("ignore", module=r"scipy\.optimize\._linesearch")
+    warnings.filterwarnings("ignore", ".*line search", RuntimeWarning, r"scipy\.optimize\.")
     demand, rates, first = setting.problem.demand, setting.rates, setting.fixed.size
     pairs, x = list_pairs(demand, rates.symmetric), hubs.flatten()
 
