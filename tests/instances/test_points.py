@@ -68,7 +68,8 @@ def test_xlsx(tmp_path):
     path = workbook(
         tmp_path / "b.xlsx", [["Read me"]], points, [["from", "to", "flow"], ["c", "NA", 5]]
     )
-    check(load(path))
+    with pytest.warns(InputWarning, match="'Sheet3' are not read"):
+        check(load(path))
     with pytest.warns(InputWarning, match="weights are ignored"):
         assert load(path, path).flows[2, 1] == 5
 

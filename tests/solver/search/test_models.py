@@ -33,6 +33,7 @@ def small_problem(seed, globe):
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*seem swapped")  # as random places may
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize(("globe", "allocation"), [*product([False, True], ALLOCATIONS)])
 @pytest.mark.parametrize(("fixed", "at_points"), [(0, True), (0, False), (1, True), (2, False)])
