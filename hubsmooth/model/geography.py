@@ -1,4 +1,4 @@
-"""Longitude and latitude, and a flat chart of a region. Distances are in `space.py`."""
+"""Longitude and latitude, and the flat chart of `Instance.to_plane`. No cost depends on that."""
 
 import functools
 from dataclasses import dataclass
