@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from hubsmooth.cli.options import as_json, flags
+from hubsmooth.cli.flags import as_json, flags
 from hubsmooth.cli.process import show
 from hubsmooth.model.options import Reading
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from hubsmooth.cli.options import PATH, flags
+from hubsmooth.cli.flags import PATH, flags
 from hubsmooth.model.options import Effort, Resources
 
 

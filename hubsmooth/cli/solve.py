@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from hubsmooth.cli.options import PATH, as_json, flags
+from hubsmooth.cli.flags import PATH, as_json, flags
 from hubsmooth.cli.process import INTERRUPTED, say
 from hubsmooth.model.options import Effort, Model, Proving, Reading, Resources
 

@@ -20,7 +20,7 @@ from pydantic import (
 
 from hubsmooth import limits, paths
 from hubsmooth.errors import InputError, quoted
-from hubsmooth.experiment import grid
+from hubsmooth.experiment import ranges
 from hubsmooth.experiment.yaml_reader import Place, read_yaml
 from hubsmooth.model.declaration import Option
 from hubsmooth.model.options import Effort, Model, Proving, Reading, Smoothing
@@ -90,7 +90,7 @@ def _key(name: str, option: Option) -> tuple[Any, Any]:
     written = _WRITTEN.get(kind.type, kind.type)
     checked: Any = Annotated[written, AfterValidator(partial(kind.check, name))]
     if name in _GRID_STEPS:
-        expand = partial(grid.expand, usual_step=_GRID_STEPS[name])
+        expand = partial(ranges.expand, usual_step=_GRID_STEPS[name])
         checked = Annotated[list[checked], BeforeValidator(expand)]
     if name == "allocation":
         checked = _one_or_several(checked)

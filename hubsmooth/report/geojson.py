@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from hubsmooth.model.instance import Floats
-from hubsmooth.report.atlas import geodesics
+from hubsmooth.report.atlas import tracing
 from hubsmooth.report.plan import Plan
 
 _Json = dict[str, Any]
@@ -47,13 +47,13 @@ def _feature(geometry: _Json, kind: str, **properties: Any) -> _Json:
 
 
 def _points(places: Floats) -> Iterator[_Json]:
-    return ({"type": "Point", "coordinates": at} for at in geodesics.east_of(0, places).tolist())
+    return ({"type": "Point", "coordinates": at} for at in tracing.east_of(0, places).tolist())
 
 
 def _lines(starts: Floats, ends: Floats) -> Iterator[_Json]:
     """Along the geodesic, and cut in two at the 180th meridian as section 3.1.9 asks."""
     for first in range(0, len(starts), _BATCH):
-        lines, route = geodesics.trace(starts[first : first + _BATCH], ends[first : first + _BATCH])
+        lines, route = tracing.trace(starts[first : first + _BATCH], ends[first : first + _BATCH])
         between = np.flatnonzero(lines.joined[:-1] & lines.joined[1:]) + 1
         lines.vertices[between] = lines.vertices[between].round(_DECIMALS)
         for _, own in groupby(zip(route, lines.pieces(), strict=True), key=itemgetter(0)):

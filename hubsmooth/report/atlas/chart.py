@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.report.atlas import geodesics
+from hubsmooth.report.atlas import tracing
 from hubsmooth.report.atlas.polylines import Lines, straight
 
 
@@ -72,10 +72,10 @@ class EarthChart(Chart):
         return np.clip([low - slack, high + slack], (-180, -90), (180, 90))
 
     def place(self, places: np.ndarray) -> np.ndarray:
-        return self.project(geodesics.east_of(self.meridian, places))
+        return self.project(tracing.east_of(self.meridian, places))
 
     def routes(self, starts: np.ndarray, ends: np.ndarray) -> tuple[Lines, np.ndarray]:
-        lines, route = geodesics.trace(starts - (self.meridian, 0), ends - (self.meridian, 0))
+        lines, route = tracing.trace(starts - (self.meridian, 0), ends - (self.meridian, 0))
         return Lines(self.project(lines.vertices), lines.line), route
 
     def project(self, east: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hubsmooth.model import space
-from hubsmooth.report.atlas import geodesics
+from hubsmooth.report.atlas import tracing
 from hubsmooth.report.atlas.chart import Chart, EarthChart
 
 _MARGIN = 0.07  # of the longer side, all round
@@ -26,7 +26,7 @@ def fit(places: np.ndarray, hubs: np.ndarray, geographic: bool) -> Chart:
         return Chart(_view(places, max(_MARGIN * extent, 1e-12 * np.abs(places).max())))
     some = hubs[:: len(hubs) // _SAMPLE + 1]
     starts, ends = some[np.array(np.triu_indices(len(some), 1))]
-    shown = np.vstack([places, geodesics.trace(starts, ends)[0].vertices])
+    shown = np.vstack([places, tracing.trace(starts, ends)[0].vertices])
     return _region(shown) or _world(places, shown)
 
 
@@ -48,7 +48,7 @@ def _region(places: np.ndarray) -> EarthChart | None:
     if space.distances(places[[(directions @ centre).argmin()]], middle, True) > _WIDEST_REGION:
         return None
     meridian, latitude = middle[0].round(2).tolist()
-    if abs(latitude) > _POLAR and np.ptp(geodesics.east_of(meridian, places)[:, 0]) > 180:
+    if abs(latitude) > _POLAR and np.ptp(tracing.east_of(meridian, places)[:, 0]) > 180:
         meridian, latitude = 0.0, float(np.copysign(90, latitude))
     chart = _framed(places, meridian, latitude)
     if np.hypot(*chart.frame.T).max() > _FRAME_MOST:
@@ -60,7 +60,7 @@ def _region(places: np.ndarray) -> EarthChart | None:
 
 def _world(places: np.ndarray, shown: np.ndarray) -> EarthChart:
     """Split in the Pacific as usual, unless that is crowded or another split saves much room."""
-    lon = np.sort(geodesics.east_of(0, places)[:, 0])
+    lon = np.sort(tracing.east_of(0, places)[:, 0])
     gaps = np.diff(lon, append=lon[0] + 360)
     meridian = lon[gaps.argmax()] + gaps.max() / 2 - 180 if gaps.max() > gaps[-1] + 30 else 0
     if gaps[-1] == gaps.max() > 90:
