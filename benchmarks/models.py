@@ -1,6 +1,5 @@
-"""Hubs at nodes against the literature, seed by seed, on one core."""
+"""Hubs at nodes against the literature, seed by seed."""
 
-import time
 from itertools import groupby
 
 from benchmarks.common import instance, reference, table
@@ -22,20 +21,15 @@ def measure() -> str:
             [
                 f"{files}, {allocation}",
                 len(rows),
-                f"{sum(cost <= known + HALF_A_CENT for cost, known, _ in runs)} of {len(runs)}",
-                sum(cost < known - HALF_A_CENT for cost, known, _ in runs),
-                f"{max(100 * (cost / known - 1) for cost, known, _ in runs):+z.3f}",
-                f"{max(seconds for *_, seconds in runs):.1f}",
+                f"{sum(cost <= known + HALF_A_CENT for cost, known in runs)} of {len(runs)}",
+                sum(cost < known - HALF_A_CENT for cost, known in runs),
+                f"{max(100 * (cost / known - 1) for cost, known in runs):+z.3f}",
             ]
         )
-    return table(["Files", "Rows", "Runs that reach it", "Below", "Worst %", "Slowest, s"], lines)
+    return table(["Files", "Rows", "Runs that reach it", "Below", "Worst %"], lines)
 
 
-def _run(row: dict[str, str], seed: int) -> tuple[float, float, float]:
-    """The cost, the literature's, and the CPU time."""
-    options: dict = {"sites": "points", "allocation": row["allocation"], "seed": seed, "jobs": 1}
-    problem, began = instance(f"ap{row['file']}"), time.process_time()
-    cost = solve(problem, int(row["p"]), **options).cost
-    seconds = time.process_time() - began
-    print(*row.values(), seed, f"{cost - float(row['cost']):+z.2f}", f"{seconds:.1f}", flush=True)
-    return cost, float(row["cost"]), seconds
+def _run(row: dict[str, str], seed: int) -> tuple[float, float]:
+    """The cost, and the literature's."""
+    options: dict = {"sites": "points", "allocation": row["allocation"], "seed": seed}
+    return solve(instance(f"ap{row['file']}"), int(row["p"]), **options).cost, float(row["cost"])
