@@ -3,6 +3,7 @@
 import csv
 import sys
 import time
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import click
 
 from benchmarks.common import instance
 from hubsmooth import solve
-from hubsmooth.errors import MissingDataError
+from hubsmooth.errors import InputWarning, MissingDataError
 from hubsmooth.report import output, proof, text
 
 RESULTS = Path("results")
@@ -19,12 +20,13 @@ _PAGE = """# Proven bounds
 
 For each row of Gesteira Neto (2012), no network costs less than the lower bound. The
 [best-known network](best_known.md) is proven optimal within 1e-6 in {proven} of the {rows} rows.
-The others stopped at a time limit, where the gap depends on the machine.
-[The method](../docs/method.md#proofs) gives the argument.
+[The method](../docs/method.md#proofs) gives the argument. The other rows were stopped, so their gaps
+depend on the machine. A wide gap is a weak bound, and no sign of a cheaper network.
 
 `make proofs` computes the table again, and `make proofs ROWS=ap200_p4` only the rows whose
 [records' names](best_known) start so. It allows an hour for a row with p ≤ 4 and for German Towns
-with p = 5, and 20 seconds for any other. The CPU seconds cover both search and proof, as in:
+with p = 5, and 20 seconds for any other; `ROWS="d657_p4 --time-limit 300"` sets another limit. The
+CPU seconds cover both search and proof, as in:
 
     hubsmooth solve ap200 -p 4 --alpha 0.5 --prove
 
@@ -92,6 +94,7 @@ def main(prefixes: tuple[str, ...], jobs: int | None, time_limit: float | None) 
             instance(known[name]["instance"])
     except MissingDataError as error:
         sys.exit(f"Error: {error}")
+    warnings.simplefilter("ignore", InputWarning)  # that a row is too large to finish
     solve(instance("german_towns"), 2, 0.5, prove=True)  # compiling is not on the clock
     for name in sorted(chosen, key=lambda name: int(known[name]["p"])):
         row = _prove(known[name], jobs, time_limit)
