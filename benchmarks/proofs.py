@@ -20,8 +20,8 @@ _PAGE = """# Proven bounds
 
 For each row of Gesteira Neto (2012), no network costs less than the lower bound. The
 [best-known network](best_known.md) is proven optimal within 1e-6 in {proven} of the {rows} rows.
-[The method](../docs/method.md#proofs) gives the argument. The other rows were stopped, so their gaps
-depend on the machine. A wide gap is a weak bound, and no sign of a cheaper network.
+[The method](../docs/method.md#proofs) gives the argument. The other rows were stopped, so their
+gaps depend on the machine. A wide gap is a weak bound, and no sign of a cheaper network.
 
 `make proofs` computes the table again, and `make proofs ROWS=ap200_p4` only the rows whose
 [records' names](best_known) start so. It allows an hour for a row with p ≤ 4 and for German Towns
