@@ -20,13 +20,14 @@ _PAGE = """# Proven bounds
 
 For each row of Gesteira Neto (2012), no network costs less than the lower bound. The
 [best-known network](best_known.md) is proven optimal within 1e-6 in {proven} of the {rows} rows.
-[The method](../docs/method.md#proofs) gives the argument. The other rows were stopped, so their
-gaps depend on the machine. A wide gap is a weak bound, and no sign of a cheaper network.
+[The method](../docs/method.md#proofs) gives the argument. The other rows ended after the time
+shown, so their gaps depend on the machine. A wide gap is a weak bound, not a sign of a cheaper
+network.
 
 `make proofs` computes the table again, and `make proofs ROWS=ap200_p4` only the rows whose
-[records' names](best_known) start so. It allows an hour for a row with p ≤ 4 and for German Towns
-with p = 5, and 20 seconds for any other; `ROWS="d657_p4 --time-limit 300"` sets another limit. The
-CPU seconds cover both search and proof, as in:
+[records' names](best_known) start so. By default it allows an hour for a row with p ≤ 4 and for
+German Towns with p = 5, and 20 seconds for any other; `ROWS="d657_p4 --time-limit 240"` sets
+another limit. The CPU seconds cover both search and proof, as in:
 
     hubsmooth solve ap200 -p 4 --alpha 0.5 --prove
 
