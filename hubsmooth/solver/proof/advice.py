@@ -9,7 +9,7 @@ from hubsmooth.kernels.jit import FAR, inlined
 from hubsmooth.kernels.vectors import BLOCK, filled, first_slot, least, sqrt, total
 from hubsmooth.solver.proof import planes
 from hubsmooth.solver.proof.planes import sign_at
-from hubsmooth.solver.proof.workspace import LIKELY, MID, Work
+from hubsmooth.solver.proof.work import LIKELY, MID, Work
 
 _STEPS = 12
 _STRIDE = 0.4  # of the way to the lowest corner, at first

@@ -10,7 +10,7 @@ from hubsmooth.kernels.jit import inlined, kernel
 from hubsmooth.kernels.vectors import BLOCK, first_slot, total, where
 from hubsmooth.solver.proof import candidates, planes, terms
 from hubsmooth.solver.proof.candidates import ENTRY, EXIT
-from hubsmooth.solver.proof.workspace import LIKELY, SETTLED, Work
+from hubsmooth.solver.proof.work import LIKELY, SETTLED, Work
 
 
 @kernel

@@ -6,7 +6,7 @@ A route is dropped only if another is cheaper throughout the box, by more than r
 from hubsmooth.kernels.jit import FAR, inlined
 from hubsmooth.kernels.vectors import EVERY, filled, minimum
 from hubsmooth.solver.proof.planes import blocks, swing
-from hubsmooth.solver.proof.workspace import MID, Work
+from hubsmooth.solver.proof.work import MID, Work
 
 ENTRY, EXIT, PAIRS = 0, 1, 2  # the columns of `routes`
 _MARGIN = 1e-13

@@ -8,7 +8,7 @@ import numpy as np
 from hubsmooth.kernels.bundle import Bundle
 from hubsmooth.kernels.vectors import BLOCK
 from hubsmooth.model.instance import Floats, Ints
-from hubsmooth.solver.proof.pairs import Pairs
+from hubsmooth.solver.proof.tiles import Pairs
 
 ORIGIN, DESTINATION = 0, 1
 FEW, MANY = 6, 20  # groups, at most

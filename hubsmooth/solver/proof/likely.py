@@ -4,7 +4,7 @@ from hubsmooth.kernels.jit import FAR, inlined
 from hubsmooth.kernels.vectors import BLOCK
 from hubsmooth.solver.proof import planes
 from hubsmooth.solver.proof.groups import ORIGIN, Groups
-from hubsmooth.solver.proof.workspace import LIKELY, MID, Work
+from hubsmooth.solver.proof.work import LIKELY, MID, Work
 
 
 @inlined

@@ -3,7 +3,7 @@
 from hubsmooth.kernels.jit import inlined
 from hubsmooth.kernels.vectors import BLOCK, first_slot
 from hubsmooth.solver.proof.boxes import HIGH, LOW, Stack, twins
-from hubsmooth.solver.proof.workspace import Work
+from hubsmooth.solver.proof.work import Work
 
 
 @inlined

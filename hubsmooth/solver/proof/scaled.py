@@ -6,7 +6,7 @@ from hubsmooth.model.derived import kept_with_instance
 from hubsmooth.model.instance import Floats, Instance
 from hubsmooth.model.options import Model, Rates
 from hubsmooth.solver.proof.groups import FEW, MANY, Groups, group_points
-from hubsmooth.solver.proof.pairs import Pairs
+from hubsmooth.solver.proof.tiles import Pairs
 from hubsmooth.solver.siting import fixed_hubs
 
 _EPSILON = 2.0**-52

@@ -7,7 +7,7 @@ Each also shares its flow equally among its routes, as LIKELY flow.
 from hubsmooth.kernels.jit import FAR, inlined
 from hubsmooth.kernels.vectors import filled, first_slot, minimum
 from hubsmooth.solver.proof.planes import tilted
-from hubsmooth.solver.proof.workspace import LIKELY, MID, Work
+from hubsmooth.solver.proof.work import LIKELY, MID, Work
 
 
 @inlined

@@ -13,9 +13,9 @@ from hubsmooth.solver.proof.bound import bound_corners
 from hubsmooth.solver.proof.boxes import HIGH, LOW, TOUCH, Stack, halve, new_stack
 from hubsmooth.solver.proof.groups import Groups
 from hubsmooth.solver.proof.narrowing import narrow
+from hubsmooth.solver.proof.relaxation import Screen, new_screen, screen_corners
 from hubsmooth.solver.proof.scaled import Scaled
-from hubsmooth.solver.proof.screen import Screen, new_screen, screen_corners
-from hubsmooth.solver.proof.workspace import Work, new_work
+from hubsmooth.solver.proof.work import Work, new_work
 
 DONE, UNFINISHED, CHEAPER = 0, 1, 2
 _COARSE, _FINE, _FULL = 0, 1, 2  # tiers: the screens with few and many groups, and the full bound

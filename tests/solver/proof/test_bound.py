@@ -8,9 +8,9 @@ import pytest
 
 from hubsmooth.solver.proof.bound import bound_corners
 from hubsmooth.solver.proof.boxes import HIGH, LOW, halve, new_stack, whole_box
+from hubsmooth.solver.proof.relaxation import new_screen, screen_corners
 from hubsmooth.solver.proof.scaled import Scaled
-from hubsmooth.solver.proof.screen import new_screen, screen_corners
-from hubsmooth.solver.proof.workspace import new_work
+from hubsmooth.solver.proof.work import new_work
 from tests.helpers import brute_force
 from tests.solver.proof.cases import problem
 

@@ -7,7 +7,7 @@ from scipy.interpolate import interpn
 from hubsmooth.solver.proof.boxes import HIGH, LOW, new_stack
 from hubsmooth.solver.proof.narrowing import narrow
 from hubsmooth.solver.proof.scaled import Scaled
-from hubsmooth.solver.proof.workspace import new_work
+from hubsmooth.solver.proof.work import new_work
 from tests.solver.proof.cases import problem
 
 

@@ -18,7 +18,7 @@ from hubsmooth.kernels.jit import FAR, inlined, kernel
 from hubsmooth.kernels.vectors import BLOCK, Row, filled, maximum, minimum
 from hubsmooth.solver.proof import planes
 from hubsmooth.solver.proof.groups import DESTINATION, MANY, ORIGIN, Groups
-from hubsmooth.solver.proof.workspace import MID, Work
+from hubsmooth.solver.proof.work import MID, Work
 
 _STEERING = 0.4  # the origins' part of what an exit costs two groups over their best one
 
