@@ -17,6 +17,8 @@ SOLVES = [
     "usa13509 -p 10 --alpha 0.5 --sites points",
     "usa13509 -p 10 --alpha 0.5 --allocation single",
     "usa13509 -p 10 --alpha 0.5 --sites points --allocation single",
+    "ap200.5 -p 20 --sites points --jobs 1",
+    "ap200.5 -p 20 --sites points --allocation single --jobs 1",
     "p654 -p 50 --alpha 0",
 ]
 
@@ -24,6 +26,7 @@ SOLVES = [
 def measure() -> str:
     rows = []
     for line in SOLVES:
+        command(f"solve {line} --time-limit 0.1")  # compiles
         used = command(f"solve {line} --json")
         cost = json.loads(used.stdout)["cost"]
         rows.append([f"`{line}`", f"{used.seconds:.1f}", f"{used.megabytes:.0f}", f"{cost:.7e}"])
