@@ -13,7 +13,7 @@ import pandas as pd
 
 from benchmarks.common import Stopwatch, table
 
-_REPEATS = 3
+_REPEATS = 7
 _ADDRESS_SPACE = 4 * 10**9
 # The clock starts after `setup`, so whatever a reader imports on first use is on it.
 _CHILD = """import sys, time
