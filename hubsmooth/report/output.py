@@ -43,8 +43,9 @@ def replace_files(folder: Path, contents: Mapping[str, bytes], stale: Iterable[s
     placed = []
     with replacing_files:
         try:
-            for target, draft in drafts.items():
-                _write(draft, contents[target.name])
+            for name, content in contents.items():
+                target = folder / name
+                _write(drafts[target], content)
             for target, backup in backups.items():
                 if os.path.lexists(target) and not target.is_dir():
                     target.replace(backup)

@@ -52,6 +52,13 @@ def test_a_folder_in_the_way_is_named_and_kept(folder):
     assert (folder / "b").is_dir()
 
 
+def test_a_name_may_lead_into_a_subfolder(folder):
+    (folder / "records").mkdir()
+    output.replace_files(folder, {"records/a": b"inner", "a": b"outer"})
+    assert files(folder / "records") == {"a": b"inner"}
+    assert files(folder) == OLD | {"a": b"outer"}
+
+
 def test_a_kill_at_any_step_would_leave_files_of_one_result(folder, monkeypatch):
     seen = []
     before_each_rename(monkeypatch, lambda _: seen.append(files(folder)))
