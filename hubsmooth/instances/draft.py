@@ -1,5 +1,6 @@
 """What the readers hand over, before it is checked as an `Instance`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -21,8 +22,8 @@ class Draft:
     source: Source
     coordinates: Floats
     geographic: bool  # if so, the coordinates are (longitude, latitude)
-    ids: list[str] | None = None
-    names: list[str] | None = None
+    ids: Sequence[str] | None = None
+    names: Sequence[str] | None = None
     weights: Floats | None = None
     flows: Any = None
     distance_unit: float = 1.0

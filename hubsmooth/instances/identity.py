@@ -37,7 +37,7 @@ def guess_labels(roles: Roles) -> None:
 
 def read_labels(
     roles: Roles, key: Labels | None, located: Mask, coordinates: Floats
-) -> tuple[list[str] | None, list[str] | None]:
+) -> tuple[Cells | None, Cells | None]:
     """Ids and names of the `located` rows. The flows, if there are any, went by `key`."""
     table, guessed, name = roles.table, roles.chosen.get("id"), roles.chosen.get("name")
     if key and key.column not in (None, name):
@@ -56,8 +56,8 @@ def read_labels(
     return _texts(ids, located), _texts(names, located)
 
 
-def _texts(labels: Cells | None, rows: Mask) -> list[str] | None:
-    return None if labels is None else labels.where(rows).tolist()
+def _texts(labels: Cells | None, rows: Mask) -> Cells | None:
+    return None if labels is None else labels.where(rows)
 
 
 def _tell_apart(labels: Cells) -> bool:

@@ -72,7 +72,7 @@ def read_shipments(roles: Roles, ways: list[Ends], reading: Reading) -> Draft:
         raise table.error_throughout("all flows are zero")
     source = Source(replace(roles.part("both ends in a row"), skipped=skipped))
     distinct = names is None or len(set(names) - {""}) == len(names)
-    ids = None if distinct else Cells.counting(1, len(places) + 1).tolist()
+    ids = None if distinct else Cells.counting(1, len(places) + 1)
     return Draft(source, places, geographic, ids, names, flows=matrix)
 
 

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError
+from hubsmooth.model.packed import PackedTexts
 from hubsmooth.model.scalars import FINITE
 
 
@@ -75,12 +76,12 @@ def flows(values: Any, m: int) -> sparse.csr_array:
     return matrix
 
 
-def labels(key: str, values: Sequence[str] | None, m: int) -> tuple[str, ...] | None:
+def labels(key: str, values: Sequence[str] | None, m: int) -> Sequence[str] | None:
     if values is not None and len(values) != m:
         raise InputError(f"{key}: expected one for each of {m} points, got {len(values)}")
-    if values is None:
-        return None
-    return tuple(values if set(map(type, values)) == {str} else map(str, values))
+    if values is None or isinstance(values, PackedTexts):
+        return values
+    return tuple(map(str, values))
 
 
 def _not_vanishing(what: str, size: float) -> None:

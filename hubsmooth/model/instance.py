@@ -14,6 +14,7 @@ from scipy import sparse
 
 from hubsmooth.errors import InputError
 from hubsmooth.model import checks, scalars
+from hubsmooth.model.packed import UnpackedOnUse
 from hubsmooth.model.source import Source
 
 Floats = NDArray[np.float64]
@@ -49,14 +50,14 @@ class Instance:
     points: Floats  # in the input's own coordinates: (longitude, latitude) with a projection
     flows: sparse.csr_array | None
     weights: Floats | None  # None exactly when there are flows
-    ids: tuple[str, ...] | None
-    names: tuple[str, ...] | None
     name: str
     distance_unit: float  # the distance that one unit of the plane stands for
     projection: Projection | None
     defaults: Defaults
     files: tuple[Path, ...]  # those that it was read from, which no result may replace
     source: Source | None  # the sheets and columns that it was read from
+    ids: UnpackedOnUse = UnpackedOnUse()  # noqa: RUF009 (descriptors keep no value)
+    names: UnpackedOnUse = UnpackedOnUse()  # noqa: RUF009
 
     def __init__(
         self,

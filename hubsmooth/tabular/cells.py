@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hubsmooth.model.instance import Floats
+from hubsmooth.model.packed import PackedTexts
 from hubsmooth.tabular.numerals import PLAIN
 
 Mask = NDArray[np.bool_]
@@ -22,7 +23,7 @@ TEXT, NUMBER, MERGED_NUMBER, UNCOMPUTED_NUMBER = range(4)
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class Cells(PackedTexts):
     array: Any  # of Arrow strings, none of them null
     kinds: NDArray[np.uint8] | None = None  # None if all are text
     known_to_differ: bool = False
