@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,20 @@ from hubsmooth.solver.nearness import spacing
 from hubsmooth.solver.search.budget import Budget, budget_for
 from hubsmooth.solver.search.moves import Moves, scatter
 from hubsmooth.solver.search.pool import Pool
-from hubsmooth.solver.search.screen import Screen
+from hubsmooth.solver.search.screen import MANY_HUBS, Screen
 from hubsmooth.solver.search.site_screen import SiteScreen
 from hubsmooth.solver.siting import Setting
 
+
+class _Crossings(NamedTuple):
+    after: float  # this share of the trials has passed
+    odds: float  # that a trial is one, from then on
+
+
+_STEADY = _Crossings(0.0, 0.4)
+# Networks of many hubs that are crossed early grow alike before each has good regions to give.
+_LATE = _Crossings(0.7, 0.8)
 _STAGES = 2  # of SHHS at most: the screen does the work of the later ones
-_CROSSINGS = 0.4  # of the trials
 _APART, _FINALISTS_APART = 2.0, 0.5  # hubs by which members differ at first
 _FINALISTS = 3
 _MOST_SPELLS = 10
@@ -37,7 +46,7 @@ def search(setting: Setting, smoothing: Smoothing, rng: np.random.Generator) -> 
 
     founders = [first] + [scatter(setting, sketch.demand, rng) for _ in range(budget.members - 1)]
     pool.fill(map(screen.begin, founders))
-    breed(budget.trials, _APART)
+    breed(budget.trials, _APART, _LATE if setting.p > MANY_HUBS else _STEADY)
     pool.fill(map(screen.finish, pool.ranked()))
     pool.fill(pool.ranked()[:_FINALISTS])
     breed(budget.spell, _FINALISTS_APART)
@@ -72,13 +81,15 @@ def _breed(
     rng: np.random.Generator,
     trials: int,
     apart: float,
+    crossings: _Crossings = _STEADY,
 ) -> None:
     """A trial changes one member, or crosses it with another. By the last, none are held apart."""
     for trial in range(trials):
         if setting.team.stopped:
             break
         parent, mate = (pool.members[k] for k in rng.integers(len(pool.members), size=2))
-        if mate is not parent and rng.random() < _CROSSINGS:
+        odds = crossings.odds if trial >= crossings.after * trials else 0.0
+        if mate is not parent and rng.random() < odds:
             hubs = parent.moves.cross(mate.minimum.rough.hubs, rng)
             child = screen.challenge(parent.minimum, hubs)
         else:

@@ -25,6 +25,7 @@ _ROUNDS = (_Round(0.015, 1e-5, 0.06), _Round(2e-3, 1e-7, 1e-3), _Round(1e-5, 1e-
 _HOPE = 20.0  # times its latest progress: what a descent is still expected to gain at most
 _SAME_PLACE = 0.02  # of the spacing
 _WOKEN = 12  # hubs around each change, where there are many
+MANY_HUBS = 2 * _WOKEN  # with more, a change concerns only a part of the network
 _NUDGES = 0.15  # of the trials
 
 
@@ -106,7 +107,7 @@ class Screen:
 
     def _near_changes(self, before: Floats, after: Floats) -> np.ndarray:
         """The hubs around each place that a hub has left or reached. The others can wait."""
-        if len(after) <= 2 * _WOKEN:
+        if len(after) <= MANY_HUBS:
             return self._movable
         changed = (before != after).any(axis=1)
         gaps = distances(np.vstack([before[changed], after[changed]]), after)
