@@ -26,13 +26,15 @@ def budget_for(setting: Setting) -> Budget:
     sizes = min(m, sketch), min(m, detail * sketch), min(m, detail * fine)
     if not (setting.sites or (p > 1 and (setting.single or setting.movable.any()))):
         return Budget(*sizes, members=1, trials=0, spell=0)  # the problem is convex
+    members = min(8, p + 2)
     if setting.rates.alpha == 0:
-        trials = min(100 + p * p // 3, 350_000 // p)
-    else:
+        trials = min(max(100 + p * p // 3, p * p // 2), 500_000 // p)
+    else:  # so few trials are affordable with many hubs that a full pool would spread them thin
         trials = min(20 + 4 * p + p**3 // 10, 1000, 30_000 // p)
+        members = min(members, max(3, 200 // p))
     if setting.sites:  # a trial takes more sweeps, and there are fewer minima to tell apart
         trials = 10 + trials // 2
-    return Budget(*sizes, min(8, p + 2, max(3, 200 // p)), trials, 10 + trials // 10)
+    return Budget(*sizes, members, trials, 10 + trials // 10)
 
 
 def usual_starts(points: int, p: int) -> int:
