@@ -40,10 +40,10 @@ def main(parts: list[str]) -> None:
         sys.exit(f"The parts are {', '.join(PARTS)}")
     for method in get_args(Method):
         solve(load("german_towns"), 2, method=method, starts=1)  # compiles
-    versions = provenance.versions_in_words()
-    publish("machine", f"Machine: {provenance.cpu()}, {available_cores()} cores; {versions}.")
-    for part in parts or PARTS:
-        publish(part, PARTS[part]())
+    publish("versions", f"Versions: {provenance.versions_in_words()}.")
+    machine = f"*Measured on {provenance.cpu()}, {available_cores()} cores.*"
+    for part in parts or PARTS:  # each names its machine, as the others may come from another
+        publish(part, f"{PARTS[part]()}\n\n{machine}")
 
 
 if __name__ == "__main__":
