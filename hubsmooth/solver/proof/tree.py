@@ -38,7 +38,9 @@ class Tree(Bundle):
     screen_address: int
     allowance: float  # for rounding
     grain: float
-    state: Any  # the `level`, the best `cost`, `bounds` so far, and at which of them it `resumed`
+    # The `level`, the best `cost`, the `bounds` so far and the `retries` of the top box. `paused`
+    # says whether a descent has already started from that box.
+    state: Any
 
 
 def new_tree(scaled: Scaled) -> Tree:
@@ -56,7 +58,7 @@ def new_tree(scaled: Scaled) -> Tree:
         screen_address=address_of(screen_corners, work, screen, scaled.few_groups, stop),
         allowance=scaled.allowance,
         grain=scaled.grain,
-        state=record(level=0.0, cost=0.0, bounds=0, resumed=0),
+        state=record(level=0.0, cost=0.0, bounds=0, retries=0, paused=0),
     )
 
 
@@ -67,7 +69,7 @@ def plant(tree: Tree, box: Floats) -> None:
 @kernel
 def explore(tree: Tree, stop: Any) -> int:
     """Empty the stack. It pauses if hubs seem CHEAPER where the planes then touch."""
-    w, stack, state, retries = tree.work, tree.stack, tree.state, 0
+    w, stack, state = tree.work, tree.stack, tree.state
     while stack.top.size:
         n, goal = stack.top.size - 1, state.level + tree.allowance
         tier = tree.tier[n]
@@ -78,7 +80,7 @@ def explore(tree: Tree, stop: Any) -> int:
         state.bounds += 1
         lowest, corner = advice.lowest_corner(w, False)
         if lowest >= goal:
-            stack.top.size, retries = n, 0
+            stack.top.size, state.retries, state.paused = n, 0, 0
             continue
         kept = narrow(w, stack, n, goal)
         if tier != _FULL:
@@ -92,13 +94,13 @@ def explore(tree: Tree, stop: Any) -> int:
         doubt = 0.0 if tier == _FULL else advice.likely_cost(w, corner) - lowest
         if tier != _FULL and shortfall < doubt + _SLIGHT:
             tree.tier[n] += 1
-        elif lowest + doubt + 2 * shortfall < state.cost and state.bounds != state.resumed:
-            state.resumed = state.bounds + 1
+        elif lowest + doubt + 2 * shortfall < state.cost and not state.paused:
+            state.paused = 1
             return CHEAPER
-        elif retries < _RETRIES and (expected >= goal or kept < _MUCH_SMALLER):
-            retries += 1
+        elif state.retries < _RETRIES and (expected >= goal or kept < _MUCH_SMALLER):
+            state.retries += 1
         else:
-            retries = 0
+            state.retries = state.paused = 0
             if shortfall < tree.allowance or not _branch(tree, n):
                 # Rounding keeps any smaller box from doing better, so settle for less.
                 state.level, stack.top.size = lowest - 2 * tree.allowance, n

@@ -173,3 +173,38 @@ def test_a_gap_that_rounding_hides_is_not_claimed():
     assert not solution.proven
     assert not solution.stopped_early
     assert 0.9 * solution.cost < solution.lower_bound < solution.cost
+
+
+def skewed_problem(seed):
+    """Few points, one or two flows that dwarf the rest, and little gain from a second hub."""
+    rng = np.random.default_rng(seed)
+    m = rng.integers(5, 11)
+    flows = [rng.lognormal(0, 2.5, (m, m)), np.ones((m, m)), rng.random((m, m)) ** 20][seed % 3]
+    flows[0, 1] *= 10 ** rng.uniform(1, 4)
+    return Instance(10 * rng.random((m, 2)), flows * (1 - np.eye(m))), rng.uniform(0.75, 0.95)
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    """Fails a proof that returns from its tree too often, so that no test need wait for ever."""
+    explore, calls = tree.explore, []
+
+    def counted(*arguments):
+        calls.append(None)
+        assert len(calls) < 20_000
+        return explore(*arguments)
+
+    monkeypatch.setattr(tree, "explore", counted)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_small_proofs_end(seed, pauses):
+    instance, alpha = skewed_problem(seed)
+    assert solve(instance, 3, alpha, starts=2, prove=True).proven
+
+
+def test_a_box_that_seems_cheaper_on_every_second_try_is_halved(pauses):
+    flows = 1 - np.eye(5)
+    flows[0, 1] = 100
+    instance = Instance([[0, 0], [10, 0], [3, 4], [7, -3], [5, 6]], flows)
+    assert solve(instance, 3, 0.9, prove=True).proven
