@@ -10,6 +10,7 @@ from hubsmooth.forks import setting_up
 from hubsmooth.model.instance import Floats, Instance
 from hubsmooth.model.options import Model
 from hubsmooth.model.outcome import Finding, Start
+from hubsmooth.routing import exact_cost
 from hubsmooth.solver.proof import tree
 from hubsmooth.solver.proof.boxes import halve, whole_box
 from hubsmooth.solver.proof.scaled import Scaled
@@ -49,8 +50,8 @@ class PartTask:
         for n, box in enumerate(self.boxes):
             tree.plant(search, box)
             while (status := tree.explore(search, control.flag)) == tree.CHEAPER:
-                found = self._descend(instance, scaled, search, control)
-                if found.cost < cost:
+                found = self._descend(instance, scaled, search, cost, control)
+                if found and found.cost < cost:
                     cheaper, cost = found, found.cost
                     level = min(level, enough(cost, self.gap))
                     state["level"] = min(state["level"], level / scaled.unit)
@@ -63,12 +64,20 @@ class PartTask:
         return Finding(level, counts, cheaper)
 
     def _descend(
-        self, instance: Instance, scaled: Scaled, search: tree.Tree, control: Control
-    ) -> Start:
+        self, instance: Instance, scaled: Scaled, search: tree.Tree, cost: float, control: Control
+    ) -> Start | None:
+        """A local minimum, if the corner that seemed cheaper than `cost` really is.
+
+        The tree only estimates a corner's cost. With skewed flows it is often wrong, and a descent
+        takes as long as hundreds of bounds.
+        """
         w = search.work
         free = scaled.restore((w.centre + w.touch * w.half)[: scaled.free])
+        hubs = np.vstack([fixed_hubs(self.model), free])
         with Team(1, control) as team:
-            return refine(instance, self.model, np.vstack([fixed_hubs(self.model), free]), team)
+            if exact_cost(instance, hubs, self.model.rates, team) >= cost:
+                return None
+            return refine(instance, self.model, hubs, team)
 
 
 def warm_up() -> None:
