@@ -51,7 +51,8 @@ def run_all(
             publisher = Publisher(out, painter, observer, inputs)
             done = [_run(one, stems, backend, publisher) for one, stems in figures.items()]
             if summary:
-                output.replace_files(out, {results.SUMMARY: results.summary(done, list(missing))})
+                page = results.summary(done, list(missing))
+                output.write_result(out, {results.SUMMARY: page}, index=None)
         # Only now, so that resuming a later experiment does not repeat the earlier ones.
         for experiment in figures:
             with output.locked(out, experiment.name, observer.say):

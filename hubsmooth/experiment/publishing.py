@@ -26,7 +26,7 @@ class Publisher:
         tables = results.render_tables(result)
         earlier = results.figure_names(results.figure_stems(result.experiment).values())
         stale = [name for name in earlier if not output.is_among(self.out / name, self.inputs)]
-        output.replace_files(self.out, tables, stale)
+        output.write_result(self.out, tables, f"{result.experiment.name}.json", stale)
         return tables
 
     def add_figures(self, result: results.Result, tables: dict[str, bytes]) -> None:
@@ -40,7 +40,8 @@ class Publisher:
             files |= self.painter.draw(KINDS[kind](experiment, rows), stem)
         with output.locked(self.out, experiment.name, self.observer.say):
             if self._still_there(tables):  # another run may have come in between
-                output.replace_files(self.out, files)
+                # Our earlier figures went with the earlier tables, so any file here is the user's.
+                output.write_result(self.out, files, index=None)
 
     def _still_there(self, tables: dict[str, bytes]) -> bool:
         with contextlib.suppress(FileNotFoundError):

@@ -24,9 +24,7 @@ def save(plan: Plan, folder: Path, say: Callable[[str], None]) -> None:
     prepare(folder, plan.instance, plan.model)
     contents = _render(plan)
     with output.locked(folder, "solution", say):
-        # Without an earlier solution beside it, such a file is not ours to remove.
-        stale = [_GEOJSON] if (folder / "solution.json").exists() else []
-        output.replace_files(folder, contents, stale)
+        output.write_result(folder, contents, "solution.json", stale=[_GEOJSON])
     say(f"Wrote {', '.join(contents)} in {folder}")
 
 

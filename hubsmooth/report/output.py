@@ -4,13 +4,15 @@ import contextlib
 import os
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, count
 from pathlib import Path
 from uuid import uuid4
 
 from filelock import FileLock, Timeout
 
-from hubsmooth.errors import InputError, RunError
+from hubsmooth.errors import InputError, RunError, warn
 from hubsmooth.forks import replacing_files
+from hubsmooth.report.ownership import is_earlier_result
 
 
 def prepare_folder(folder: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:
@@ -32,14 +34,37 @@ def is_among(file: Path, others: Sequence[Path]) -> bool:
     return file.exists() and any(other.exists() and file.samefile(other) for other in others)
 
 
-def replace_files(folder: Path, contents: Mapping[str, bytes], stale: Iterable[str] = ()) -> None:
+def write_result(
+    folder: Path, contents: Mapping[str, bytes], index: str | None, stale: Iterable[str] = ()
+) -> None:
+    """Replace an earlier result, whose JSON file is `index`, and destroy no file of the user's."""
+
+    def is_ours(name: str) -> bool:
+        return is_earlier_result(folder / name, folder / index if index else None)
+
+    foreign = [name for name in contents if os.path.lexists(folder / name) and not is_ours(name)]
+    kept = {name: _unused_name(folder / name) for name in foreign}
+    replace_files(folder, contents, list(filter(is_ours, stale)), kept)
+    for name, path in kept.items():
+        warn(f"{folder / name}: not written by hubsmooth, so it is kept as {path.name}")
+
+
+def replace_files(
+    folder: Path,
+    contents: Mapping[str, bytes],
+    stale: Iterable[str] = (),
+    kept: Mapping[str, Path] | None = None,
+) -> None:
     """Put `contents` in place and remove the `stale` files, or else leave all as it was.
+
+    `kept` gives a new path to each old file that must not be removed.
 
     Every old file is out of the way before the first new one appears. So even a process that is
     killed leaves files of one result only.
     """
     drafts = {folder / name: _spare_name(folder) for name in contents}
-    backups = {folder / name: _spare_name(folder) for name in (*stale, *contents)}
+    kept = kept or {}
+    backups = {folder / name: kept.get(name, _spare_name(folder)) for name in (*stale, *contents)}
     placed = []
     with replacing_files:
         try:
@@ -57,7 +82,7 @@ def replace_files(folder: Path, contents: Mapping[str, bytes], stale: Iterable[s
             if isinstance(error, OSError):
                 raise RunError(f"{target}: cannot be written: {error.strerror}") from None
             raise
-        _remove(backups.values())
+        _remove(set(backups.values()) - set(kept.values()))
 
 
 @contextlib.contextmanager
@@ -87,6 +112,13 @@ def _filelock_removes_its_file(folder: Path) -> bool:
     removed = not probe.exists()
     _remove([probe])
     return removed
+
+
+def _unused_name(path: Path) -> Path:
+    """`hubs.kept.csv` for `hubs.csv`, then `hubs.kept-2.csv` and so on."""
+    marks = chain(["kept"], (f"kept-{number}" for number in count(2)))
+    names = (path.with_name(f"{path.stem}.{mark}{path.suffix}") for mark in marks)
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def _spare_name(folder: Path) -> Path:

@@ -42,8 +42,8 @@ def test_no_table_waits_for_a_figure_or_is_lost_with_it(write, monkeypatch, jobs
         wait_until(Path("results/summary.md").exists, 60)
         raise RunError("cannot be drawn")
 
+    hubsmooth.run(write("a.yaml", CONFIG))
     monkeypatch.setattr(Painter, "draw", fail)
-    write("results/a_cost.png", "of an earlier run")
     with pytest.raises(RunError, match="cannot be drawn"):
         hubsmooth.run(write("a.yaml", CONFIG), write("b.yaml", CONFIG), summary=True, jobs=jobs)
     assert {path.name for path in Path("results").glob("*.csv")} == {"a.csv", "b.csv"}
