@@ -17,9 +17,9 @@ from benchmarks import (
 )
 from benchmarks.common import ROOT
 from hubsmooth import load, solve
-from hubsmooth.dispatch.local import available_cores
 from hubsmooth.model.options import Method
 from hubsmooth.report import provenance
+from hubsmooth.runtime.dispatch import available_cores
 
 PAGE = ROOT / "docs" / "performance.md"
 _MODULES = methods, seeds, rivals, models, large, scaling, cores, reading, kernel

@@ -7,8 +7,8 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.common import ROOT, Stopwatch, command, instance, table
-from hubsmooth.dispatch.local import run_locally
 from hubsmooth.experiment.preparation import prepare
+from hubsmooth.runtime.dispatch import run_locally
 from hubsmooth.solver.start import plan_starts
 
 REPEATS = 5

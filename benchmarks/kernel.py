@@ -21,7 +21,7 @@ from hubsmooth.kernels.sweep import Sweep
 from hubsmooth.kernels.vectors import BLOCK
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.options import Rates
-from hubsmooth.threads import Team
+from hubsmooth.runtime.threads import Team
 
 CALLS = 1_000_000
 _compile = numba.njit(**jit.OPTIONS)  # without the cache, which would hide the assembly

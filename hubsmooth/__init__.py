@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from hubsmooth.errors import InputError, InputWarning
-from hubsmooth.forks import setting_up as _setting_up
+from hubsmooth.runtime.locks import setting_up as _setting_up
 from hubsmooth.version import __version__
 
 if TYPE_CHECKING:

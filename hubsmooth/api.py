@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hubsmooth import pricing
-from hubsmooth.dispatch.local import Results, run_locally
 from hubsmooth.errors import InputError
 from hubsmooth.instances import loading
 from hubsmooth.instances.posing import pose, with_places
@@ -31,14 +30,15 @@ from hubsmooth.model.options import (
     Resources,
 )
 from hubsmooth.model.outcome import Outcome
-from hubsmooth.observer import Observer
 from hubsmooth.report import description, exports, text
 from hubsmooth.report.plan import Plan
+from hubsmooth.runtime.dispatch import Results, run_locally
+from hubsmooth.runtime.observer import Observer
+from hubsmooth.runtime.threads import Control
 from hubsmooth.solution import Solution, solution_of
 from hubsmooth.solution import plan_of as plan_of
 from hubsmooth.solver import proof, start
 from hubsmooth.solver.start import on_compile as on_compile
-from hubsmooth.threads import Control
 
 if TYPE_CHECKING:
     from pandas import DataFrame

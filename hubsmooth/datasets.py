@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from hubsmooth.errors import InputError, RunError
 from hubsmooth.instances import catalogue, download
-from hubsmooth.observer import Observer
 from hubsmooth.report import text
+from hubsmooth.runtime.observer import Observer
 
 
 def describe_catalogue() -> str:

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubsmooth.dispatch.local import run_locally
 from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.model.options import Effort, Model, Places
 from hubsmooth.routing import exact_cost
+from hubsmooth.runtime.dispatch import run_locally
+from hubsmooth.runtime.threads import Control, Team, available_cores
 from hubsmooth.solver.start import plan_starts
-from hubsmooth.threads import Control, Team, available_cores
 
 
 def best_assignment(

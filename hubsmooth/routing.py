@@ -10,10 +10,10 @@ from hubsmooth.kernels.network import Demand, Network, build_network
 from hubsmooth.kernels.smoothing import exact_terms
 from hubsmooth.kernels.sweep import Sweep, routing_pairs
 from hubsmooth.model import space
-from hubsmooth.model.derived import kept_with_instance
 from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.model.options import Rates
-from hubsmooth.threads import Team
+from hubsmooth.runtime.caching import kept_with_instance
+from hubsmooth.runtime.threads import Team
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,9 @@ import pytest
 from click.testing import CliRunner
 
 import hubsmooth
-from hubsmooth import paths
 from hubsmooth.cli import cli
 from hubsmooth.instances import catalogue
+from hubsmooth.runtime import paths
 
 # Tests change directory, and start processes that do.
 if os.environ.get("HUBSMOOTH_DATA"):

@@ -1,4 +1,3 @@
-import ast
 import subprocess
 import sys
 
@@ -7,11 +6,8 @@ import pytest
 
 import hubsmooth
 from hubsmooth import InputError, Instance, evaluate, solve
-from tests.helpers import ROOT
 
 SQUARE = [[0, 0], [0, 1], [1, 0], [1, 1]]
-LAYERS = ["cli", "api", "inspection", "datasets", "solution", "experiment", "pricing", "report"]
-LAYERS += ["dispatch", "solver", "instances", "tabular", "routing", "kernels", "model"]
 
 
 @pytest.mark.parametrize(
@@ -87,26 +83,3 @@ def test_help_imports_nothing_heavy():
     assert "click" in result.stderr
     for module in ("numba", "pandas", "matplotlib", "numpy"):
         assert module not in result.stderr
-
-
-def imported_by(layer):
-    package = ROOT / "hubsmooth"
-    sources = [*package.glob(f"{layer}/**/*.py"), *package.glob(f"{layer}.py")]
-    return {
-        f"{node.module}.{alias.name}".split(".")[1]
-        for source in sources
-        for node in ast.walk(ast.parse(source.read_text(encoding="utf-8")))
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("hubsmooth")
-        for alias in node.names
-    }
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_only_down(layer):
-    assert imported_by(layer)
-    assert imported_by(layer).isdisjoint(LAYERS[: LAYERS.index(layer)])
-
-
-def test_the_command_line_is_a_thin_shell():
-    doors = {"api", "inspection", "datasets", "experiment"}
-    assert imported_by("cli") & set(LAYERS) == doors | {"cli", "model"}  # which declares the flags

@@ -8,8 +8,8 @@ from typing import Self
 
 from hubsmooth import api
 from hubsmooth.cli.process import before_leaving, instead_of_leaving, say, show
-from hubsmooth.observer import Block, Observer
-from hubsmooth.threads import Control
+from hubsmooth.runtime.observer import Block, Observer
+from hubsmooth.runtime.threads import Control
 
 _RESUME = "Finished starts are kept: run the command again to resume."
 

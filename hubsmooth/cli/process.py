@@ -21,7 +21,7 @@ from typing import Any, NoReturn
 import click
 
 from hubsmooth.errors import InputError, InputWarning, RunError
-from hubsmooth.forks import replacing_files
+from hubsmooth.runtime.locks import replacing_files
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _PATIENCE = 10  # seconds that Ctrl-C waits for a disk

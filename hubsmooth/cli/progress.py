@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from hubsmooth.cli.process import printable
-from hubsmooth.threads import Control
+from hubsmooth.runtime.threads import Control
 
 
 def display(title: str, control: Control, bar: bool) -> Live:

@@ -7,8 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hubsmooth.dispatch import cluster
-from hubsmooth.dispatch.local import Backend, run_locally
 from hubsmooth.errors import InputError, MissingDataError
 from hubsmooth.experiment import results
 from hubsmooth.experiment.figures.painter import Painter
@@ -17,9 +15,11 @@ from hubsmooth.experiment.preparation import Experiment, prepare
 from hubsmooth.experiment.publishing import Publisher
 from hubsmooth.experiment.runner import run_experiment
 from hubsmooth.model.options import Effort, Resources
-from hubsmooth.observer import Observer
 from hubsmooth.report import output
-from hubsmooth.threads import available_cores
+from hubsmooth.runtime import cluster
+from hubsmooth.runtime.dispatch import Backend, run_locally
+from hubsmooth.runtime.observer import Observer
+from hubsmooth.runtime.threads import available_cores
 
 
 def run_all(

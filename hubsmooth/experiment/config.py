@@ -18,12 +18,13 @@ from pydantic import (
     create_model,
 )
 
-from hubsmooth import limits, paths
+from hubsmooth import limits
 from hubsmooth.errors import InputError, quoted
 from hubsmooth.experiment import ranges
 from hubsmooth.experiment.yaml_reader import Place, read_yaml
 from hubsmooth.model.declaration import Option
 from hubsmooth.model.options import Effort, Model, Proving, Reading, Smoothing
+from hubsmooth.runtime import paths
 
 
 def _three(value: Any) -> Any:

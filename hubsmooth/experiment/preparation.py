@@ -8,11 +8,12 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from hubsmooth import limits, paths
+from hubsmooth import limits
 from hubsmooth.experiment.cases import Case, list_cases
 from hubsmooth.experiment.config import ConfigFile, listed, read_config
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Effort, Proving, Smoothing
+from hubsmooth.runtime import paths
 from hubsmooth.solver import proof
 from hubsmooth.solver.start import check_method
 from hubsmooth.version import __version__

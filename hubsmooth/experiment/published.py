@@ -4,8 +4,8 @@ import csv
 import functools
 from typing import Literal, NamedTuple
 
-from hubsmooth import paths
 from hubsmooth.model.options import Rates
+from hubsmooth.runtime import paths
 
 # Printed costs have five or six digits, and seem to include the last stage's smoothing.
 _MATCH = 1e-4

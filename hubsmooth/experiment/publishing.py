@@ -8,8 +8,8 @@ from pathlib import Path
 from hubsmooth.experiment import results
 from hubsmooth.experiment.figures.extraction import KINDS
 from hubsmooth.experiment.figures.painter import Painter
-from hubsmooth.observer import Observer
 from hubsmooth.report import output
+from hubsmooth.runtime.observer import Observer
 
 
 @dataclass(frozen=True)

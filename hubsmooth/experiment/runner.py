@@ -7,17 +7,17 @@ from functools import cache, partial
 from itertools import groupby
 from typing import Any
 
-from hubsmooth.dispatch.local import Backend
 from hubsmooth.experiment.journal import Journal, Key
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import Row, summarise
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.outcome import Outcome
-from hubsmooth.observer import Observer
 from hubsmooth.pricing import cost_of_fixed_hubs
+from hubsmooth.runtime.dispatch import Backend
+from hubsmooth.runtime.observer import Observer
+from hubsmooth.runtime.threads import Control
 from hubsmooth.solver import proof
 from hubsmooth.solver.start import plan_starts
-from hubsmooth.threads import Control
 
 # Takes an instance and tasks by their keys. Yields the key and result of each as it finishes.
 _Run = Callable[[Instance, Mapping[Key, Any]], Iterator[tuple[Key, Any]]]

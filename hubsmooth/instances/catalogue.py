@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from hubsmooth import files, paths
+from hubsmooth import files
 from hubsmooth.errors import InputError, MissingDataError
 from hubsmooth.instances.draft import Draft
 from hubsmooth.model.source import Part, Source
+from hubsmooth.runtime import paths
 
 
 @dataclass(frozen=True)

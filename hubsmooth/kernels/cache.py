@@ -16,7 +16,7 @@ import numba
 from numba.core import caching, serialize
 from numba.core.codegen import get_host_cpu_features
 
-from hubsmooth import paths
+from hubsmooth.runtime import paths
 
 _ROOM_FOR_CACHE = 20 * 2**20
 

@@ -24,7 +24,7 @@ from hubsmooth.kernels.useful import keep_useful
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.model.options import Rates
-from hubsmooth.threads import Team
+from hubsmooth.runtime.threads import Team
 
 _ANY_TERMS = exact_terms(Rates(0))  # for their type
 

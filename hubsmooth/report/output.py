@@ -11,8 +11,8 @@ from uuid import uuid4
 from filelock import FileLock, Timeout
 
 from hubsmooth.errors import InputError, RunError, warn
-from hubsmooth.forks import replacing_files
 from hubsmooth.report.ownership import is_earlier_result
+from hubsmooth.runtime.locks import replacing_files
 
 
 def prepare_folder(folder: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:

@@ -10,7 +10,7 @@ from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.model.options import Model, Places, Rates
 from hubsmooth.model.outcome import Outcome
 from hubsmooth.routing import Routing, route
-from hubsmooth.threads import Team, available_cores
+from hubsmooth.runtime.threads import Team, available_cores
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsmooth.model.derived import kept_with_instance
 from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.model.options import Model, Places, Rates
+from hubsmooth.runtime.caching import kept_with_instance
+from hubsmooth.runtime.threads import Team
 from hubsmooth.solver.problem import Problem, normalised, prepare, rate_unit
-from hubsmooth.threads import Team
 
 _NEIGHBOURS = 8
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError
-from hubsmooth.forks import setting_up
 from hubsmooth.kernels.jit import on_compile as on_compile
 from hubsmooth.model import space
 from hubsmooth.model.geography import fit_projection
@@ -15,6 +14,8 @@ from hubsmooth.model.instance import Floats, Instance
 from hubsmooth.model.options import Allocation, Effort, Method, Model, Places, Smoothing
 from hubsmooth.model.outcome import Start
 from hubsmooth.routing import exact_cost
+from hubsmooth.runtime.locks import setting_up
+from hubsmooth.runtime.threads import Control, Team
 from hubsmooth.solver.descent import reference, shhs
 from hubsmooth.solver.descent.polish import polish
 from hubsmooth.solver.descent.schedule import random_hubs
@@ -23,7 +24,6 @@ from hubsmooth.solver.nearness import distances
 from hubsmooth.solver.search.budget import usual_starts
 from hubsmooth.solver.search.loop import search
 from hubsmooth.solver.siting import Setting, fixed_hubs, set_up
-from hubsmooth.threads import Control, Team
 
 _CHAPTER_4_STARTS = 10
 

@@ -6,9 +6,9 @@ from pytest import approx
 
 from hubsmooth.kernels.smoothing import exact_terms
 from hubsmooth.model.options import Model
+from hubsmooth.runtime.threads import Team
 from hubsmooth.solver.descent.surface import Surface
 from hubsmooth.solver.siting import set_up
-from hubsmooth.threads import Team
 from tests.helpers import brute_force, finite_differences, random_globe
 
 

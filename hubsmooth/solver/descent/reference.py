@@ -15,9 +15,9 @@ from hubsmooth.kernels.jit import FAR, inlined, kernel
 from hubsmooth.kernels.network import Demand, on_sphere
 from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.model.options import Rates, Smoothing
+from hubsmooth.runtime.threads import Control
 from hubsmooth.solver.descent.schedule import stages
 from hubsmooth.solver.siting import Setting
-from hubsmooth.threads import Control
 
 _NEWTON_TOLERANCE = 1e-6  # of τ, as in the fast path
 _NEWTON_STEPS = 200

@@ -6,13 +6,13 @@ Its kernels are imported only once a proof is asked for.
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from hubsmooth.forks import setting_up
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Model
 from hubsmooth.model.outcome import Finding, Outcome
+from hubsmooth.runtime.locks import setting_up
+from hubsmooth.runtime.threads import Control
 from hubsmooth.solver.proof.scope import can_branch
 from hubsmooth.solver.proof.scope import check as check
-from hubsmooth.threads import Control
 
 # Yields tasks with their results, in any order. Once stopped, it may leave some out.
 Dispatch = Callable[[Sequence[Any]], Iterable[tuple[Any, Finding]]]

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubsmooth.forks import setting_up
 from hubsmooth.model.instance import Floats, Instance
 from hubsmooth.model.options import Model
 from hubsmooth.model.outcome import Finding, Start
 from hubsmooth.routing import exact_cost
+from hubsmooth.runtime.locks import setting_up
+from hubsmooth.runtime.threads import Control, Team
 from hubsmooth.solver.proof import tree
 from hubsmooth.solver.proof.boxes import halve, whole_box
 from hubsmooth.solver.proof.scaled import Scaled
 from hubsmooth.solver.siting import fixed_hubs
 from hubsmooth.solver.start import refine
-from hubsmooth.threads import Control, Team
 
 
 def enough(cost: float, gap: float) -> float:

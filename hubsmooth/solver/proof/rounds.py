@@ -10,12 +10,12 @@ from dataclasses import replace
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Model
 from hubsmooth.model.outcome import Finding, Outcome
+from hubsmooth.runtime.threads import Control
 from hubsmooth.solver.proof import Dispatch
 from hubsmooth.solver.proof.part import PartTask, enough, warm_up
 from hubsmooth.solver.proof.partition import Partition
 from hubsmooth.solver.proof.scaled import Scaled
 from hubsmooth.solver.proof.scope import can_branch
-from hubsmooth.threads import Control
 
 _GROWTH = 5  # of the work, from round to round
 _FIRST_FACTOR = 0.75  # of the gap, from round to round

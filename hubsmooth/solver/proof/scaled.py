@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hubsmooth.model.derived import kept_with_instance
 from hubsmooth.model.instance import Floats, Instance
 from hubsmooth.model.options import Model, Rates
+from hubsmooth.runtime.caching import kept_with_instance
 from hubsmooth.solver.proof.groups import FEW, MANY, Groups, group_points
 from hubsmooth.solver.proof.tiles import Pairs
 from hubsmooth.solver.siting import fixed_hubs

@@ -4,9 +4,9 @@ import numpy as np
 
 from hubsmooth.kernels.grid import rows
 from hubsmooth.kernels.vectors import BLOCK
-from hubsmooth.model.derived import kept_with_instance
 from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.routing import flows_out_and_in
+from hubsmooth.runtime.caching import kept_with_instance
 
 
 class Pairs:

@@ -7,14 +7,14 @@ import pytest
 from scipy.optimize import minimize
 
 from hubsmooth import Instance, solve
-from hubsmooth.dispatch.local import run_locally
 from hubsmooth.model.options import Effort, Model
 from hubsmooth.model.outcome import Outcome, Start
+from hubsmooth.runtime.dispatch import run_locally
+from hubsmooth.runtime.threads import Control
 from hubsmooth.solver import proof
 from hubsmooth.solver.proof import part, partition, tree
 from hubsmooth.solver.proof.scaled import Scaled
 from hubsmooth.solver.siting import fixed_hubs
-from hubsmooth.threads import Control
 from tests.helpers import best_known, brute_force, distances, flow_matrix
 from tests.solver.proof.cases import problem
 

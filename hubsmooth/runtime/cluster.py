@@ -8,9 +8,9 @@ from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
-from hubsmooth import paths
-from hubsmooth.dispatch.local import Backend, Results, Task
 from hubsmooth.errors import InputError, RunError, warn
+from hubsmooth.runtime import paths
+from hubsmooth.runtime.dispatch import Backend, Results, Task
 from hubsmooth.version import __version__
 
 _TIMEOUT = 5  # seconds

@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 from distributed import Client
 
-from hubsmooth.dispatch import cluster
 from hubsmooth.errors import RunError
+from hubsmooth.runtime import cluster
 from tests.helpers import EXAMPLE, free_port, journal_lines, proofs, start_costs, wait_until
 
 CONFIG = """instance: cities.csv

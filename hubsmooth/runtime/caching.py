@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
-from hubsmooth.forks import setting_up
+from hubsmooth.runtime.locks import setting_up
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _KEPT = 2  # results for each instance

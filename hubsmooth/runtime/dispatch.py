@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Generator, Sequence
 from typing import Any, Protocol
 
-from hubsmooth.threads import Control, available_cores
+from hubsmooth.runtime.threads import Control, available_cores
 
 
 class Task(Protocol):

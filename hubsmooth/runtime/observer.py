@@ -2,7 +2,7 @@
 
 import contextlib
 
-from hubsmooth.threads import Control
+from hubsmooth.runtime.threads import Control
 
 Block = contextlib.AbstractContextManager[object]
 

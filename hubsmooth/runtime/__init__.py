@@ -1,0 +1,1 @@
+"""Threads, clusters, locks and caches. Nothing here knows what is being computed."""
