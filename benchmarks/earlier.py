@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.common import ROOT, TABLES, Usage, command, environment_with, table
-from hubsmooth.instances import catalogue
+from hubsmooth.io import catalogue
 
 RELEASE = "b3897f5"
 SEEDS = 5

@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, Any
 
 from hubsmooth import pricing
 from hubsmooth.errors import InputError
-from hubsmooth.instances import loading
-from hubsmooth.instances.posing import pose, with_places
-from hubsmooth.instances.saved import read_network
+from hubsmooth.io import loading
+from hubsmooth.io.build_problem import pose, with_places
+from hubsmooth.io.formats.design import read_network
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import (
     USUAL_ALPHA,

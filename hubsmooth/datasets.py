@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from hubsmooth.errors import InputError, RunError
-from hubsmooth.instances import catalogue, download
+from hubsmooth.io import catalogue, download
 from hubsmooth.report import text
 from hubsmooth.runtime.observer import Observer
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from hubsmooth.instances.loading import load
+from hubsmooth.io.loading import load
 from hubsmooth.model.options import Reading
 from hubsmooth.report import reading, text
 

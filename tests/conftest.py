@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 import hubsmooth
 from hubsmooth.cli import cli
-from hubsmooth.instances import catalogue
+from hubsmooth.io import catalogue
 from hubsmooth.runtime import paths
 
 # Tests change directory, and start processes that do.

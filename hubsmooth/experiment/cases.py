@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from hubsmooth.errors import InputError, MissingDataError
 from hubsmooth.experiment.config import ConfigFile, listed
-from hubsmooth.instances import catalogue
-from hubsmooth.instances.loading import load
-from hubsmooth.instances.posing import pose, with_places
+from hubsmooth.io import catalogue
+from hubsmooth.io.build_problem import pose, with_places
+from hubsmooth.io.loading import load
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import ALL_POINTS, Model, Reading
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from hubsmooth import limits
 from hubsmooth.errors import quoted
-from hubsmooth.tabular.numerals import plain
+from hubsmooth.io.tables.numerals import plain
 
 _FORMS = "a number, a list such as [2, 4] or a range such as {from: 2, to: 10}"
 

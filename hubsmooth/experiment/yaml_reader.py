@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from hubsmooth import files, limits
+from hubsmooth import limits
 from hubsmooth.errors import InputError, line_error, quoted
+from hubsmooth.io.tables import encoding
 
 Place = tuple[str | int, ...]
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -22,7 +23,7 @@ class Document(NamedTuple):
 
 
 def read_yaml(path: Path) -> Document:
-    text = files.decode(files.read_bytes(path, limits.MAX_CONFIG_BYTES), path)
+    text = encoding.decode(encoding.read_bytes(path, limits.MAX_CONFIG_BYTES), path)
     try:
         return _Builder(text.replace("\t", "  ").replace("\u00a0", " "), path).document()
     except yaml.MarkedYAMLError as error:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from tabulate import tabulate
 
-from hubsmooth.tabular.numerals import plain
+from hubsmooth.io.tables.numerals import plain
 
 if TYPE_CHECKING:
     from pandas import DataFrame

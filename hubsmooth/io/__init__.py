@@ -1,0 +1,1 @@
+"""From the user's files and options to an instance and a problem."""

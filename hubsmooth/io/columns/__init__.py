@@ -1,0 +1,1 @@
+"""Which sheet and column hold what, and which point a label means."""

@@ -1,0 +1,141 @@
+"""Choosing the column of weights or of flows, and reading it."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from hubsmooth.errors import warn
+from hubsmooth.io.columns import vocabulary
+from hubsmooth.io.columns.axes import axis_of
+from hubsmooth.io.columns.roles import Roles
+from hubsmooth.io.tables import numeric_columns
+from hubsmooth.io.tables.spelling import heading, words
+from hubsmooth.model.instance import Floats
+from hubsmooth.model.options import DecimalMark
+
+_WITH_UNIT = r"(?i)^(?:[$€£] ?[\d., ]+|\d[\d., ]*(?:[$€£%]|kg|t|lbs?|tons?|tonnes?|pcs))$"
+
+
+def read_weights(roles: Roles, rows: np.ndarray, decimal: DecimalMark | None) -> Floats | None:
+    """Of these rows. A weight is only ever taken from a column that is named or headed as one."""
+    if "weight" not in roles.named and _headed(roles, "weight", vocabulary.WEIGHTS) is None:
+        # A first column of numbers may have been taken for ids for want of any others.
+        doubtful = [0] if roles.chosen.get("id") == 0 and "id" not in roles.named else []
+        found = _possible(roles, [k for k in doubtful if roles.heading(k)] + roles.unused())
+        if found := found or [k for k in roles.unused() if _has_units(roles, k)]:
+            warn(
+                f"{roles.table.source}: {roles.titles(found)} {'is' if len(found) == 1 else 'are'} "
+                f"ignored, so every point weighs 1; {roles.advice({'weight': found[0]})} "
+                f"or {roles.advice({'weight': None})}"
+            )
+    if (column := roles.chosen.get("weight")) is None:
+        return None
+    table = roles.table[rows]
+    weights = np.concatenate(
+        [*numeric_columns.read_amounts(table, {column: "weight"}, decimal, False)]
+    )
+    if np.count_nonzero(weights) < 2:
+        raise table.error_throughout("all flows are zero: it takes two weights above 0")
+    return weights[:, 0]
+
+
+def ignore_weights(roles: Roles) -> None:
+    """Flows take their place."""
+    named = roles.chosen.pop("weight", None)
+    found = [named] if "weight" in roles.named else roles.headed(vocabulary.WEIGHTS)
+    if found and found[0] is not None:
+        settle = "" if named is not None else f"; {roles.advice({'weight': None})} to confirm it"
+        warn(f"{roles.table.source}: the weights are ignored, because flows are given{settle}")
+
+
+def read_flow_column(roles: Roles, decimal: DecimalMark | None) -> Floats:
+    table = roles.table
+    if "flow" not in roles.chosen and _headed(roles, "flow", vocabulary.FLOWS) is None:
+        _guess_flow(roles)
+    if (column := roles.chosen["flow"]) is None:
+        return np.ones(len(table))
+    amounts = np.concatenate(
+        [*numeric_columns.read_amounts(table, {column: "the flow"}, decimal, True)]
+    )
+    if not amounts.all() and len(blank := np.flatnonzero(~table.block([column]).filled)):
+        more = f" ({len(blank):,} such rows)" if len(blank) > 1 else ""
+        warn(f"{table.place(blank[0])}: the flow is empty, and counts as 0{more}")
+    return amounts[:, 0]
+
+
+def possible_amounts(roles: Roles) -> list[int]:
+    return _possible(roles, roles.unused())
+
+
+def sounds_like_amount(text: str) -> bool:
+    parts = set(words(text))
+    return bool(parts & vocabulary.AMOUNT_WORDS) and not _sounds_like_other(text)
+
+
+def _headed(roles: Roles, role: str, tiers: Sequence[frozenset[str]]) -> int | None:
+    if not (headed := roles.headed(tiers)):
+        return None
+    rivals = [k for k in possible_amounts(roles) if k != headed[0]]
+    if heading(roles.heading(headed[0])) in tiers[0]:  # the role's own name leaves less doubt
+        rivals = [k for k in rivals if k in headed or sounds_like_amount(roles.heading(k))]
+    return roles.take(role, headed[0], rivals)
+
+
+def _guess_flow(roles: Roles) -> None:
+    table, found = roles.table, possible_amounts(roles)
+    each_row = f"{roles.advice({'flow': None})} to count 1 for each row"
+    if len(found) > 1 and sum(sounds_like_amount(roles.heading(k)) for k in found) != 1:
+        cause = f"no column is headed flow, and {roles.titles(found)} hold numbers"
+        settle = f"{roles.advice({'flow': found[0]})} or the like, or {each_row}"
+        raise table.error(table.header, f"{cause}; {settle}")
+    roles.chosen["flow"] = found[0] if found else None
+    if found:
+        others = f", and not {roles.titles(found[1:])}" if found[1:] else ""
+        warn(
+            f"{table.source}: column {roles.titles(found[:1])} is taken as the flow{others}; "
+            f"{roles.advice({'flow': found[0]})} to confirm it, or {each_row}"
+        )
+    else:
+        unused = f" (unused: {roles.titles(roles.unused())})" if roles.unused() else ""
+        warn(
+            f"{table.source}: no column holds the flow{unused}, so each row counts 1; "
+            f"{roles.advice({'flow': None})} to confirm it"
+        )
+
+
+def _possible(roles: Roles, candidates: Iterable[int]) -> list[int]:
+    """The columns of numbers that could be amounts, the likeliest first."""
+
+    def could_be(column: int) -> bool:
+        text, table = roles.heading(column), roles.table
+        if _sounds_like_other(text) or not numeric_columns.look_like_numbers(table, column):
+            return False
+        if sounds_like_amount(text):
+            return True
+        values = table[:1000].block([column]).floats()
+        counts_rows = (np.diff(values) == 1).all() and (column == 0 or len(values) > 9)
+        return not (values < 0).any() and not counts_rows
+
+    found = filter(could_be, candidates)
+    return sorted(found, key=lambda column: not sounds_like_amount(roles.heading(column)))
+
+
+def _has_units(roles: Roles, column: int) -> bool:
+    cells = roles.table[:100].block([column])
+    return cells.matching(_WITH_UNIT).mean() > 0.5 and not _sounds_like_other(roles.heading(column))
+
+
+def _sounds_like_other(text: str) -> bool:
+    """A label, a coordinate or another measure. `tons_per_year` and `no_of_trips` are not."""
+    parts = words(text)
+    others = vocabulary.LABEL_WORDS | vocabulary.MEASURE_WORDS
+    if vocabulary.AMOUNT_WORDS.intersection(parts) - {"total"}:
+        return parts[-1] in ("id", "code")
+    if {"per", "of"}.intersection(parts):
+        return False
+    axis = axis_of(text)
+    on_axis = axis is not None and (not axis[1] or len(parts) > 1)
+    return on_axis or bool(others.intersection(parts)) or heading(text) in _GLUED_IDS
+
+
+_GLUED_IDS = frozenset().union(*vocabulary.OTHER_IDS, {"order", "shipment", "trip"})

@@ -1,0 +1,93 @@
+"""The ids and names of a table's points. Ids tell the points apart; names may repeat."""
+
+import numpy as np
+
+from hubsmooth.errors import quoted, warn
+from hubsmooth.io.columns import vocabulary
+from hubsmooth.io.columns.amounts import sounds_like_amount
+from hubsmooth.io.columns.labels import NO_LABEL, Labels
+from hubsmooth.io.columns.roles import Roles
+from hubsmooth.io.tables.cells import Cells, Mask, distinct_rows
+from hubsmooth.model.instance import Floats
+
+
+def guess_labels(roles: Roles) -> None:
+    """Enter the columns of ids and names that the headings suggest."""
+    table, chosen = roles.table, roles.chosen
+    if "name" not in chosen:
+        for tier in vocabulary.NAMES:
+            if found := [k for k in roles.headed([tier]) if table.block([k]).filled.any()]:
+                roles.take("name", found[0], found[1:])
+                break
+    if "id" in chosen:
+        return
+    name = chosen.get("name")
+    if found := roles.headed(vocabulary.ID):
+        roles.take("id", found[0], found[1:])
+    elif found := roles.headed(vocabulary.OTHER_IDS):
+        # Beside names, a code that repeats is something else, such as a country's.
+        distinct = [k for k in found if _tell_apart(table.labels(k))]
+        if distinct or name is None:
+            chosen["id"] = (distinct or found)[0]
+    if "id" not in chosen and (name is None or not _tell_apart(table.labels(name))):
+        free = 0 in roles.unused() and 0 not in roles.headed(vocabulary.WEIGHTS)
+        if free and not sounds_like_amount(roles.heading(0)) and _tell_apart(table.labels(0)):
+            chosen["id"] = 0
+
+
+def read_labels(
+    roles: Roles, key: Labels | None, located: Mask, coordinates: Floats
+) -> tuple[Cells | None, Cells | None]:
+    """Ids and names of the `located` rows. The flows, if there are any, went by `key`."""
+    table, guessed, name = roles.table, roles.chosen.get("id"), roles.chosen.get("name")
+    if key and key.column not in (None, name):
+        roles.chosen["id"] = key.column
+    names = None if name is None else table.labels(name)
+    if (column := roles.chosen.get("id")) is not None:
+        ids = _ids(roles, column, strict=column == guessed, complete=key is None)
+    elif key and key.column is None and (key.cells[0] != "1" or not located.all()):
+        ids = key.cells
+    elif located.all() if names is None else _tell_apart(names):
+        ids = None
+    else:
+        ids = Cells.counting(1, len(table) + 1)
+        if names is not None:
+            _warn_of_repeats(roles, names, located, coordinates)
+    return _texts(ids, located), _texts(names, located)
+
+
+def _texts(labels: Cells | None, rows: Mask) -> Cells | None:
+    return None if labels is None else labels.where(rows)
+
+
+def _tell_apart(labels: Cells) -> bool:
+    return bool(labels.filled.all()) and labels.all_differ()
+
+
+def _ids(roles: Roles, column: int, strict: bool, complete: bool) -> Cells:
+    """A point to which no flow can refer goes by its row, where that is allowed."""
+    table, ids = roles.table, roles.table.labels(column)
+    if _tell_apart(ids):
+        return ids
+    which = ids.distinct()[1]
+    absent, settle = ids.among(NO_LABEL), roles.advice({"id": None})
+    settle = "" if "id" in roles.named else f"; to do without these ids, {settle}"
+    if complete and not ids.filled.all():
+        raise table.error(ids.filled.argmin(), f"the id is missing{settle}")
+    first = np.unique(which, return_index=True)[1][which]
+    for row in np.flatnonzero((first != np.arange(len(ids))) & ~absent)[: int(strict)]:
+        cause = f"id {quoted(ids[row])} is repeated from row {table.lines[first[row]]}"
+        raise table.error(row, cause + settle)
+    unusable = absent | (np.bincount(which)[which] > 1)
+    pairs = zip(ids.tolist(), table.lines.tolist(), unusable.tolist(), strict=True)
+    return Cells.of(f"row {line}" if replaced else label for label, line, replaced in pairs)
+
+
+def _warn_of_repeats(roles: Roles, names: Cells, located: Mask, coordinates: Floats) -> None:
+    table, names = roles.table[located], names.where(located)
+    firsts, which = distinct_rows(np.column_stack([coordinates, names.distinct()[1]]))
+    for row in np.flatnonzero((firsts[which] != np.arange(len(names))) & names.filled)[:1]:
+        warn(
+            f"{table.place(row)}: {quoted(names[row])} is repeated from row "
+            f"{table.lines[firsts[which[row]]]} at the same place, and counts again"
+        )

@@ -1,0 +1,86 @@
+"""The columns by which flows may refer to the points, and the choice among them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubsmooth.errors import warn
+from hubsmooth.io.columns.labels import UNKNOWN, Labels, best_labels, numbered
+from hubsmooth.io.columns.roles import Roles
+from hubsmooth.io.tables.cells import Cells, Indices, Mask
+from hubsmooth.io.tables.spelling import words
+
+
+@dataclass(frozen=True, eq=False)
+class Keys:
+    located: Mask  # whether each point has coordinates
+    usual: Sequence[Labels]  # the ids and names
+    others: Sequence[Labels] = ()
+    roles: Roles | None = None  # of the table of points
+
+    @staticmethod
+    def of_table(roles: Roles, located: Mask) -> "Keys":
+        table = roles.table
+        ids, names = roles.chosen.get("id"), roles.chosen.get("name")
+        usual = [Labels(table.labels(k), k) for k in (ids, names) if k is not None]
+        if "id" in roles.named:
+            return Keys(located, usual[:1] if ids is not None else [numbered(len(table)), *usual])
+        others = [Labels(table.labels(k), k) for k in roles.unused()]
+        if not usual and table.form == "DataFrame":
+            others.append(numbered(len(table), start=0))  # as pandas numbers the rows
+        return Keys(located, usual or [numbered(len(table))], others, roles)
+
+    def __len__(self) -> int:
+        return len(self.located)
+
+    def best(self, used: Cells) -> Labels:
+        return best_labels([*self.usual, *self.others], used)
+
+    def find(self, used: Cells) -> Indices:
+        """The points, by whichever column fits best."""
+        return self.best(used).find(used)
+
+    def settle(self, used: Cells, heading: str = "") -> tuple[Labels, Indices]:
+        """As `best` and `find`, with a warning if another column fits too and means other points.
+
+        Between equals, the `heading` above the labels decides: `from_zone` goes with `zone`.
+        """
+        used, which = used.distinct()
+        found = {key: key.find(used) for key in self.usual}
+        doubtful = all((points == UNKNOWN).any() for points in found.values())
+        found |= {key: key.find(used, loosely=doubtful) for key in self.others}
+        fit = {key: np.count_nonzero(points >= 0) for key, points in found.items()}
+
+        def merit(key: Labels) -> tuple[int, int, bool]:
+            own = set(words(self._title(key))) - {"id", "code", "name"}
+            known = np.count_nonzero(found[key] != UNKNOWN)
+            return int(fit[key]), int(known), bool(own) and own <= set(words(heading))
+
+        best = max(found, key=merit)
+        for key, points in found.items():
+            fits = fit[key] == fit[best] or (key in self.usual and fit[key] > len(used) / 2)
+            if fits and ((points != found[best]) & (points >= 0)).any():
+                self._warn(best, key)
+                break
+        return best, found[best][which]
+
+    def _title(self, key: Labels) -> str:
+        return "" if self.roles is None or key.column is None else self.roles.heading(key.column)
+
+    def _warn(self, taken: Labels, rival: Labels) -> None:
+        if (roles := self.roles) is None:
+            return
+        first, second = (
+            f"the row numbers from {key.cells[0]}"
+            if key.column is None
+            else roles.titles([key.column])
+            for key in (taken, rival)
+        )
+        other = "add a column of ids"
+        if rival.column is not None:
+            other = roles.advice({"id": rival.column})
+        warn(
+            f"{roles.table.source}: the flows' labels fit both {first} and {second}, and {first} "
+            f"is used; {roles.advice({'id': taken.column})} or {other}"
+        )

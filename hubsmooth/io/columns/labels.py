@@ -1,0 +1,94 @@
+"""Finding the points that another file refers to."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hubsmooth.errors import quoted
+from hubsmooth.io.tables.cells import Cells, Indices
+
+UNKNOWN, SEVERAL = -1, -2
+NO_LABEL = ("", "\\N")  # the second is how databases export a null
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """A label for each point."""
+
+    cells: Cells
+    column: int | None = None  # in the table of points
+
+    def find(self, wanted: Cells, loosely: bool = True) -> Indices:
+        """The point of each label, or `UNKNOWN` or `SEVERAL`.
+
+        It is looked up as written, then regardless of case and spacing, and as `7.0` for `7`.
+        """
+        points = _positions(self.cells, wanted)
+        if loosely and (unknown := points == UNKNOWN).any():
+            points[unknown] = _positions(self._loose, _loosened(wanted.where(unknown)))
+        points[wanted.among(NO_LABEL)] = UNKNOWN
+        return points
+
+    def fault(self, label: str) -> str:
+        """Why `find` gave no point."""
+        if not label:
+            return "is missing"
+        if self.find(Cells.of([label]))[0] == SEVERAL:
+            return f"{quoted(label)} matches several points"
+        if is_total(label):
+            return f"{quoted(label)} is an unknown id; remove the totals"
+        known = self.cells.take(np.arange(min(len(self.cells), 5000))).tolist()
+        close = [other for other in known if other.lstrip("0") == label.lstrip("0")]
+        close = close or difflib.get_close_matches(label[:100], known, 1, 0.75)
+        hint = f"did you mean {quoted(close[0])}?" if close else f"the first is {quoted(known[0])}"
+        return f"{quoted(label)} is an unknown id; {hint}"
+
+    @cached_property
+    def _loose(self) -> Cells:
+        return _loosened(self.cells)
+
+
+def numbered(count: int, start: int = 1) -> Labels:
+    return Labels(Cells.counting(start, start + count))
+
+
+def labels_of(count: int, *choices: Sequence[str] | None) -> list[Labels]:
+    """Those of `choices` that there are, or else the numbers from 1."""
+    return [Labels(Cells.of(labels)) for labels in choices if labels] or [numbered(count)]
+
+
+def best_labels(choices: Sequence[Labels], used: Cells) -> Labels:
+    """Whichever explain most of the labels. A file never mixes ids and names."""
+    distinct = used.distinct()[0]
+    return max(choices, key=lambda labels: np.count_nonzero(labels.find(distinct) != UNKNOWN))
+
+
+def is_total(label: str) -> bool:
+    return label.casefold().rstrip(":") in ("total", "totals", "grand total", "sum", "summe")
+
+
+def has_total(cells: Iterable[str]) -> bool:
+    """Whether these cells make a row of totals."""
+    return any(map(is_total, cells))
+
+
+def _loosened(labels: Cells) -> Cells:
+    labels = labels.changed("utf8_lower")
+    for letters, same in (("’", "'"), ("ß", "ss"), ("ς", "σ")):
+        labels = labels.changed("replace_substring", letters, same)
+    for pattern, same in ((r"[\s\p{Z}]+", " "), (r"^(\d+)[.,]0+$", r"\1")):
+        labels = labels.changed("replace_substring_regex", pattern, same)
+    return labels.changed("utf8_trim_whitespace")
+
+
+def _positions(labels: Cells, wanted: Cells) -> Indices:
+    distinct, which = wanted.distinct()
+    asked = labels.places_in(distinct)
+    points = np.flatnonzero(asked >= 0)
+    found = np.full(len(distinct), UNKNOWN, np.int32)
+    found[asked[points]] = points
+    found[np.bincount(asked[points], minlength=len(distinct)) > 1] = SEVERAL
+    return found[which]

@@ -1,0 +1,30 @@
+"""What the readers hand over, before it is checked as an `Instance`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from scipy import sparse
+
+from hubsmooth.io.columns.labels import Labels
+from hubsmooth.model.instance import Defaults, Floats
+from hubsmooth.model.source import Part, Source
+
+
+class Flows(NamedTuple):
+    matrix: sparse.coo_array  # between the points that have coordinates
+    key: Labels | None  # what its labels went by
+    part: Part
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    source: Source
+    coordinates: Floats
+    geographic: bool  # if so, the coordinates are (longitude, latitude)
+    ids: Sequence[str] | None = None
+    names: Sequence[str] | None = None
+    weights: Floats | None = None
+    flows: Any = None
+    distance_unit: float = 1.0
+    defaults: Defaults | None = None

@@ -1,0 +1,70 @@
+"""A network to evaluate: its hubs, and with single allocation perhaps each point's hub."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeGuard
+
+import numpy as np
+
+from hubsmooth.errors import InputError
+from hubsmooth.io.formats.assignment import read_assignment
+from hubsmooth.io.formats.hubs import SavedHubs, read_hubs
+from hubsmooth.model import space
+from hubsmooth.model.instance import Floats, Instance, Ints
+from hubsmooth.model.options import Reading
+
+
+def read_network(instance: Instance, options: Mapping[str, Any]) -> SavedHubs:
+    """From the options `hubs` and `assignment`. An assignment implies single allocation."""
+    hubs, given, reading = options["hubs"], options.get("assignment"), Reading.of(options)
+    if given is None and _is_path(hubs) and (beside := _hubs_beside(Path(hubs))):
+        hubs, given = beside, hubs
+    saved = read_hubs(hubs, instance, reading)
+    if options.get("allocation") == "multiple":
+        if given is not None:
+            raise InputError("assignment: gives each point one hub, but allocation is multiple")
+        return saved._replace(assignment=None)
+    if _is_path(given):
+        assignment = read_assignment(given, instance, len(saved.hubs), reading)
+        unlisted = assignment == 0  # they have no flow, so any hub will do
+        to_hubs = space.distances(instance.points[unlisted], saved.hubs, instance.geographic)
+        assignment[unlisted] = to_hubs.argmin(axis=1) + 1
+    elif given is not None:
+        assignment = _checked("assignment", given, instance, saved.hubs)
+    elif saved.assignment is not None:
+        assignment = _checked(f"{hubs}: assignment", saved.assignment, instance, saved.hubs)
+    else:
+        return saved
+    return SavedHubs(saved.hubs, saved.options | {"allocation": "single"}, assignment)
+
+
+def _is_path(value: Any) -> TypeGuard[str | os.PathLike[str]]:
+    return isinstance(value, str | os.PathLike)
+
+
+def _hubs_beside(path: Path) -> Path | None:
+    """An allocations.csv names its hubs by number. `solve --out` wrote them next to it."""
+    if path.name != "allocations.csv" or not path.exists():
+        return None
+    for name in ("solution.json", "hubs.csv"):
+        if path.with_name(name).exists():
+            return path.with_name(name)
+    raise InputError(f"{path}: has no coordinates; give `--hubs FILE --assignment {path}`")
+
+
+def _checked(name: str, values: Any, instance: Instance, hubs: Floats) -> Ints:
+    cells = np.array(values, dtype=object)
+    if cells.shape != (len(instance),):
+        raise InputError(f"{name}: expected a hub for each of the {len(instance):,} points")
+    numbers = set(range(1, len(hubs) + 1))
+    for point, hub in enumerate(cells.tolist()):
+        if (
+            isinstance(hub, bool)
+            or not isinstance(hub, int | float | np.number)
+            or hub not in numbers
+        ):
+            raise InputError(
+                f"{name}[{point}]: expected a hub from 1 to {len(hubs)}, not {hub!r:.40}"
+            )
+    return cells.astype(np.int64)

@@ -1,0 +1,137 @@
+"""A table of flows: telling a list from a matrix."""
+
+import numpy as np
+
+from hubsmooth import limits
+from hubsmooth.errors import InputError, warn
+from hubsmooth.io.columns import vocabulary
+from hubsmooth.io.columns.keys import Keys
+from hubsmooth.io.columns.roles import ENDS, FLOW_ROLES, Named, Roles, has_headings, only
+from hubsmooth.io.columns.sheets import Sheets, sheet_option
+from hubsmooth.io.columns.unknown_ids import unknown_ids
+from hubsmooth.io.draft import Flows
+from hubsmooth.io.formats import flow_list
+from hubsmooth.io.formats.matrix import read_matrix
+from hubsmooth.io.formats.matrix_layout import find_matrix, find_other_size
+from hubsmooth.io.formats.points import coordinate_header
+from hubsmooth.io.tables import headers
+from hubsmooth.io.tables.cells import Cells
+from hubsmooth.io.tables.numerals import is_number
+from hubsmooth.io.tables.spelling import words
+from hubsmooth.io.tables.table import Table
+from hubsmooth.model.options import Reading
+
+
+def read_flows(sheets: Sheets, reading: Reading, keys: Keys) -> Flows:
+    named = only(reading.columns or {}, FLOW_ROLES)
+    table = _choose_sheet(sheets, reading.flows_sheet, named, keys)
+    if (index := flow_list.list_header(table, named)) is not None:
+        roles: Roles | None = Roles(headers.below(table, index), named)
+    else:
+        roles = _list_without_known_headings(headers.untitled(table), named, keys)
+    if roles and len(roles.table) > limits.MAX_LISTED_FLOWS:
+        raise InputError(f"{table.source}: past the limit of {limits.MAX_LISTED_FLOWS:,} rows")
+    if roles:
+        table, flows = roles.table, flow_list.read_list(roles, keys, reading)
+    elif layout := find_matrix(table, keys) or (
+        reading.skip_unknown and find_other_size(table, keys)
+    ):
+        flows = read_matrix(layout, keys, reading)
+    else:
+        raise _neither(headers.untitled(table), keys)
+    if not flows.matrix.data.any():
+        skipped = ", once those with an unknown end are skipped" if flows.part.skipped else ""
+        raise table.error_throughout(f"all flows are zero{skipped}")
+    return flows
+
+
+def _choose_sheet(sheets: Sheets, wanted: str | None, named: Named, keys: Keys) -> Table:
+    def has_flows(sheet: Table) -> bool:
+        if has_headings(sheet, flow_list.list_header(sheet, named), named):
+            return True
+        # A sheet of very few points has the shape of their matrix.
+        return coordinate_header(sheet, {}) is None and find_matrix(sheet, keys) is not None
+
+    def is_other(sheet: Table) -> bool:
+        parts = set(words(sheet.sheet or ""))
+        other = parts & vocabulary.MEASURE_WORDS - {"year", "month", "day"}
+        return bool(other) and not parts & vocabulary.AMOUNT_WORDS
+
+    suitable = sheets.suitable(wanted, "--flows-sheet", has_flows)
+    if len(suitable) > 1 and is_other(suitable[0]):
+        likeliest = min(suitable, key=is_other)
+        raise InputError(
+            f"{sheets.name}: the flows could be on the sheets {sheets.titles(suitable)}; "
+            f"give {sheet_option('--flows-sheet', likeliest)} or the like"
+        )
+    return sheets.first_of(suitable, "--flows-sheet")
+
+
+def _list_without_known_headings(table: Table, named: Named, keys: Keys) -> Roles | None:
+    """Columns by position: those named, or else two or three in the usual order."""
+    first, width = table.row(0), int(table.widths[0])
+    usual = width in (2, 3) and (table.widths == width).all() and "" not in first.cells
+    if not named and not usual:
+        return None
+    bare = Roles(headers.unheaded(table), named)
+    positions = dict(zip(FLOW_ROLES, range(width), strict=False)) if usual else {}
+    guesses = {} if named.keys() & set(ENDS) else positions
+    columns = guesses | bare.named
+    ends = [k for end in ENDS if (k := columns.get(end)) is not None]
+    headed = len(table) > 1 and _is_header(table, ends, columns.get("flow"), keys)
+    if not named:
+        known = keys.find(table[int(headed) : 1000].block(ends)) >= 0
+        if find_matrix(table, keys):
+            if len(keys) == len(table) == width == 3 and not headed and known.all():
+                raise table.error(
+                    first,
+                    "this could be a list or a matrix; add a header or labels, "
+                    f"or for a list {bare.advice(positions)}",
+                )
+            if headed or not known.all() or width == 2:
+                return None
+        if known.mean() <= 0.5:
+            return None
+    roles = Roles(headers.below(table, 0), named) if headed else bare
+    roles.chosen = {**guesses, **roles.named}
+    if headed and guesses:
+        taken = " and ".join([", ".join(list(guesses)[:-1]), list(guesses)[-1]])
+        warn(
+            f"{table.source}: unknown headings {roles.titles(guesses.values())}, taken as {taken}; "
+            f"{roles.advice({k: v for k, v in guesses.items() if k not in named})} to confirm it"
+        )
+    return roles
+
+
+def _is_header(table: Table, ends: list[int], flow: int | None, keys: Keys) -> bool:
+    first = table.row(0)
+    if flow is not None and first.at(flow) and not is_number(first.at(flow)):
+        return True
+    labels = Cells.of(first.at(column) for column in ends)
+    if not ends or any(map(is_number, labels.tolist())) or (keys.find(labels) >= 0).any():
+        return False
+    # Two unknown ids may still be data: beside an amount, or if they come again.
+    return flow is None and bool((labels.places_in(table[1:].block(ends)) < 0).all())
+
+
+def _neither(table: Table, keys: Keys) -> InputError:
+    m, width = len(keys), int(table.widths[-1])
+    shape = (
+        f"wrong shape: {len(table):,} rows of {width:,} cells, labels included; "
+        f"expected a {m:,} × {m:,} matrix"
+    )
+    if layout := find_other_size(table, keys):
+        labels = layout.labels()
+        key = keys.best(labels)
+        if (key.find(labels) < 0).any():
+            return table.error(0, shape + unknown_ids(key, labels))
+        return table.error(0, f"{shape}; with --skip-unknown, points that it lacks have no flow")
+    if len(table) > 1 and width > 1 and (table.widths[1:] <= table.widths[0]).all():
+        headed = not any(map(is_number, table.row(0).cells[:2]))
+        headed = headed and not (keys.find(Cells.of(table.row(0).filled)) >= 0).any()
+        roles = Roles(headers.below(table, 0) if headed else headers.unheaded(table), {})
+        shares = [flow_list.share_known(roles.table, k, keys) for k in roles.columns[:50]]
+        square = abs(len(table) - width) <= 1 and all(map(is_number, table.row(-1).cells))
+        if headed or (np.count_nonzero(np.array(shares) > 0.5) > 1 and not square):
+            return flow_list.unknown_headings(roles, keys)
+    return table.error(0, f"{shape}, or columns headed origin, destination and flow")

@@ -1,0 +1,99 @@
+"""A matrix of flows, from row to column. Labels, where it has them, decide the order."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hubsmooth import limits
+from hubsmooth.errors import InputError, quoted, warn
+from hubsmooth.io.columns.keys import Keys
+from hubsmooth.io.columns.labels import SEVERAL, Labels
+from hubsmooth.io.columns.unknown_ids import among_located, known_flows, unknown_ids
+from hubsmooth.io.draft import Flows
+from hubsmooth.io.formats.matrix_layout import Layout, are_labels
+from hubsmooth.io.tables import numeric_columns
+from hubsmooth.io.tables.cells import Cells, Indices
+from hubsmooth.io.tables.numerals import is_number
+from hubsmooth.model.instance import Floats
+from hubsmooth.model.options import DecimalMark, Reading
+from hubsmooth.model.source import Part
+
+_SHOWN = 5  # rows and columns
+
+
+def read_matrix(layout: Layout, keys: Keys, reading: Reading) -> Flows:
+    body, width = layout.body, max(layout.columns) + 1
+    for row in np.flatnonzero(body.widths < width)[:1]:
+        raise body.error(row, f"wrong shape: {body.widths[row]} cells, expected {width}")
+    labels, key, dropped = layout.labels(), None, []
+    origins: Indices = np.arange(len(keys))
+    destinations = origins
+    if len(labels):
+        key, found = keys.settle(labels)
+        origins, destinations = _order(layout, key, reading.skip_unknown)
+        gone = among_located(found, keys.located) < 0
+        dropped = labels.where(gone).distinct()[0].tolist()
+        if lacking := len(keys) - min(np.sum(origins >= 0), np.sum(destinations >= 0)):
+            warn(f"{body.source}: the matrix has no row or no column for {lacking:,} point(s)")
+    if not layout.top and len(keys) > 2 and are_labels(body[:1].block(layout.columns), keys):
+        warn(f"{body.place(0)}: looks like labels, but is read as flows")
+
+    ends, amounts = _nonzero(
+        layout,
+        [among_located(one, keys.located) for one in (origins, destinations)],
+        reading.decimal,
+    )
+    matrix, skipped = known_flows(body.source, ends, amounts, int(keys.located.sum()), dropped)
+    return Flows(matrix, key, replace(_part(layout), skipped=skipped))
+
+
+def _order(layout: Layout, key: Labels, skip: bool) -> tuple[Indices, Indices]:
+    """The point of each row and of each column. Labels on one side give the order of both."""
+
+    def points_of(labels: Cells, rows: list[object]) -> Indices:
+        points = key.find(labels)
+        for k in np.flatnonzero(points == SEVERAL if skip else points < 0)[:1]:
+            shape = "the matrix has the wrong shape, or " if is_number(labels[k] or "0") else ""
+            fault = key.fault(labels[k]) + unknown_ids(key, layout.labels())
+            raise layout.body.error(rows[k], f"{shape}the label {fault}")
+        repeated = points >= 0
+        repeated[np.unique(points, return_index=True)[1]] = False
+        for k in np.flatnonzero(repeated)[:1]:
+            raise layout.body.error(rows[k], f"the label {quoted(labels[k])} is repeated")
+        return points
+
+    found = []
+    if down := layout.down():
+        found.append(points_of(down, list(range(len(down)))))
+    if across := layout.across():
+        found.append(points_of(across, [layout.top] * len(across)))
+    return found[0], found[-1]
+
+
+def _nonzero(
+    layout: Layout, points: list[Indices], decimal: DecimalMark | None
+) -> tuple[list[Indices], Floats]:
+    body, top = layout.body, layout.top
+    ends = [f"to {quoted(label)}" for label in top.cells] if top else []
+    ends = ends or [f"in column {body.number_of(column)}" for column in layout.columns]
+    names = {column: f"the flow {end}" for column, end in zip(layout.columns, ends, strict=True)}
+    found, start, count = [], 0, 0
+    for values in numeric_columns.read_amounts(body, names, decimal, blank_is_zero=True):
+        filled = values != 0
+        if (count := count + int(np.count_nonzero(filled))) > limits.MAX_LISTED_FLOWS:
+            raise InputError(f"{body.source}: past the limit of {limits.MAX_LISTED_FLOWS:,} flows")
+        origins = np.repeat(points[0][start : start + len(values)], filled.sum(axis=1))
+        found.append((origins, np.broadcast_to(points[1], values.shape)[filled], values[filled]))
+        start += len(values)
+    origins, destinations, amounts = map(np.concatenate, zip(*found, strict=True))
+    return [origins, destinations], amounts
+
+
+def _part(layout: Layout) -> Part:
+    body, top, side = layout.body, layout.top, layout.side
+    shown = {} if side is None else {"": side}
+    for k, column in enumerate(layout.columns[:_SHOWN]):
+        shown[top.cells[k] if top else body.title(column)] = column
+    order = "labels" if top or side is not None else "position"
+    first_rows = {title: body[:_SHOWN].block([column]).tolist() for title, column in shown.items()}
+    return Part(body.file, f"matrix by {order}", body.sheet, first_rows=first_rows)

@@ -1,0 +1,137 @@
+"""OR-Library's AP files (Ernst and Krishnamoorthy, 1996).
+
+They hold m, then m lines of coordinates, the m × m flows, and as a rule p, χ, α and δ.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from hubsmooth import limits
+from hubsmooth.errors import InputError, line_error, warn
+from hubsmooth.io.draft import Draft
+from hubsmooth.io.tables.numerals import number_on_line
+from hubsmooth.model.instance import Defaults, Floats
+from hubsmooth.model.options import Model
+from hubsmooth.model.source import Part, Source
+
+LAYOUT = "OR-Library AP"
+_COUNT = r"\s*([0-9]{1,9})[ \t]*\n\s*"
+_SIGNATURE = re.compile(_COUNT + r"[-+.0-9][^\s,;]*[ \t]+[^\s,;]+[ \t]*(\n|$)")
+_DISTANCE_UNIT = 1e-3  # as the published optima have it
+
+
+def is_orlib(text: str) -> bool:
+    return bool(_SIGNATURE.match(text[:1000]))
+
+
+def refuse_bare_matrices(text: str, path: Path) -> None:
+    """OR-Library's CAB files have m, then flows and distances."""
+    head = re.fullmatch(_COUNT + r"[-+.\deE\s]+", text[:100_000])
+    m = int(head[1]) if head else 0
+    if m > 2 and len(text[:100_000].split()) > min(max(m * m, 4 * m), 5000):
+        raise InputError(
+            f"{path}: has {m:,} × {m:,} matrices but no coordinates, which placing hubs needs; "
+            "give a file of points, and the matrix of flows alone as --flows"
+        )
+
+
+def read_orlib(text: str, path: Path) -> Draft:
+    first, (count,) = next(_lines(text))
+    m = int(count)
+    if not 0 < m * m <= limits.MAX_LISTED_FLOWS:
+        cause = f"{m:,} points need {m * m:,} flows"
+        raise line_error(path, first, f"{cause}; the limits are 1 and {limits.MAX_LISTED_FLOWS:,}")
+    for line, words in islice(_lines(text), 1, m + 1):
+        if len(words) != 2:
+            raise line_error(path, line, f"expected x and y for each of {m} points")
+    values, start = _numbers(text, path), 1 + 2 * m
+    end = start + m * m
+    flows, rest = values[start:end], values[end:]
+    if len(values) < end or len(rest) in (2, 3) or (len(rest) != 4 and not _in_rows(text, m)):
+        cause = f"an AP file of {m} points has {end + 4:,} numbers, but this has {len(values):,}"
+        raise line_error(path, _line_of(text, min(end + 4, len(values) - 1)), cause)
+    for index in np.flatnonzero(flows < 0)[:1]:
+        cause = f"a flow is negative: {flows[index]:g}"
+        raise line_error(path, _line_of(text, start + index), cause)
+    if not flows.any():
+        raise line_error(path, _line_of(text, start), "all flows are zero")
+    return Draft(
+        Source(Part(path.name, LAYOUT)),
+        values[1:start].reshape(m, 2),
+        geographic=False,
+        flows=flows.reshape(m, m),
+        distance_unit=_DISTANCE_UNIT,
+        defaults=_defaults(text, path, m, rest),
+    )
+
+
+def _defaults(text: str, path: Path, m: int, rest: Floats) -> Defaults | None:
+    """From the numbers after the flows. Opening costs and capacities may follow, m of each."""
+    end, defaults = 1 + 2 * m + m * m, None
+    if rest[1:4].any():
+        p, collection, alpha, distribution = rest[:4].tolist()
+        try:
+            if not p.is_integer() or not 1 <= p <= m:
+                raise InputError(f"p: must be a whole number between 1 and {m}, not {p:g}")
+            Model(int(p), alpha, collection, distribution)
+            defaults = Defaults(int(p), alpha, collection, distribution)
+        except InputError as error:
+            if len(rest) == 4 or len(rest) % m:
+                cause = f"in the four numbers after the flows, {error}"
+                raise line_error(path, _line_of(text, end), cause) from None
+    if defaults is None:
+        ignored = f", and the {len(rest):,} number(s) there are ignored" if len(rest) else ""
+        warn(
+            f"{path}: no rates follow the flows{ignored}; the usual defaults apply, unless you "
+            "give -p, --alpha, --collection and --distribution"
+        )
+    elif len(rest) > 4:
+        warn(
+            f"{path}, line {_line_of(text, end + 4)}: {len(rest) - 4:,} number(s) after the rates "
+            "are ignored; the model has no opening costs or capacities"
+        )
+    return defaults
+
+
+def _numbers(text: str, path: Path) -> Floats:
+    """A million letters at a time. Only a fault is looked for number by number."""
+    parts = []
+    for piece in re.finditer(r"(?s).{1,1000000}[^\n]*", text):
+        try:
+            parts.append(np.array(piece[0].split(), np.float64))
+            plain = piece[0].isascii() and "_" not in piece[0]
+            sound = plain and bool((np.abs(parts[-1]) <= limits.MAX_MAGNITUDE).all())
+        except ValueError:
+            sound = False
+        for line, words in () if sound else _lines(piece[0], text.count("\n", 0, piece.start())):
+            for word in words:
+                number_on_line(word, path, line)
+    return np.concatenate(parts)
+
+
+def _lines(text: str, above: int = 0) -> Iterator[tuple[int, list[str]]]:
+    lines = enumerate(re.finditer(r".*\n?", text), above + 1)
+    return ((number, words) for number, line in lines if (words := line[0].split()))
+
+
+def _line_of(text: str, index: int) -> int:
+    """Of the number with this index."""
+    for line, words in _lines(text):
+        if (index := index - len(words)) < 0:
+            return line
+    raise IndexError(index)
+
+
+def _in_rows(text: str, m: int) -> bool:
+    """Whether each row of flows ends with a line, which shows that none is missing or extra."""
+    count, ends = 0, set()
+    for _, words in islice(_lines(text), m + 1, None):
+        if (count := count + len(words)) >= m * m:
+            break
+        if count % m == 0:
+            ends.add(count)
+    return count == m * m and (m not in ends or len(ends) == m - 1)

@@ -1,0 +1,154 @@
+"""A table of points: coordinates, and perhaps ids, names and weights."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from hubsmooth import limits
+from hubsmooth.errors import InputError, listed, warn
+from hubsmooth.io.columns import amounts, coordinate_warnings, coordinates, geometry, identity
+from hubsmooth.io.columns.axes import Pair, pairs_in
+from hubsmooth.io.columns.keys import Keys
+from hubsmooth.io.columns.labels import has_total
+from hubsmooth.io.columns.roles import AXIS_ROLES, END_ROLES, Named, Roles, header_index
+from hubsmooth.io.draft import Draft, Flows
+from hubsmooth.io.tables import headers, numeric_columns
+from hubsmooth.io.tables.cells import Mask
+from hubsmooth.io.tables.numerals import is_number
+from hubsmooth.io.tables.table import Table
+from hubsmooth.model.geography import angle_fault
+from hubsmooth.model.instance import Floats
+from hubsmooth.model.options import DecimalMark, Reading
+from hubsmooth.model.source import Source
+
+
+def coordinate_header(table: Table, named: Named) -> int | None:
+    """The index of the row that heads coordinates."""
+
+    def usual(cells: list[str]) -> bool:
+        return any(not pair.stem for pair in pairs_in(cells))
+
+    index = 0 if table.form == "GeoJSON" else header_index(table, named, usual, pairs_in)
+    if index is None:
+        first = headers.first_wide_row(table)
+        shaped = len(table) > first + 1 and geometry.geometry_columns(table[first + 1 :])
+        return first if shaped and not geometry.geometry_columns(table[[first]]) else None
+    return index
+
+
+def point_roles(table: Table, named: Named, has_option: bool = True) -> Roles:
+    """With the header found, or with none if the first row holds coordinates."""
+    if (index := coordinate_header(table, named)) is not None:
+        numeric = any(0 in pair[:2] for pair in pairs_in(headers.headings_at(table, index)))
+        return Roles(headers.below(table, index, numeric), named, has_option)
+    index = headers.first_wide_row(table)
+    roles = Roles(headers.unheaded(table[index:]), named, has_option)
+    axes = [k for role, k in roles.named.items() if role in (*AXIS_ROLES, *END_ROLES)]
+    first = [table.row(index).at(k or 0) for k in axes] or table.row(index).cells
+    if any(map(headers.is_value, first)) or geometry.geometry_columns(table[[index]]):
+        return roles
+    return (
+        Roles(headers.below(table, index), named, has_option) if len(table) > index + 1 else roles
+    )
+
+
+def read_points(
+    roles: Roles, reading: Reading, read_flows: Callable[[Keys], Flows] | None
+) -> Draft:
+    pair, located, values = read_coordinates(roles, reading.decimal, reading.skip_unknown)
+    if not pair.geographic and not roles.named.keys() & set(AXIS_ROLES):
+        coordinate_warnings.warn_of_degrees(roles, {"": pair}, values)
+    coordinate_warnings.warn_of_zeros(roles.table[located], values, pair.geographic)
+    identity.guess_labels(roles)
+    flows = weights = None
+    if read_flows:
+        amounts.ignore_weights(roles)
+        flows = read_flows(Keys.of_table(roles, located))
+    else:
+        weights = amounts.read_weights(roles, located, reading.decimal)
+    ids, names = identity.read_labels(roles, flows.key if flows else None, located, values)
+    source = Source(roles.part("table"), flows.part if flows else None)
+    return Draft(source, values, pair.geographic, ids, names, weights, flows and flows.matrix)
+
+
+def read_coordinates(
+    roles: Roles, decimal: DecimalMark | None, skip: bool | None, degrees: bool | None = None
+) -> tuple[Pair, Mask, Floats]:
+    """The columns, the rows that have coordinates, and those. `degrees` is the unit of bare WKT."""
+    table, guessed = roles.table, not roles.named.keys() & set(AXIS_ROLES)
+    if len(table) > limits.MAX_POINTS:
+        raise InputError(f"{table.source}: past the limit of {limits.MAX_POINTS:,} points")
+    pair = coordinates.choose_pair(roles) or _by_position(roles)
+    last = table.row(-1)
+    if has_total(last.cells) and not (roles.heading(0) == "hub" and last.at(0).isdigit()):
+        raise table.error(-1, "this looks like a row of totals, not a point; remove or rename it")
+    located = coordinates.located(roles, [pair], skip)
+    if not located.all():
+        warn(
+            f"{table.source}: skipped {np.count_nonzero(~located):,} point(s) without "
+            f"coordinates, from row {table.lines[located.argmin()]}"
+        )
+    values = coordinates.read_pair(roles, pair, located, decimal)
+    if guessed and pair.east == pair.north and geometry.stated_as_degrees(table, pair.east) is None:
+        pair = (
+            _geometry_by_values(roles, pair, values)
+            if degrees is None
+            else pair._replace(geographic=degrees)
+        )
+    coordinates.check_angles(roles, pair, located, values)
+    if guessed:
+        coordinate_warnings.warn_of_modifiers(roles, pair, values)
+    return pair, located, values
+
+
+def _geometry_by_values(roles: Roles, pair: Pair, values: Floats) -> Pair:
+    """WKT has no unit. What fits on the globe is as a rule in degrees."""
+    planar = pair._replace(geographic=False)
+    if angle_fault(values):
+        del roles.chosen["lat"], roles.chosen["lon"]
+        roles.chosen |= planar.roles()
+        return planar
+    if not coordinate_warnings.look_like_degrees(values):
+        warn(
+            f"{roles.table.source}: {roles.titles(pair[:1])} is taken as degrees; "
+            f"{roles.advice(pair.roles())} or for a plane {roles.advice(planar.roles())}"
+        )
+    return pair
+
+
+def _by_position(roles: Roles) -> Pair:
+    """Rows of `x y` or `label x y`. Three numbers could also be x, y and a weight."""
+    table, free, first = roles.table, roles.unused(), roles.table.row(0)
+    if not table.header.filled and all(is_number(first.at(k)) for k in free[-2:]):
+        labelled = len(free) == 3 and (not is_number(first.at(free[0])) or _counts(table, free[0]))
+        if len(free) == 2 or labelled:
+            pair = Pair(free[-2], free[-1], False)
+            roles.chosen = ({"id": free[0]} if labelled else {}) | roles.chosen | pair.roles()
+            return pair
+    shown = table.header if table.header.filled else first
+    cause = "expected a header with columns x and y, or lat and lon"
+    raise table.error(shown, f"{cause}; got {listed(shown.cells)}{_suggestion(roles)}")
+
+
+def _counts(table: Table, column: int) -> bool:
+    labels = table.block([column])
+    return labels[0] in ("0", "1") and bool((np.diff(labels.floats()) == 1).all())
+
+
+def _suggestion(roles: Roles) -> str:
+    """The two neighbouring columns of numbers that have the most fractions."""
+    sample = roles.table[:100]
+    numeric = [k for k in roles.unused()[:100] if numeric_columns.look_like_values(sample, k)]
+    if len(numeric) < 2:
+        return "; it has no two columns of numbers"
+    fractions = {k: sample.block([k]).matching("[.,°]").sum() for k in numeric}
+    a, b = max(
+        pairwise(numeric),
+        key=lambda two: sum(map(fractions.__getitem__, two)),
+    )
+    values = np.column_stack([sample.block([k]).floats() for k in (a, b)])
+    for pair, lon_lat in ((Pair(b, a, True), values[:, ::-1]), (Pair(a, b, True), values)):
+        if np.isfinite(values).all() and coordinate_warnings.look_like_degrees(lon_lat):
+            return f"; if they are these, {roles.advice(pair.roles())}"
+    return f"; if they are these, {roles.advice(Pair(a, b, False).roles())}"

@@ -1,0 +1,158 @@
+"""From a catalogue name, a path or a DataFrame to an `Instance`."""
+
+import difflib
+import os
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from hubsmooth import limits
+from hubsmooth.errors import InputError, about, warn
+from hubsmooth.io import catalogue
+from hubsmooth.io.columns import roles
+from hubsmooth.io.columns.keys import Keys
+from hubsmooth.io.columns.labels import labels_of
+from hubsmooth.io.columns.sheets import Sheets
+from hubsmooth.io.draft import Draft, Flows
+from hubsmooth.io.formats import orlib, points, shipments, tsplib
+from hubsmooth.io.formats.flows import read_flows
+from hubsmooth.io.tables.delimited import has_more, read_delimited
+from hubsmooth.io.tables.document import Document, open_document
+from hubsmooth.model.geography import fit_projection
+from hubsmooth.model.instance import Instance
+from hubsmooth.model.options import Reading
+
+_FlowReader = Callable[[Keys], Flows] | None
+
+
+def load(given: Any, reading: Reading) -> Instance:
+    named = roles.checked(reading.columns)
+    entry = catalogue.find(given)
+    document = open_document(entry.require() if entry else _existing(given), "points")
+    sheets = Sheets(document)
+    flows = _flow_sheets(reading, sheets)
+    reader = partial(read_flows, flows, reading) if flows else None
+    own = replace(reading, decimal=None) if entry else reading
+    named = _less(named, roles.FLOW_ROLES if flows else ())
+    if entry and not entry.url and not named and reading.sheet is None:
+        draft = _with_flows(catalogue.read_built_in(document.text, entry.require()), reader)
+    elif benchmark := _benchmark(document, named, own):
+        if entry and entry.name == "ap200":
+            benchmark = _as_in_dissertation(benchmark)
+        draft = _with_flows(benchmark, reader)
+    else:
+        draft = _from_table(sheets, named, own, reader)
+    if entry:
+        entry.verify(entry.require())  # after reading, whose messages say more about damage
+    for one in dict.fromkeys([sheets, flows or sheets]):
+        one.warn_of_the_rest()
+    return _instance(draft, document, (flows or sheets).document, entry.name if entry else None)
+
+
+def _existing(given: Any) -> Any:
+    if isinstance(given, str | os.PathLike) and not os.path.lexists(path := Path(given)):
+        close = difflib.get_close_matches(path.name.lower(), catalogue.entries(), 1)
+        hint = f"did you mean {close[0]}?" if close else "see `hubsmooth data list`"
+        raise InputError(f"{path}: no such file, and not a catalogue name; {hint}")
+    return given
+
+
+def _flow_sheets(reading: Reading, points: Sheets) -> Sheets | None:
+    """With a sheet but no file, the flows are in the workbook of the points."""
+    if reading.flows is None:
+        return None if reading.flows_sheet is None else points
+    if isinstance(reading.flows, str | os.PathLike) and Path(reading.flows) == points.document.path:
+        return points
+    return Sheets(open_document(reading.flows, "flows"))
+
+
+def _less(named: roles.Named, others: Collection[str]) -> dict[str, str]:
+    return roles.only(named, named.keys() - set(others))
+
+
+def _benchmark(document: Document, named: roles.Named, reading: Reading) -> Draft | None:
+    text, path = document.text, document.path
+    if not text or path is None:
+        return None
+    is_tsplib = tsplib.is_tsplib(text, path)
+    if not is_tsplib and not orlib.is_orlib(text):
+        orlib.refuse_bare_matrices(text, path)
+        return None
+    if reading.sheet is not None:
+        raise InputError(f"{path}: not a workbook, so --sheet does not apply")
+    if spare := _less(named, ["weight"] if is_tsplib else []):
+        raise InputError(f"{path}: has no columns, so --columns {next(iter(spare))} does not apply")
+    if is_tsplib:
+        return tsplib.read_tsplib(text, path, named.get("weight"))
+    return orlib.read_orlib(text, path)
+
+
+def _as_in_dissertation(ap: Draft) -> Draft:
+    """Chapter 4 drops the flows from a point to itself, and has χ = δ = 1."""
+    return replace(ap, flows=sparse.triu(ap.flows, 1) + sparse.tril(ap.flows, -1), defaults=None)
+
+
+def _with_flows(draft: Draft, reader: _FlowReader) -> Draft:
+    if reader is None:
+        return draft
+    if draft.weights is not None:
+        warn(f"{draft.source.points.file}: the weights are ignored, because flows are given")
+    count = len(draft.coordinates)
+    flows = reader(Keys(np.ones(count, bool), labels_of(count, draft.ids)))
+    source = draft.source._replace(flows=flows.part)
+    return replace(draft, source=source, flows=flows.matrix, weights=None)
+
+
+def _from_table(sheets: Sheets, named: roles.Named, reading: Reading, reader: _FlowReader) -> Draft:
+    _refuse_long_text(sheets.document, named)
+    table = sheets.choose(
+        lambda one: roles.has_headings(one, points.coordinate_header(one, named), named),
+        reading.sheet,
+        "--sheet",
+    )
+    found = points.point_roles(table, named)
+    ways = shipments.find_ends(found)
+    if ways and reader:
+        raise InputError(
+            f"{table.source}: has both ends in each row, so it takes no other flows; for one "
+            f"end alone, {found.advice(next(iter(ways[0].values())).roles())}"
+        )
+    for role in _less(named, (*roles.END_ROLES, *roles.FLOW_ROLES) if ways else roles.POINT_ROLES):
+        kind = "both ends in each row" if ways else "points, and flows need --flows FILE"
+        raise InputError(f"{table.source}: --columns {role} does not apply: the table has {kind}")
+    if ways:
+        return shipments.read_shipments(found, ways, reading)
+    return points.read_points(found, reading, reader)
+
+
+def _refuse_long_text(document: Document, named: roles.Named) -> None:
+    """Before all of it is split. Blank lines are allowed for, and shipments may be many more."""
+    if has_more(document.text, "\n", 3 * limits.MAX_POINTS) and not document.is_geojson:
+        head = read_delimited(document.text, document.name, head_only=True)
+        if not len(head) or not shipments.find_ends(points.point_roles(head[:-1] or head, named)):
+            raise InputError(f"{document.name}: past the limit of {limits.MAX_POINTS:,} points")
+
+
+def _instance(draft: Draft, document: Document, flows: Document, name: str | None) -> Instance:
+    if name is None and (path := document.path):
+        path = path.with_suffix("") if path.suffix.lower() == ".gz" else path
+        name = path.name if draft.source.points.layout == orlib.LAYOUT else path.stem
+    with about(" with ".join(dict.fromkeys([document.name, flows.name]))):
+        return Instance(
+            draft.coordinates,
+            draft.flows,
+            weights=draft.weights,
+            ids=draft.ids,
+            names=draft.names,
+            name=name or "instance",
+            distance_unit=draft.distance_unit,
+            projection=fit_projection(draft.coordinates) if draft.geographic else None,
+            defaults=draft.defaults,
+            files=list(dict.fromkeys(one.path.absolute() for one in (document, flows) if one.path)),
+            source=draft.source,
+        )

@@ -1,0 +1,61 @@
+"""CSV, TSV and whitespace-separated text."""
+
+import re
+from itertools import islice
+
+import numpy as np
+
+from hubsmooth import limits
+from hubsmooth.errors import InputError
+from hubsmooth.io.tables.separators import SEPARATORS, find_separator
+from hubsmooth.io.tables.spelling import visible
+from hubsmooth.io.tables.splitting import split
+from hubsmooth.io.tables.table import Table
+
+_SAMPLE = 100  # lines
+_HEAD = 2**20  # letters
+_DECLARED = re.compile(r' *"?sep=(.)"?[\t;,]* *$', re.IGNORECASE | re.MULTILINE)
+
+
+def read_delimited(text: str, source: str, head_only: bool = False) -> Table:
+    text = visible(text[:_HEAD] if head_only else text)
+    if declared := _DECLARED.match(text):
+        separator, text = declared[1], text[declared.end() :]
+        if separator not in SEPARATORS + " ":
+            raise InputError(f"{source}, row 1: {separator!r} is not a known separator")
+    else:
+        separator = find_separator(_sample(text))
+    opening = text[:_HEAD].split("\n", 2 * _SAMPLE)[:-1]
+    if has_more(text, "\n", limits.MAX_LISTED_FLOWS + 1):  # and a header
+        raise InputError(f"{source}: past the limit of {limits.MAX_LISTED_FLOWS:,} rows")
+    if separator == " ":
+        text = _single_spaced(text)
+    if has_more(text, separator + "\n", limits.MAX_CELLS):
+        raise InputError(f"{source}: past the limit of {limits.MAX_CELLS:,} cells")
+    cells, sizes, heights = split(text, separator, source, strict=not head_only)
+    lines = np.cumsum(heights, dtype=np.int32) - heights + 1
+    return Table.of(source, "text", cells, sizes, lines, separator=separator, opening=opening)
+
+
+def has_more(text: str, letters: str, most: int) -> bool:
+    """Whether these ASCII letters occur more than `most` times. Quicker than `str.count`."""
+    for start in range(0, len(text) if len(text) > most else 0, _HEAD):
+        piece = np.frombuffer(text[start : start + _HEAD].encode("latin-1", "replace"), np.uint8)
+        most -= sum(int(np.count_nonzero(piece == ord(letter))) for letter in letters)
+    return most < 0
+
+
+def _sample(text: str) -> list[str]:
+    lines = islice(re.finditer(r"\S.*", text), _SAMPLE)
+    starts = [text.rfind("\n", 0, line.start()) + 1 for line in lines]
+    return [text[start : start + 2000].partition("\n")[0] for start in starts]
+
+
+def _single_spaced(text: str) -> str:
+    if not text.isascii():
+        text = re.sub(r"[^\S \n]", " ", text)
+    for space in "\t\v\f\x1c\x1d\x1e\x1f":
+        text = text.replace(space, " ")
+    while "  " in text:
+        text = text.replace("  ", " ")
+    return text.replace("\n ", "\n").replace(" \n", "\n").strip(" ")

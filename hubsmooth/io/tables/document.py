@@ -1,0 +1,77 @@
+"""Whatever holds tables: a file, packed or not, or a DataFrame. The content decides the format."""
+
+import gzip
+import io
+import os
+import zlib
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from hubsmooth import limits
+from hubsmooth.errors import InputError
+from hubsmooth.io.tables import encoding
+from hubsmooth.io.tables.delimited import read_delimited
+from hubsmooth.io.tables.frames import is_frame, read_frame
+from hubsmooth.io.tables.geojson import is_geojson, read_features
+from hubsmooth.io.tables.table import Table
+from hubsmooth.io.tables.workbook import read_workbook
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    name: str  # for messages
+    path: Path | None
+    content: Any  # text, a workbook's bytes or a DataFrame
+
+    @property
+    def text(self) -> str:
+        """Empty unless it is a text file."""
+        return self.content if isinstance(self.content, str) else ""
+
+    @property
+    def is_geojson(self) -> bool:
+        return is_geojson(self.text)
+
+    def tables(self, sheet: str | None = None, option: str = "--sheet") -> list[Table]:
+        """One, unless it is a workbook and no `sheet` is named by `option`."""
+        file = self.path.name if self.path else "DataFrame"
+        return [replace(table, file=file) for table in self._tables(sheet, option)]
+
+    def _tables(self, sheet: str | None, option: str) -> list[Table]:
+        if isinstance(self.content, bytes):
+            return read_workbook(self.content, self.name, sheet, option)
+        if sheet is not None:
+            raise InputError(f"{self.name}: not a workbook, so {option} does not apply")
+        read = read_features if self.is_geojson else read_delimited
+        table = read(self.text, self.name) if self.text else read_frame(self.content, self.name)
+        if not len(table):
+            raise InputError(f"{self.name}: the file has no values")
+        return [table]
+
+
+def open_document(given: Any, key: str) -> Document:
+    """`key` names the argument in messages."""
+    if is_frame(given):
+        return Document(f"the DataFrame of {key}", None, given)
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"{key}: expected a path or a DataFrame, not {type(given).__name__}")
+    path = Path(given)
+    data = encoding.read_bytes(path)
+    if data.startswith(b"\x1f\x8b"):
+        data = _unpacked(data, path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: an old or password-protected Excel file; save it as xlsx or CSV")
+    is_workbook = data.startswith(b"PK\x03\x04")
+    return Document(str(path), path, data if is_workbook else encoding.decode(data, path))
+
+
+def _unpacked(data: bytes, path: Path) -> bytes:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            data = file.read(limits.MAX_FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: not a readable gzip file ({str(error)[:80]})") from None
+    if len(data) > limits.MAX_FILE_BYTES:
+        raise InputError(f"{path}: unpacks past the limit of {limits.MAX_FILE_BYTES:,} bytes")
+    return data

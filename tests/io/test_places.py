@@ -1,0 +1,89 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from hubsmooth import InputError, load
+from hubsmooth.io.formats.assignment import read_assignment
+from hubsmooth.io.formats.sites import read_places
+from hubsmooth.model.options import Reading
+
+POINTS = "id,name,lat,lon,weight\n7,Ash,48.1,2.3,1\n8,Elm Bay,47.2,1.1,2\n9,Oak,45.5,4.4,0\n"
+ELM_AND_ASH = [[1.1, 47.2], [2.3, 48.1]]
+
+
+@pytest.fixture
+def towns(write):
+    return load(write("p.csv", POINTS))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "8\n7\n",
+        "id\n8\n7\n",
+        "Elm Bay\nash\n",
+        "lat,lon\n47.2,1.1\n48.1,2.3\n",
+        "1.1 47.2\n2.3 48.1\n",
+        "hub,lon,lat,nearest,distance_km,throughput\n1,1.1,47.2,x,0,5\n2,2.3,48.1,y,0,6\n",
+    ],
+)
+def test_files_of_places(write, towns, text):
+    path = write("f.csv", text)
+    places = read_places("fixed", path, towns, Reading())
+    assert (places.coordinates.tolist(), places.labels) == (ELM_AND_ASH, ("Elm Bay", "Ash"))
+    assert places.file == path.absolute()
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        [8, 7],
+        ["8", "7"],
+        np.array([8, 7]),
+        pd.Series(["Elm Bay", "Ash"]),
+        ELM_AND_ASH,
+        [["1.1", "47.2"], ["2.3", "48.1"]],
+        pd.DataFrame(ELM_AND_ASH, columns=["lon", "lat"]),
+    ],
+)
+def test_places_from_python(towns, given):
+    places = read_places("fixed", given, towns, Reading())
+    assert (places.coordinates.tolist(), places.labels) == (ELM_AND_ASH, ("Elm Bay", "Ash"))
+
+
+def test_all_points_and_none(towns):
+    assert read_places("sites", "points", towns, Reading()).labels == ("Ash", "Elm Bay", "Oak")
+    assert read_places("fixed", [], towns, Reading()) is None
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("8\n77\n", "'77' is an unknown id"),
+        ("x,y\n1000,2000\n", "has x and y, but the points of p have lat and lon"),
+        ("lat,lon\n95,2\n", "latitude 95 is beyond"),
+    ],
+)
+def test_bad_places_are_refused(write, towns, text, message):
+    with pytest.raises(InputError, match=f"f.csv.*{message}"):
+        read_places("fixed", write("f.csv", text), towns, Reading())
+
+
+def test_an_assignment_comes_in_input_order(write, towns):
+    path = write("a.csv", "id,name,hub,collected\n8,Elm Bay,1,5\n7,Ash,2,5\n")
+    assert read_assignment(path, towns, 2, Reading()).tolist() == [2, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("id,hub\n7,1\n8,1\n7,2\n", "row 4: '7' has a second hub"),
+        ("id,hub\n7,1\n8,3\n", "row 3: the hub is '3', not a number from 1 to 2"),
+        ("id,hub\n7,1\n5,1\n", "row 3: the id '5' is an unknown id"),
+        ("id,hub\n7,1\n", "no row gives the hub of '8'"),
+        ("x,y\n7,1\n", "expected the columns id and hub"),
+    ],
+)
+def test_bad_assignments_are_refused(write, towns, text, message):
+    with pytest.raises(InputError, match=f"a.csv.*{message}"):
+        read_assignment(write("a.csv", text), towns, 2, Reading())
