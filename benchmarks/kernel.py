@@ -12,19 +12,19 @@ import numpy as np
 from numba.core.codegen import get_host_cpu_features
 
 from benchmarks.common import Stopwatch, table
-from hubsmooth.kernels import jit
+from hubsmooth.kernels.blocks import Demand, build_network
 from hubsmooth.kernels.buffers import new_workspace
-from hubsmooth.kernels.fan_out import fan_out
-from hubsmooth.kernels.network import Demand, build_network
+from hubsmooth.kernels.jit import compiler
+from hubsmooth.kernels.jit.vectors import BLOCK
+from hubsmooth.kernels.routing.inner_loop import fan_out
 from hubsmooth.kernels.smoothing import Terms, smooth_terms
 from hubsmooth.kernels.sweep import Sweep
-from hubsmooth.kernels.vectors import BLOCK
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.options import Rates
 from hubsmooth.runtime.threads import Team
 
 CALLS = 1_000_000
-_compile = numba.njit(**jit.OPTIONS)  # without the cache, which would hide the assembly
+_compile = numba.njit(**compiler.OPTIONS)  # without the cache, which would hide the assembly
 
 
 @_compile

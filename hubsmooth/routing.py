@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from hubsmooth.kernels.blocks import Demand, Network, build_network
 from hubsmooth.kernels.buffers import new_workspace
-from hubsmooth.kernels.network import Demand, Network, build_network
 from hubsmooth.kernels.smoothing import exact_terms
 from hubsmooth.kernels.sweep import Sweep, routing_pairs
 from hubsmooth.model import space

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.kernels.bundle import Bundle, record
-from hubsmooth.kernels.grid import rows
-from hubsmooth.kernels.jit import FAR, inlined, kernel
-from hubsmooth.kernels.vectors import BLOCK, maximum, most, total
+from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
+from hubsmooth.kernels.jit.indexing import rows
+from hubsmooth.kernels.jit.struct import Bundle, record
+from hubsmooth.kernels.jit.vectors import BLOCK, maximum, most, total
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.instance import Floats, Ints
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from hubsmooth.kernels.grid import rows
-from hubsmooth.kernels.network import Network
-from hubsmooth.kernels.vectors import BLOCK
+from hubsmooth.kernels.blocks import Network
+from hubsmooth.kernels.jit.indexing import rows
+from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.kernels.workspace import (
     Distances,
     Flows,

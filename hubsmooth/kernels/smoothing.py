@@ -7,8 +7,8 @@ the same value and slope and reaches 0 at y = −2τ. So it is convex, smooth an
 import math
 from typing import NamedTuple
 
-from hubsmooth.kernels.jit import inlined
-from hubsmooth.kernels.vectors import Row, filled, maximum, minimum, most, sqrt, total, where
+from hubsmooth.kernels.jit.compiler import inlined
+from hubsmooth.kernels.jit.vectors import Row, filled, maximum, minimum, most, sqrt, total, where
 from hubsmooth.model.instance import Floats
 from hubsmooth.model.options import Rates
 

@@ -11,16 +11,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubsmooth.kernels import measure, pairs, pull
+from hubsmooth.kernels import gradient, hub_distances
+from hubsmooth.kernels.blocks import Network
 from hubsmooth.kernels.buffers import for_lane
-from hubsmooth.kernels.close_routes import share_close
-from hubsmooth.kernels.jit import address_of, call_at, kernel
-from hubsmooth.kernels.nearest import route_nearest
-from hubsmooth.kernels.network import Network
-from hubsmooth.kernels.onward import tabulate_onward
-from hubsmooth.kernels.settle import settle
+from hubsmooth.kernels.jit.compiler import address_of, call_at, kernel
+from hubsmooth.kernels.routing import pairs
+from hubsmooth.kernels.routing.close_routes import share_close
+from hubsmooth.kernels.routing.dominance import keep_useful
+from hubsmooth.kernels.routing.exit_hubs import settle
+from hubsmooth.kernels.routing.hub_to_node_cost import tabulate_onward
+from hubsmooth.kernels.routing.nearest_hub import route_nearest
 from hubsmooth.kernels.smoothing import Terms, exact_terms
-from hubsmooth.kernels.useful import keep_useful
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.model.options import Rates
@@ -36,7 +37,7 @@ class Step(NamedTuple):
 
 
 def measuring(network: Network) -> list[Step]:
-    function = measure.measure_globe if network.radius else measure.measure_plane
+    function = hub_distances.measure_globe if network.radius else hub_distances.measure_plane
     return [Step(function, 0, parallel=False), Step(function, 1)]
 
 
@@ -57,7 +58,7 @@ def routing_nearest(network: Network) -> list[Step]:
 
 
 def pulling(network: Network) -> list[Step]:
-    return [Step(pull.pull_globe if network.radius else pull.pull_plane, parallel=False)]
+    return [Step(gradient.pull_globe if network.radius else gradient.pull_plane, parallel=False)]
 
 
 class Sweep:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsmooth.kernels.bundle import Bundle
-from hubsmooth.kernels.network import Network
+from hubsmooth.kernels.blocks import Network
+from hubsmooth.kernels.jit.struct import Bundle
 from hubsmooth.model.instance import Floats, Ints
 
 

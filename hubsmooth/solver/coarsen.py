@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from hubsmooth.kernels.network import Demand, on_sphere
+from hubsmooth.kernels.blocks import Demand, on_sphere
 from hubsmooth.model.instance import Floats, Ints
 
 

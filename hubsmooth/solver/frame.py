@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubsmooth.kernels.network import on_sphere
+from hubsmooth.kernels.blocks import on_sphere
 from hubsmooth.model import space
 from hubsmooth.model.instance import Floats
 from hubsmooth.routing import spread

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubsmooth.kernels.network import Demand
+from hubsmooth.kernels.blocks import Demand
 from hubsmooth.model.instance import Floats, Ints
 
 _LEAST_SPACING = 1e-9  # of σ

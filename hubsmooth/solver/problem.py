@@ -7,8 +7,8 @@ guides the descent: costs are taken from the instance itself.
 import numpy as np
 from scipy import sparse
 
+from hubsmooth.kernels.blocks import Demand, Network, build_network, on_sphere
 from hubsmooth.kernels.buffers import list_partners
-from hubsmooth.kernels.network import Demand, Network, build_network, on_sphere
 from hubsmooth.kernels.workspace import Partners
 from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.model.options import Rates

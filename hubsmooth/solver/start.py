@@ -7,7 +7,7 @@ import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError
-from hubsmooth.kernels.jit import on_compile as on_compile
+from hubsmooth.kernels.jit.compiler import on_compile as on_compile
 from hubsmooth.model import space
 from hubsmooth.model.geography import fit_projection
 from hubsmooth.model.instance import Floats, Instance

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 SCRIPT = """
-from hubsmooth.kernels.jit import kernel, on_compile
+from hubsmooth.kernels.jit.compiler import kernel, on_compile
 
 @kernel
 def cube(x):

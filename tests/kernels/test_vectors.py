@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hubsmooth.kernels import vectors
-from hubsmooth.kernels.bundle import Bundle
-from hubsmooth.kernels.grid import rows
-from hubsmooth.kernels.jit import OPTIONS
+from hubsmooth.kernels.jit import vectors
+from hubsmooth.kernels.jit.compiler import OPTIONS
+from hubsmooth.kernels.jit.indexing import rows
+from hubsmooth.kernels.jit.struct import Bundle
 
 
 @dataclass(frozen=True, eq=False)

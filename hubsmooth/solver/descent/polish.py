@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubsmooth.kernels.bfgs import new_bfgs
-from hubsmooth.kernels.network import on_sphere
+from hubsmooth.kernels.blocks import on_sphere
 from hubsmooth.kernels.smoothing import Terms, exact_terms
 from hubsmooth.model.instance import Floats
 from hubsmooth.solver.descent.surface import Layout, Surface

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from hubsmooth.kernels.jit import FAR, inlined, kernel
-from hubsmooth.kernels.network import Demand, on_sphere
+from hubsmooth.kernels.blocks import Demand, on_sphere
+from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
 from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.model.options import Rates, Smoothing
 from hubsmooth.runtime.threads import Control

@@ -7,12 +7,12 @@ import numpy as np
 from hubsmooth.kernels import sweep
 from hubsmooth.kernels.bfgs import Bfgs, advance
 from hubsmooth.kernels.buffers import new_workspace
-from hubsmooth.kernels.bundle import record
-from hubsmooth.kernels.homes import keep_homes, route_homes
-from hubsmooth.kernels.hops import Hops, hop
-from hubsmooth.kernels.jit import FAR
+from hubsmooth.kernels.jit.compiler import FAR
+from hubsmooth.kernels.jit.struct import record
+from hubsmooth.kernels.routing.dominance import keep_useful
+from hubsmooth.kernels.routing.single_allocation import keep_homes, route_homes
+from hubsmooth.kernels.site_moves import Hops, hop
 from hubsmooth.kernels.smoothing import Terms
-from hubsmooth.kernels.useful import keep_useful
 from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.solver.descent.geodesics import Geodesics
 from hubsmooth.solver.problem import Level

@@ -5,8 +5,8 @@ All of it holds the flows on their LIKELY routes, so it visits no pair.
 
 import math
 
-from hubsmooth.kernels.jit import FAR, inlined
-from hubsmooth.kernels.vectors import BLOCK, filled, first_slot, least, sqrt, total
+from hubsmooth.kernels.jit.compiler import FAR, inlined
+from hubsmooth.kernels.jit.vectors import BLOCK, filled, first_slot, least, sqrt, total
 from hubsmooth.solver.proof import planes
 from hubsmooth.solver.proof.planes import sign_at
 from hubsmooth.solver.proof.work import LIKELY, MID, Work

@@ -6,8 +6,8 @@ entry or exit hub is the same throughout the box is folded into totals by point 
 
 from typing import Any
 
-from hubsmooth.kernels.jit import inlined, kernel
-from hubsmooth.kernels.vectors import BLOCK, first_slot, total, where
+from hubsmooth.kernels.jit.compiler import inlined, kernel
+from hubsmooth.kernels.jit.vectors import BLOCK, first_slot, total, where
 from hubsmooth.solver.proof import candidates, planes, terms
 from hubsmooth.solver.proof.candidates import ENTRY, EXIT
 from hubsmooth.solver.proof.work import LIKELY, SETTLED, Work

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.kernels.bundle import Bundle, record
-from hubsmooth.kernels.jit import inlined, kernel
-from hubsmooth.kernels.vectors import BLOCK
+from hubsmooth.kernels.jit.compiler import inlined, kernel
+from hubsmooth.kernels.jit.struct import Bundle, record
+from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.model.instance import Floats
 from hubsmooth.solver.proof.scaled import Scaled
 

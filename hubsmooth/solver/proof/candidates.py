@@ -3,8 +3,8 @@
 A route is dropped only if another is cheaper throughout the box, by more than rounding can err.
 """
 
-from hubsmooth.kernels.jit import FAR, inlined
-from hubsmooth.kernels.vectors import EVERY, filled, minimum
+from hubsmooth.kernels.jit.compiler import FAR, inlined
+from hubsmooth.kernels.jit.vectors import EVERY, filled, minimum
 from hubsmooth.solver.proof.planes import blocks, swing
 from hubsmooth.solver.proof.work import MID, Work
 

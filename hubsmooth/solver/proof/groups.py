@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.kernels.bundle import Bundle
-from hubsmooth.kernels.vectors import BLOCK
+from hubsmooth.kernels.jit.struct import Bundle
+from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.solver.proof.tiles import Pairs
 

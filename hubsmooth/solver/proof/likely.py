@@ -1,7 +1,7 @@
 """LIKELY flows for the advice, after a screen. Unlike the full bound, it leaves none behind."""
 
-from hubsmooth.kernels.jit import FAR, inlined
-from hubsmooth.kernels.vectors import BLOCK
+from hubsmooth.kernels.jit.compiler import FAR, inlined
+from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.solver.proof import planes
 from hubsmooth.solver.proof.groups import ORIGIN, Groups
 from hubsmooth.solver.proof.work import LIKELY, MID, Work

@@ -1,7 +1,7 @@
 """Cutting off the slices of a box in which the bound already reaches the goal."""
 
-from hubsmooth.kernels.jit import inlined
-from hubsmooth.kernels.vectors import BLOCK, first_slot
+from hubsmooth.kernels.jit.compiler import inlined
+from hubsmooth.kernels.jit.vectors import BLOCK, first_slot
 from hubsmooth.solver.proof.boxes import HIGH, LOW, Stack, twins
 from hubsmooth.solver.proof.work import Work
 

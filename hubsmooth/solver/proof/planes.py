@@ -2,8 +2,8 @@
 
 import math
 
-from hubsmooth.kernels.jit import inlined
-from hubsmooth.kernels.vectors import Row, filled, maximum, sqrt, total
+from hubsmooth.kernels.jit.compiler import inlined
+from hubsmooth.kernels.jit.vectors import Row, filled, maximum, sqrt, total
 from hubsmooth.solver.proof.work import MID, SLOT_BITS, Work
 
 _TINY = 1e-200  # under a root, so that u is zero where a hub is on a point

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.kernels.bundle import Bundle
-from hubsmooth.kernels.grid import rows
-from hubsmooth.kernels.jit import FAR, inlined, kernel
-from hubsmooth.kernels.vectors import BLOCK, Row, filled, maximum, minimum
+from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
+from hubsmooth.kernels.jit.indexing import rows
+from hubsmooth.kernels.jit.struct import Bundle
+from hubsmooth.kernels.jit.vectors import BLOCK, Row, filled, maximum, minimum
 from hubsmooth.solver.proof import planes
 from hubsmooth.solver.proof.groups import DESTINATION, MANY, ORIGIN, Groups
 from hubsmooth.solver.proof.work import MID, Work

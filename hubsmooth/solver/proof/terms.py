@@ -4,8 +4,8 @@ A term depends on few hubs, so it is computed only at the rows of corners that d
 Each also shares its flow equally among its routes, as LIKELY flow.
 """
 
-from hubsmooth.kernels.jit import FAR, inlined
-from hubsmooth.kernels.vectors import filled, first_slot, minimum
+from hubsmooth.kernels.jit.compiler import FAR, inlined
+from hubsmooth.kernels.jit.vectors import filled, first_slot, minimum
 from hubsmooth.solver.proof.planes import tilted
 from hubsmooth.solver.proof.work import LIKELY, MID, Work
 

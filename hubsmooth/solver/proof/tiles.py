@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hubsmooth.kernels.grid import rows
-from hubsmooth.kernels.vectors import BLOCK
+from hubsmooth.kernels.jit.indexing import rows
+from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.routing import flows_out_and_in
 from hubsmooth.runtime.caching import kept_with_instance

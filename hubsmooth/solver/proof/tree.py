@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.kernels.bundle import Bundle, record
-from hubsmooth.kernels.jit import address_of, call_at, inlined, kernel
+from hubsmooth.kernels.jit.compiler import address_of, call_at, inlined, kernel
+from hubsmooth.kernels.jit.struct import Bundle, record
 from hubsmooth.model.instance import Floats
 from hubsmooth.solver.proof import advice, likely
 from hubsmooth.solver.proof.bound import bound_corners

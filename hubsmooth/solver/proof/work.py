@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.kernels.bundle import Bundle
-from hubsmooth.kernels.grid import rows
-from hubsmooth.kernels.vectors import BLOCK
+from hubsmooth.kernels.jit.indexing import rows
+from hubsmooth.kernels.jit.struct import Bundle
+from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.solver.proof.groups import MANY
 from hubsmooth.solver.proof.scaled import Scaled
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubsmooth.kernels.network import Demand, on_sphere
+from hubsmooth.kernels.blocks import Demand, on_sphere
 from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.solver.nearness import distances, pair_off
 from hubsmooth.solver.siting import Setting

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubsmooth.kernels.bfgs import new_bfgs
-from hubsmooth.kernels.jit import FAR
+from hubsmooth.kernels.jit.compiler import FAR
 from hubsmooth.kernels.smoothing import exact_terms
 from hubsmooth.model.instance import Floats
 from hubsmooth.solver.descent.surface import Layout, Surface

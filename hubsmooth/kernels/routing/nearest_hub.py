@@ -1,8 +1,8 @@
 """Routing for α = τ = 0: the Fermat–Weber problem of chapter 2, which needs no pairs."""
 
-from hubsmooth.kernels.jit import FAR, kernel
+from hubsmooth.kernels.jit.compiler import FAR, kernel
+from hubsmooth.kernels.jit.vectors import EVERY, filled, minimum, where
 from hubsmooth.kernels.smoothing import Terms
-from hubsmooth.kernels.vectors import EVERY, filled, minimum, where
 from hubsmooth.kernels.workspace import Workspace
 
 

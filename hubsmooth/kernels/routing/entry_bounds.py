@@ -1,9 +1,9 @@
 """Bounds that rule out entry hubs for a whole block of destinations at once."""
 
-from hubsmooth.kernels.jit import FAR, inlined
-from hubsmooth.kernels.onward import HIGH, LOW
+from hubsmooth.kernels.jit.compiler import FAR, inlined
+from hubsmooth.kernels.jit.vectors import filled, least, minimum, most
+from hubsmooth.kernels.routing.hub_to_node_cost import HIGH, LOW
 from hubsmooth.kernels.smoothing import ROUNDING, Terms
-from hubsmooth.kernels.vectors import filled, least, minimum, most
 from hubsmooth.kernels.workspace import Workspace
 
 

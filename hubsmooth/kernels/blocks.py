@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from hubsmooth.kernels.bundle import Bundle
-from hubsmooth.kernels.grid import rows
-from hubsmooth.kernels.listed import Listed, lay_out
-from hubsmooth.kernels.vectors import BLOCK
+from hubsmooth.kernels.jit.indexing import rows
+from hubsmooth.kernels.jit.struct import Bundle
+from hubsmooth.kernels.jit.vectors import BLOCK
+from hubsmooth.kernels.od_flows import Listed, lay_out
 from hubsmooth.model.instance import Floats, Ints
 
 _BLOCKS_PER_GROUP = 64

@@ -4,9 +4,9 @@ Such flows wait in a queue, so that eq. 3.12 is solved for a whole row of them a
 reach `share_close` through `work.close_routes`, its address, so an exact cost never compiles it.
 """
 
-from hubsmooth.kernels.jit import FAR, inlined, kernel
+from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
+from hubsmooth.kernels.jit.vectors import BLOCK, first_slot
 from hubsmooth.kernels.smoothing import Terms, share_out
-from hubsmooth.kernels.vectors import BLOCK, first_slot
 from hubsmooth.kernels.workspace import Workspace
 
 

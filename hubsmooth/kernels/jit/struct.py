@@ -20,7 +20,7 @@ from numba.extending import (
     unbox,
 )
 
-from hubsmooth.kernels.grid import WORD, GridType, read_word
+from hubsmooth.kernels.jit.indexing import WORD, GridType, read_word
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from hubsmooth.kernels.bundle import Bundle
-from hubsmooth.kernels.grid import rows
-from hubsmooth.kernels.vectors import BLOCK
+from hubsmooth.kernels.jit.indexing import rows
+from hubsmooth.kernels.jit.struct import Bundle
+from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.model.instance import Floats, Ints
 
 _LEAST_IN_PATCH = 40  # flows; fewer are quicker one by one

@@ -1,8 +1,8 @@
 """The inner kernel: flows from one origin to the points of one block."""
 
-from hubsmooth.kernels.jit import FAR, call_at, inlined
+from hubsmooth.kernels.jit.compiler import FAR, call_at, inlined
+from hubsmooth.kernels.jit.vectors import BLOCK, Row, filled, maximum, minimum, total, where
 from hubsmooth.kernels.smoothing import Terms
-from hubsmooth.kernels.vectors import BLOCK, Row, filled, maximum, minimum, total, where
 from hubsmooth.kernels.workspace import Workspace
 
 

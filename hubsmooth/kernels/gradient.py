@@ -1,9 +1,9 @@
 """Last step of a sweep: eqs. 3.11 and 3.13 from the routed flows. It needs γ > 0."""
 
-from hubsmooth.kernels.jit import inlined, kernel
-from hubsmooth.kernels.metric import separation, spot
+from hubsmooth.kernels.distance_formulas import separation, spot
+from hubsmooth.kernels.jit.compiler import inlined, kernel
+from hubsmooth.kernels.jit.vectors import BLOCK, Row, total, where
 from hubsmooth.kernels.smoothing import Terms
-from hubsmooth.kernels.vectors import BLOCK, Row, total, where
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.instance import Floats
 

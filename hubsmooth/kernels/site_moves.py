@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from hubsmooth.kernels.bundle import Bundle
-from hubsmooth.kernels.jit import inlined, kernel
+from hubsmooth.kernels.jit.compiler import inlined, kernel
+from hubsmooth.kernels.jit.struct import Bundle
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.instance import Floats, Ints
 

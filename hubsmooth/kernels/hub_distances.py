@@ -1,9 +1,9 @@
 """First step of a sweep: θ (eq. 3.8) between hubs, and from each block to the hubs near it."""
 
-from hubsmooth.kernels.jit import FAR, inlined, kernel
-from hubsmooth.kernels.metric import separation, spot
+from hubsmooth.kernels.distance_formulas import separation, spot
+from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
+from hubsmooth.kernels.jit.vectors import BLOCK, first_slot, least, sqrt, where
 from hubsmooth.kernels.smoothing import ROUNDING, Terms
-from hubsmooth.kernels.vectors import BLOCK, first_slot, least, sqrt, where
 from hubsmooth.kernels.workspace import Workspace
 
 

@@ -1,8 +1,8 @@
 """The tables that reduce a pair's p² routes to a choice of entry hub."""
 
-from hubsmooth.kernels.jit import FAR, inlined, kernel
+from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
+from hubsmooth.kernels.jit.vectors import BLOCK, Row, filled, least, maximum, minimum, most, where
 from hubsmooth.kernels.smoothing import Terms
-from hubsmooth.kernels.vectors import BLOCK, Row, filled, least, maximum, minimum, most, where
 from hubsmooth.kernels.workspace import Workspace
 
 LOW, HIGH = 0, 1

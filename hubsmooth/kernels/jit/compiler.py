@@ -8,7 +8,7 @@ import numba
 from numba.core import cgutils, event
 from numba.extending import intrinsic
 
-from hubsmooth.kernels.cache import cache_folder, cache_for
+from hubsmooth.kernels.jit.cache import cache_folder, cache_for
 from hubsmooth.runtime.locks import setting_up
 
 FAR = 1e300  # stands for infinity, so that a difference of two is no NaN

@@ -8,11 +8,11 @@ origin and no destination, so threads never write to the same place, and every s
 same order however many there are.
 """
 
-from hubsmooth.kernels.entries import list_block_entries, open_entries, open_rack
-from hubsmooth.kernels.fan_out import fan_out, finish
-from hubsmooth.kernels.jit import inlined, kernel
+from hubsmooth.kernels.jit.compiler import inlined, kernel
+from hubsmooth.kernels.jit.vectors import BLOCK, Row, filled, first_slot, total, where
+from hubsmooth.kernels.routing.entry_bounds import list_block_entries, open_entries, open_rack
+from hubsmooth.kernels.routing.inner_loop import fan_out, finish
 from hubsmooth.kernels.smoothing import Terms
-from hubsmooth.kernels.vectors import BLOCK, Row, filled, first_slot, total, where
 from hubsmooth.kernels.workspace import Workspace
 
 

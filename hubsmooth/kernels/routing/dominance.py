@@ -1,8 +1,8 @@
 """Ruling out, point by point, a hub that is cheaper to reach through another hub."""
 
-from hubsmooth.kernels.jit import FAR, kernel
+from hubsmooth.kernels.jit.compiler import FAR, kernel
+from hubsmooth.kernels.jit.vectors import filled, minimum
 from hubsmooth.kernels.smoothing import ROUNDING, Terms
-from hubsmooth.kernels.vectors import filled, minimum
 from hubsmooth.kernels.workspace import Workspace
 
 

@@ -5,9 +5,9 @@ toward_jb being its flow to and from the other points of hub b. Points move one 
 cheapest hub. Each sweep sets out from the best homes so far, so a failed trial leaves no trace.
 """
 
-from hubsmooth.kernels.jit import FAR, inlined, kernel
+from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
+from hubsmooth.kernels.jit.vectors import BLOCK, filled, first_slot, minimum, total, where
 from hubsmooth.kernels.smoothing import Terms
-from hubsmooth.kernels.vectors import BLOCK, filled, first_slot, minimum, total, where
 from hubsmooth.kernels.workspace import Workspace
 
 _MOST_PASSES = 50

@@ -40,7 +40,8 @@ def cache_folder(room: str = "kernels") -> Path | None:
 
 
 def cache_for(function: Callable[..., Any]) -> Any:
-    folder = cache_folder("/".join(function.__module__.split(".")[1:-1]))
+    path = function.__module__.split(".")[1:-1]
+    folder = cache_folder("/".join(path[:2]) if path[:1] == ["solvers"] else "kernels")
     if folder is None:
         return caching.NullCache()
     # Numba reads this setting once for each function. Its other users must find it as it was.

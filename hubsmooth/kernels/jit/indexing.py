@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from hubsmooth.kernels.vectors import BLOCK, ROW, VECTOR, as_vector
+from hubsmooth.kernels.jit.vectors import BLOCK, ROW, VECTOR, as_vector
 
 WORD = ir.IntType(64)
 _LINE = 8  # numbers in a cache line

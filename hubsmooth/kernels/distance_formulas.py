@@ -7,8 +7,8 @@ Each function takes `radius=None` for the plane, so that numba compiles only one
 
 import numpy as np
 
-from hubsmooth.kernels.jit import inlined
-from hubsmooth.kernels.vectors import Row, filled, maximum, sqrt
+from hubsmooth.kernels.jit.compiler import inlined
+from hubsmooth.kernels.jit.vectors import Row, filled, maximum, sqrt
 from hubsmooth.model.instance import Floats
 from hubsmooth.model.space import FLATTENING
 

@@ -1,9 +1,9 @@
 """Giving an exit hub to the flow that so far has only an entry."""
 
-from hubsmooth.kernels.fan_out import finish
-from hubsmooth.kernels.jit import call_at, kernel
+from hubsmooth.kernels.jit.compiler import call_at, kernel
+from hubsmooth.kernels.jit.vectors import BLOCK, first_slot, total, where
+from hubsmooth.kernels.routing.inner_loop import finish
 from hubsmooth.kernels.smoothing import Terms
-from hubsmooth.kernels.vectors import BLOCK, first_slot, total, where
 from hubsmooth.kernels.workspace import Workspace
 
 

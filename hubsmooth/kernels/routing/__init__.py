@@ -1,0 +1,1 @@
+"""The steps of a sweep that choose the hubs of each flow."""
