@@ -9,7 +9,7 @@ from statistics import median
 from benchmarks.common import ROOT, Stopwatch, command, instance, table
 from hubsmooth.experiment.preparation import prepare
 from hubsmooth.runtime.dispatch import run_locally
-from hubsmooth.solver.start import plan_starts
+from hubsmooth.solvers.start import plan_starts
 
 REPEATS = 5
 

@@ -6,8 +6,8 @@ from unittest.mock import patch
 from benchmarks.common import Stopwatch, command, instance, table
 from hubsmooth import solve
 from hubsmooth.model.options import Rates
-from hubsmooth.solver.descent import shhs
-from hubsmooth.solver.problem import prepare
+from hubsmooth.solvers.continuous import shhs
+from hubsmooth.solvers.continuous.scaled_instance import prepare
 
 SOLVES = [
     "usa13509 -p 10 --alpha 0.5 --method shhs --starts 1",

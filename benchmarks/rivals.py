@@ -15,7 +15,7 @@ from hubsmooth import Instance, evaluate, solve
 from hubsmooth.model.instance import Floats
 from hubsmooth.model.options import Effort, Method, Model
 from hubsmooth.routing import spread
-from hubsmooth.solver.start import StartTask
+from hubsmooth.solvers.start import StartTask
 
 ROWS = [("german_towns", 4), ("german_towns", 10), ("ap200", 8), ("rd400", 6), ("dsj1000", 6)]
 ALPHA = 0.5

@@ -37,8 +37,8 @@ from hubsmooth.runtime.observer import Observer
 from hubsmooth.runtime.threads import Control
 from hubsmooth.solution import Solution, solution_of
 from hubsmooth.solution import plan_of as plan_of
-from hubsmooth.solver import proof, start
-from hubsmooth.solver.start import on_compile as on_compile
+from hubsmooth.solvers import exact, start
+from hubsmooth.solvers.start import on_compile as on_compile
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -136,12 +136,12 @@ def find_network(instance: Instance, options: Mapping[str, Any], observer: Obser
     effort, resources = Effort.of(options), Resources.of(options)
     tasks, proving = start.plan_starts(instance, model, effort), Proving.of(options)
     if proving.prove:
-        proof.check(instance, [model])
+        exact.check(instance, [model])
     if options.get("out"):
         exports.prepare(Path(options["out"]), instance, model)
     start.warm_up(instance, tasks[0])  # compiling is not on the clock
     if proving.prove:
-        proof.warm_up(model)
+        exact.warm_up(model)
     control, limit = Control(), resources.time_limit
     dispatch = partial(run_locally, instance, jobs=resources.jobs, control=control)
     with observer.solving(effort.method, control):
@@ -152,7 +152,7 @@ def find_network(instance: Instance, options: Mapping[str, Any], observer: Obser
             outcome = replace(outcome, fixed_cost=fixed_cost)
         if proving.prove:
             with control.stopping_after(limit and max(began + limit - time.monotonic(), 1e-9)):
-                outcome = proof.prove(instance, model, outcome, proving.gap, dispatch, control)
+                outcome = exact.prove(instance, model, outcome, proving.gap, dispatch, control)
     return solution_of(instance, model, outcome, resources.jobs)
 
 

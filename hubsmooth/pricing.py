@@ -9,7 +9,7 @@ from hubsmooth.model.options import Effort, Model, Places
 from hubsmooth.routing import exact_cost
 from hubsmooth.runtime.dispatch import run_locally
 from hubsmooth.runtime.threads import Control, Team, available_cores
-from hubsmooth.solver.start import plan_starts
+from hubsmooth.solvers.start import plan_starts
 
 
 def best_assignment(

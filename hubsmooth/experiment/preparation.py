@@ -14,8 +14,8 @@ from hubsmooth.experiment.config import ConfigFile, listed, read_config
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Effort, Proving, Smoothing
 from hubsmooth.runtime import paths
-from hubsmooth.solver import proof
-from hubsmooth.solver.start import check_method
+from hubsmooth.solvers import exact
+from hubsmooth.solvers.start import check_method
 from hubsmooth.version import __version__
 
 _MAX_PANELS = 36
@@ -72,7 +72,7 @@ def prepare(name_or_path: str, **overrides: Any) -> Experiment:
             check_method(case.instance, case.model, effort)
         if (proving := Proving.of(options)).prove:
             for instance, own in groupby(cases, key=lambda case: case.instance):
-                proof.check(instance, [case.model for case in own])
+                exact.check(instance, [case.model for case in own])
     return Experiment(file.path.stem, file.path, _filled_in(config, cases), effort, proving, cases)
 
 

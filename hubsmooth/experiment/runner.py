@@ -16,8 +16,8 @@ from hubsmooth.pricing import cost_of_fixed_hubs
 from hubsmooth.runtime.dispatch import Backend
 from hubsmooth.runtime.observer import Observer
 from hubsmooth.runtime.threads import Control
-from hubsmooth.solver import proof
-from hubsmooth.solver.start import plan_starts
+from hubsmooth.solvers import exact
+from hubsmooth.solvers.start import plan_starts
 
 # Takes an instance and tasks by their keys. Yields the key and result of each as it finishes.
 _Run = Callable[[Instance, Mapping[Key, Any]], Iterator[tuple[Key, Any]]]
@@ -50,7 +50,7 @@ def run_experiment(
             best = Outcome.best_of(model, effort, own, fixed_cost=fixed_cost(instance, alone))
             if proving.prove:
                 parts = partial(_run_parts, run, kept, instance, row)
-                best = proof.prove(instance, model, best, proving.gap, parts, control)
+                best = exact.prove(instance, model, best, proving.gap, parts, control)
             outcomes.append(best)
     return summarise(experiment, outcomes)
 

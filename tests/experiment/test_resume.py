@@ -9,9 +9,9 @@ import pytest
 
 from hubsmooth.errors import RunError
 from hubsmooth.experiment import preparation
-from hubsmooth.solver.proof import partition
-from hubsmooth.solver.proof.part import PartTask
-from hubsmooth.solver.start import StartTask
+from hubsmooth.solvers.exact import partition
+from hubsmooth.solvers.exact.subtree import PartTask
+from hubsmooth.solvers.start import StartTask
 from tests.helpers import journal_lines, proofs, read_json, start_costs, wait_until
 
 CONFIG = "instance: p.csv\np: [7, 8]\nalpha: 0.5\nstarts: 100\n"

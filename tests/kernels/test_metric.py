@@ -7,8 +7,8 @@ from pytest import approx
 from hubsmooth.kernels.smoothing import exact_terms
 from hubsmooth.model.options import Model
 from hubsmooth.runtime.threads import Team
-from hubsmooth.solver.descent.surface import Surface
-from hubsmooth.solver.siting import set_up
+from hubsmooth.solvers.continuous.context import set_up
+from hubsmooth.solvers.continuous.objective import Surface
 from tests.helpers import brute_force, finite_differences, random_globe
 
 

@@ -10,9 +10,9 @@ from hubsmooth.kernels.buffers import new_workspace
 from hubsmooth.kernels.smoothing import exact_terms, smooth_terms
 from hubsmooth.model.options import Rates
 from hubsmooth.runtime.threads import Team
-from hubsmooth.solver.descent import reference
-from hubsmooth.solver.descent.schedule import random_hubs
-from hubsmooth.solver.problem import prepare
+from hubsmooth.solvers.continuous import reference
+from hubsmooth.solvers.continuous.scaled_instance import prepare
+from hubsmooth.solvers.continuous.schedule import random_hubs
 from tests.helpers import distances, finite_differences, flow_matrix, random_instance
 
 STAGES = [(1e-4, 1e-2, 4e-2), (1e-2, 1e-1, 1e-2), (1e-5, 1e-3, 4e-3)]  # γ, τ, ε

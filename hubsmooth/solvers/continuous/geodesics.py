@@ -1,0 +1,33 @@
+"""A step of a sweep on the globe, which puts true geodesics in place of Lambert's distances.
+
+The gradient stays Lambert's. It is right to about 1e-6, so the minimum is missed by about 1e-12.
+"""
+
+import numpy as np
+
+from hubsmooth.kernels.smoothing import Terms
+from hubsmooth.kernels.workspace import Workspace
+from hubsmooth.model import space
+from hubsmooth.model.instance import Floats
+from hubsmooth.solvers.continuous.scaled_instance import Problem
+
+
+class Geodesics:
+    """For the level that has all the points."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._known: dict[bytes, Floats] = {}  # from each of the last hubs, as most stay put
+
+    def __call__(self, work: Workspace, terms: Terms, turn: int) -> None:
+        points, frame = self._problem.coordinates, self._problem.frame
+        hubs = frame.restore(work.hubs)
+        known, self._known = self._known, {}
+        for hub in hubs:
+            if (key := hub.tobytes()) not in known:
+                known[key] = space.distances(points, hub[None], True)[:, 0]
+            self._known[key] = known[key]
+        distance = np.column_stack([known[hub.tobytes()] for hub in hubs])
+        between = space.distances(hubs, hubs, True)
+        distance, between = (np.hypot(d / frame.sigma, terms.gamma) for d in (distance, between))
+        work.use_distances(distance, terms.alpha * between)

@@ -1,0 +1,115 @@
+"""An instance as the solver sees it: in its own frame, with a total flow of 1.
+
+Magnitudes are kept within a range in which no kernel can overflow or divide by zero. That only
+guides the descent: costs are taken from the instance itself.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from hubsmooth.kernels.blocks import Demand, Network, build_network, on_sphere
+from hubsmooth.kernels.buffers import list_partners
+from hubsmooth.kernels.workspace import Partners
+from hubsmooth.model.instance import Floats, Instance, Ints
+from hubsmooth.model.options import Rates
+from hubsmooth.routing import flows_out_and_in
+from hubsmooth.runtime.caching import kept_with_instance
+from hubsmooth.runtime.locks import setting_up
+from hubsmooth.solvers.continuous.coarsen import coarsen
+from hubsmooth.solvers.continuous.frame import Frame
+
+_KEPT_LEVELS = 24
+_SNAP = 1e-13  # of σ, or of the globe's radius: a hub this near to a point is on it
+_SLIGHTEST = 1e-30  # of the largest flow or rate
+_SMALL_RATES = 1e-3
+
+
+class Level:
+    """The demand at one resolution."""
+
+    def __init__(self, demand: Demand, folded: bool) -> None:
+        self.demand = demand
+        self.network: Network = build_network(demand, folded)
+        self._partners: Partners | None = None
+
+    def __len__(self) -> int:
+        return len(self.demand.points)
+
+    def partners(self) -> Partners:
+        self._partners = self._partners or list_partners(self.network, self.demand.listed)
+        return self._partners
+
+
+class Problem:
+    """Shared by every start, p and α on an instance. Points with no flow are left out."""
+
+    def __init__(self, instance: Instance, collection: float, distribution: float) -> None:
+        self._folded = collection == distribution
+        self._levels: dict[int, Level] = {}
+        self.active, weights, listed = _normalised_flows(instance)
+        self.coordinates = instance.points[self.active]
+        self.frame = Frame(self.coordinates, instance.geographic, instance.points[:, 0])
+        total = flows_out_and_in(instance.weights, instance.flows)[0].sum()
+        self.unit = float(total) * self.frame.sigma * instance.distance_unit  # of cost
+
+        outflow, inflow = flows_out_and_in(weights, listed)
+        _, chi, delta = normalised(Rates(0, collection, distribution))
+        activity = (chi * outflow + delta * inflow) / (chi + delta)
+        points, blur = self.frame.embed(self.coordinates), np.zeros(len(self))
+        self.demand = Demand(points, weights, listed, activity, blur, self.frame.radius)
+        self.places: Floats = np.unique(points, axis=0)  # the distinct points
+
+    def __len__(self) -> int:
+        return len(self.active)
+
+    def level(self, size: int) -> Level:
+        """The demand on about `size` points, or on all if that is not many more."""
+        size = len(self) if 1.5 * size >= len(self) else size
+        with setting_up:
+            if size not in self._levels:
+                if len(self._levels) == _KEPT_LEVELS:
+                    del self._levels[next(iter(self._levels))]
+                demand = self.demand if size == len(self) else coarsen(self.demand, size)
+                self._levels[size] = Level(demand, self._folded)
+            return self._levels[size]
+
+    def restore(self, hubs: Floats) -> Floats:
+        """Hubs in the input's coordinates. One on a point gets that point's very digits."""
+        restored, axes = self.frame.restore(hubs), self.demand.points.T
+        for a, hub in enumerate(on_sphere(hubs, self.frame.radius)):
+            gap = sum(np.abs(axis - value) for axis, value in zip(axes, hub, strict=True))
+            if np.min(gap) <= _SNAP * max(1.0, self.frame.radius / 50):
+                restored[a] = self.coordinates[np.argmin(gap)]
+        return restored
+
+
+def prepare(instance: Instance, rates: Rates) -> Problem:
+    return _prepare(instance, rates.collection, rates.distribution)
+
+
+_prepare = kept_with_instance(Problem)
+
+
+def rate_unit(rates: Rates) -> float:
+    """τ and ε are costs, so rates are scaled only where they are above 1 or all far below it."""
+    return 1.0 if _SMALL_RATES <= max(rates) <= 1 else max(rates)
+
+
+def normalised(rates: Rates) -> Rates:
+    alpha, chi, delta = (rate / rate_unit(rates) for rate in rates)
+    return Rates(alpha if alpha > _SLIGHTEST else 0.0, max(chi, _SLIGHTEST), max(delta, _SLIGHTEST))
+
+
+def _normalised_flows(instance: Instance) -> tuple[Ints, Floats | None, sparse.coo_array | None]:
+    """The points that have flow, and their weights or listed flows."""
+    if instance.flows is not None:
+        flows = instance.flows.copy()
+        flows.data = np.maximum(flows.data / flows.sum(), _SLIGHTEST)
+        active = np.flatnonzero(flows.sum(axis=1) + flows.sum(axis=0))
+        return active, None, flows[active][:, active].tocoo()
+    assert instance.weights is not None
+    active = np.flatnonzero(instance.weights)
+    weights = instance.weights[active]
+    second = np.partition(weights, -2)[-2]  # the largest flow joins the two largest weights
+    weights = np.maximum(np.minimum(weights, second / _SLIGHTEST) / second, _SLIGHTEST)
+    return active, weights / np.sqrt(flows_out_and_in(weights, None)[0].sum()), None

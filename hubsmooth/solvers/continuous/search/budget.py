@@ -1,0 +1,44 @@
+"""How much a search spends. It depends on the problem's size alone, never on the clock."""
+
+from typing import NamedTuple
+
+from hubsmooth.solvers.continuous.context import Setting
+
+_ROUGH, _ROUGH_PER_HUB = 128, 8
+_FINE, _FINE_PER_HUB = 1024, 40
+_UNPAIRED_DETAIL = 4  # where no pairs are routed, this many times the points are affordable
+
+
+class Budget(NamedTuple):
+    sketch: int  # points on which changes are chosen
+    rough: int  # points on which they are first tried
+    fine: int  # points on which they are judged
+    members: int  # of the pool
+    trials: int  # on rough networks
+    spell: int  # trials in detail, between two looks at whether they still gain
+
+
+def budget_for(setting: Setting) -> Budget:
+    """Local minima multiply with p. So does the price of a trial, which sets the upper limits."""
+    m, p = len(setting.problem), setting.p
+    detail = _UNPAIRED_DETAIL if setting.rates.alpha == 0 or setting.single else 1
+    sketch, fine = max(_ROUGH, _ROUGH_PER_HUB * p), max(_FINE, _FINE_PER_HUB * p)
+    sizes = min(m, sketch), min(m, detail * sketch), min(m, detail * fine)
+    if not (setting.sites or (p > 1 and (setting.single or setting.movable.any()))):
+        return Budget(*sizes, members=1, trials=0, spell=0)  # the problem is convex
+    members = min(8, p + 2)
+    if setting.rates.alpha == 0:
+        trials = min(max(100 + p * p // 3, p * p // 2), 500_000 // p)
+    else:  # so few trials are affordable with many hubs that a full pool would spread them thin
+        trials = min(20 + 4 * p + p**3 // 10, 1000, 30_000 // p)
+        members = min(members, max(3, 200 // p))
+    if setting.sites:  # a trial takes more sweeps, and there are fewer minima to tell apart
+        trials = 10 + trials // 2
+    return Budget(*sizes, members, trials, 10 + trials // 10)
+
+
+def usual_starts(points: int, p: int) -> int:
+    """With many hubs, a few long starts do better than many short ones."""
+    if points * p > 100_000:
+        return 2
+    return 10 if p <= 10 and points * p <= 2_000 else 4

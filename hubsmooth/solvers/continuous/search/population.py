@@ -1,0 +1,54 @@
+"""The networks that a search keeps. They are held apart at first, lest one crowd out the rest."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hubsmooth.model.instance import Floats
+from hubsmooth.solvers.continuous.distances import distances
+from hubsmooth.solvers.continuous.search.local_search import Minimum
+from hubsmooth.solvers.continuous.search.moves import Moves
+
+
+@dataclass(eq=False)
+class Member:
+    minimum: Minimum
+    moves_from: Callable[[Floats], Moves]
+
+    @cached_property
+    def moves(self) -> Moves:
+        return self.moves_from(self.minimum.rough.hubs)
+
+
+class Pool:
+    def __init__(self, moves_from: Callable[[Floats], Moves], spacing: float) -> None:
+        self.members: list[Member] = []
+        self._moves_from, self._spacing = moves_from, spacing
+
+    def fill(self, minima: Iterable[Minimum]) -> None:
+        """These take the place of all the members."""
+        self.members = [Member(minimum, self._moves_from) for minimum in minima]
+
+    def ranked(self) -> list[Minimum]:
+        return sorted((member.minimum for member in self.members), key=lambda one: one.value)
+
+    def admit(self, child: Minimum, parent: Member, apart: float) -> None:
+        """In place of its parent, unless another member is fewer than `apart` hubs away from it.
+
+        Then the better of those two stays.
+        """
+        others = [member for member in self.members if member is not parent]
+        rival = parent
+        if others:
+            gaps = self._gaps(child.rough.hubs, [other.minimum.rough.hubs for other in others])
+            rival = others[gaps.argmin()] if gaps.min() < apart else parent
+        if child.value < rival.minimum.value:
+            self.members[self.members.index(rival)] = Member(child, self._moves_from)
+
+    def _gaps(self, hubs: Floats, networks: list[Floats]) -> Floats:
+        """How many hubs differ in each. One that is less than a spacing away counts in part."""
+        gaps = distances(hubs, np.concatenate(networks)).reshape(len(hubs), len(networks), -1)
+        gaps = np.minimum(gaps / self._spacing, 1)
+        return (gaps.min(axis=0).sum(axis=1) + gaps.min(axis=2).sum(axis=0)) / 2

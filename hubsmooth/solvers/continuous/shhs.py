@@ -1,0 +1,40 @@
+"""The fast SHHS descent: chapter 3's stages on the pruned objective, from coarse to fine."""
+
+from hubsmooth.kernels.bfgs import new_bfgs
+from hubsmooth.kernels.smoothing import smooth_terms
+from hubsmooth.model.instance import Floats
+from hubsmooth.model.options import Smoothing
+from hubsmooth.solvers.continuous.context import Setting
+from hubsmooth.solvers.continuous.objective import Surface
+from hubsmooth.solvers.continuous.schedule import stages
+
+_LEVELS = 6
+_COARSEST, _COARSEST_PER_HUB = 64, 6  # points
+_LEAST_GROWTH = 2.5  # from one level to the next
+_COARSE_TOLERANCE = 3e-4  # of τ: the next level changes the objective by far more
+_TOLERANCE = 1e-10
+
+
+def descend(setting: Setting, hubs: Floats, smoothing: Smoothing, sizes: list[int]) -> Floats:
+    """Stage k works on `sizes[k]` points. The shorter of the two lists repeats its last item."""
+    state = new_bfgs(hubs, setting.movable)
+    schedule = stages(smoothing)
+    surface = None
+    for k in range(max(len(sizes), len(schedule))):
+        if setting.team.stopped:
+            break
+        level = setting.problem.level(sizes[min(k, len(sizes) - 1)])
+        if surface is None or surface.level is not level:
+            surface = Surface(setting, level, smoothed=True)
+        terms = smooth_terms(setting.rates, *schedule[min(k, len(schedule) - 1)])
+        tolerance = _TOLERANCE if k >= len(sizes) - 1 else _COARSE_TOLERANCE * terms.tau
+        surface.slide(state, terms, tolerance)
+    return state.hubs
+
+
+def coarse_to_fine(points: int, p: int) -> list[int]:
+    """Level sizes that grow geometrically, and end with `points`."""
+    coarsest = max(_COARSEST, _COARSEST_PER_HUB * p)
+    growth = max(_LEAST_GROWTH, (points / coarsest) ** (1 / (_LEVELS - 1)))
+    sizes = (round(coarsest * growth**k) for k in range(_LEVELS - 1))
+    return [size for size in sizes if size < points] + [points]

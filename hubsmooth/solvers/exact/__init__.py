@@ -1,0 +1,36 @@
+"""Branch and bound: a cost that no network can undercut. docs/method.md has the argument.
+
+Its kernels are imported only once a proof is asked for.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from hubsmooth.model.instance import Instance
+from hubsmooth.model.options import Model
+from hubsmooth.model.outcome import Finding, Outcome
+from hubsmooth.runtime.locks import setting_up
+from hubsmooth.runtime.threads import Control
+from hubsmooth.solvers.exact.scope import can_branch
+from hubsmooth.solvers.exact.scope import check as check
+
+# Yields tasks with their results, in any order. Once stopped, it may leave some out.
+Dispatch = Callable[[Sequence[Any]], Iterable[tuple[Any, Finding]]]
+
+
+def warm_up(model: Model) -> None:
+    """Compile or load what `prove` will need, so that this counts towards no time limit."""
+    if can_branch(model):
+        with setting_up:
+            from hubsmooth.solvers.exact import subtree
+
+            subtree.warm_up()
+
+
+def prove(
+    instance: Instance, model: Model, found: Outcome, gap: float, run: Dispatch, control: Control
+) -> Outcome:
+    """`found` with a lower bound, and with a cheaper network if one turns up."""
+    with setting_up:
+        from hubsmooth.solvers.exact import rounds
+    return rounds.raise_bound(instance, model, found, gap, run, control)

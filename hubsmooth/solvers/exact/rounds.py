@@ -1,0 +1,69 @@
+"""Round by round, the proof shows that no network is below a rising level.
+
+Each round searches the whole tree afresh, depth first, so it needs next to no memory and leaves a
+bound behind. As a round is several times the work of the last, the early ones cost little.
+"""
+
+import math
+from dataclasses import replace
+
+from hubsmooth.model.instance import Instance
+from hubsmooth.model.options import Model
+from hubsmooth.model.outcome import Finding, Outcome
+from hubsmooth.runtime.threads import Control
+from hubsmooth.solvers.exact import Dispatch
+from hubsmooth.solvers.exact.partition import Partition
+from hubsmooth.solvers.exact.scaled_problem import Scaled
+from hubsmooth.solvers.exact.scope import can_branch
+from hubsmooth.solvers.exact.subtree import PartTask, enough, warm_up
+
+_GROWTH = 5  # of the work, from round to round
+_FIRST_FACTOR = 0.75  # of the gap, from round to round
+_LEAP = 0.06  # of the gap from direct distances: a smaller one is nearly as much work as any
+
+
+def raise_bound(
+    instance: Instance, model: Model, found: Outcome, gap: float, run: Dispatch, control: Control
+) -> Outcome:
+    scaled = Scaled(instance, model)
+    best = _bounded(found, scaled.direct_bound, gap)
+    if not scaled.free:
+        return _bounded(best, best.cost * (1 - scaled.rounding), gap)
+    if best.proven or not can_branch(model):
+        return best
+    warm_up()
+    partition, aim, factor, work = Partition(scaled), 1.0, _FIRST_FACTOR, 0
+    while not (best.proven or control.stopped):
+        aim *= factor
+        leap = aim < _LEAP * (1 - scaled.direct_bound / best.cost)
+        level = enough(best.cost, gap if leap else max(aim, gap))
+        tasks = [PartTask(model, boxes, level, best.cost, gap) for boxes in partition.deal()]
+        findings = _run_round(tasks, run, control, best)
+        for cheaper in (finding.cheaper for finding in findings):
+            if cheaper and cheaper.cost < best.cost:
+                best = replace(best, cost=cheaper.cost, hubs=cheaper.hubs)
+        reached = min(one.level for one in findings) if len(findings) == len(tasks) else 0.0
+        best = _bounded(best, reached, gap)
+        if reached < level:  # stopped, proven for a cheaper network, or as far as rounding allows
+            break
+        before, work = work, partition.record([finding.counts for finding in findings])
+        if before:
+            factor **= min(1.5, math.log(_GROWTH) / math.log(max(work / before, 1.01)))
+    return replace(best, stopped_early=control.stopped and not best.proven)
+
+
+def _run_round(
+    tasks: list[PartTask], run: Dispatch, control: Control, best: Outcome
+) -> list[Finding]:
+    findings: dict[PartTask, Finding] = {}
+    control.gap, control.round_done = best.gap, 0.0
+    for task, finding in run(tasks):
+        findings[task] = finding
+        control.round_done = len(findings) / len(tasks)
+    return [findings[task] for task in tasks if task in findings]
+
+
+def _bounded(best: Outcome, bound: float, allowed: float) -> Outcome:
+    bound = min(max(bound, best.lower_bound or 0.0), best.cost)
+    gap = (best.cost - bound) / best.cost if best.cost else 0.0
+    return replace(best, lower_bound=bound, gap=gap, proven=gap <= allowed)

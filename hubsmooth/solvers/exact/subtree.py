@@ -1,0 +1,95 @@
+"""One task of a proof: to show that some boxes hold no network below a level."""
+
+import functools
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.model.options import Model
+from hubsmooth.model.outcome import Finding, Start
+from hubsmooth.routing import exact_cost
+from hubsmooth.runtime.locks import setting_up
+from hubsmooth.runtime.threads import Control, Team
+from hubsmooth.solvers.continuous.context import fixed_hubs
+from hubsmooth.solvers.exact import tree
+from hubsmooth.solvers.exact.boxes import halve, whole_box
+from hubsmooth.solvers.exact.scaled_problem import Scaled
+from hubsmooth.solvers.start import refine
+
+
+def enough(cost: float, gap: float) -> float:
+    """The level that proves this cost. The gap from it does not round to more than `gap`."""
+    return cost * (1 - 0.999 * gap)
+
+
+@dataclass(frozen=True, eq=False)
+class PartTask:
+    """With the instance, it determines the result. It learns nothing from other tasks."""
+
+    model: Model
+    boxes: Floats
+    level: float
+    cost: float  # of the best network known
+    gap: float
+
+    @property
+    def name(self) -> str:
+        """Tells it from every other task of its model."""
+        numbers = np.append(self.boxes, [self.level, self.cost, self.gap])
+        return hashlib.sha256(numbers.tobytes()).hexdigest()[:24]
+
+    def run(self, instance: Instance, threads: int = 1, control: Control | None = None) -> Finding:
+        warm_up()
+        scaled, control = Scaled(instance, self.model), control or Control()
+        search, level, cost = tree.new_tree(scaled), self.level, self.cost
+        state, counts = search.state, np.zeros(len(self.boxes), np.int64)
+        state["level"], state["cost"] = level / scaled.unit, cost / scaled.unit
+        cheaper = None
+        for n, box in enumerate(self.boxes):
+            tree.plant(search, box)
+            while (status := tree.explore(search, control.flag)) == tree.CHEAPER:
+                found = self._descend(instance, scaled, search, cost, control)
+                if found and found.cost < cost:
+                    cheaper, cost = found, found.cost
+                    level = min(level, enough(cost, self.gap))
+                    state["level"] = min(state["level"], level / scaled.unit)
+                    state["cost"] = cost / scaled.unit
+            if status == tree.UNFINISHED:
+                return Finding(0.0, counts, cheaper)
+            counts[n] = state["bounds"] - counts.sum()
+        if state["level"] < level / scaled.unit:
+            level = float(state["level"]) * scaled.unit
+        return Finding(level, counts, cheaper)
+
+    def _descend(
+        self, instance: Instance, scaled: Scaled, search: tree.Tree, cost: float, control: Control
+    ) -> Start | None:
+        """A local minimum, if the corner that seemed cheaper than `cost` really is.
+
+        The tree only estimates a corner's cost. With skewed flows it is often wrong, and a descent
+        takes as long as hundreds of bounds.
+        """
+        w = search.work
+        free = scaled.restore((w.centre + w.touch * w.half)[: scaled.free])
+        hubs = np.vstack([fixed_hubs(self.model), free])
+        with Team(1, control) as team:
+            if exact_cost(instance, hubs, self.model.rates, team) >= cost:
+                return None
+            return refine(instance, self.model, hubs, team)
+
+
+def warm_up() -> None:
+    """Compile or load the proof's kernels."""
+    with setting_up:
+        _explore_nothing()
+
+
+@functools.cache
+def _explore_nothing() -> None:
+    scaled = Scaled(Instance(np.eye(2)), Model(1))
+    search = tree.new_tree(scaled)
+    tree.explore(search, Control().flag)
+    tree.plant(search, whole_box(scaled))
+    halve(search.stack, 0, 0)

@@ -1,0 +1,137 @@
+"""Depth-first branch and bound, until no box is left that might hold a cost below a level."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hubsmooth.kernels.jit.compiler import address_of, call_at, inlined, kernel
+from hubsmooth.kernels.jit.struct import Bundle, record
+from hubsmooth.model.instance import Floats
+from hubsmooth.solvers.exact import branching
+from hubsmooth.solvers.exact.bound_tightening import narrow
+from hubsmooth.solvers.exact.bounds import flow_estimate
+from hubsmooth.solvers.exact.bounds.corner_bound import bound_corners
+from hubsmooth.solvers.exact.bounds.group_bound import Screen, new_screen, screen_corners
+from hubsmooth.solvers.exact.bounds.groups import Groups
+from hubsmooth.solvers.exact.bounds.workspace import Work, new_work
+from hubsmooth.solvers.exact.boxes import HIGH, LOW, TOUCH, Stack, halve, new_stack
+from hubsmooth.solvers.exact.scaled_problem import Scaled
+
+DONE, UNFINISHED, CHEAPER = 0, 1, 2
+_COARSE, _FINE, _FULL = 0, 1, 2  # tiers: the screens with few and many groups, and the full bound
+_DENSE = 60  # pairs for each point: with fewer, the full bound is as quick as a screen
+_RETRIES = 3  # of one box, before it is halved
+_MUCH_SMALLER = 0.3  # of a box's volume: what is left of it is then worth a retry
+_SLIGHT = 1e-6  # a box whose planes lose less is past screening. This is above any allowance
+
+
+@dataclass(frozen=True, eq=False)
+class Tree(Bundle):
+    work: Work
+    screen: Screen
+    few_groups: Groups
+    many_groups: Groups
+    stack: Stack
+    tier: Any  # [box]
+    first_tier: int
+    bound_address: int
+    screen_address: int
+    allowance: float  # for rounding
+    grain: float
+    # The `level`, the best `cost`, the `bounds` so far and the `retries` of the top box. `paused`
+    # says whether a descent has already started from that box.
+    state: Any
+
+
+def new_tree(scaled: Scaled) -> Tree:
+    work, stack, stop = new_work(scaled), new_stack(scaled), np.zeros(1, np.bool_)
+    screen, dense = new_screen(work), scaled.pairs.count > _DENSE * len(scaled.points)
+    return Tree(
+        work=work,
+        screen=screen,
+        few_groups=scaled.few_groups,
+        many_groups=scaled.many_groups,
+        stack=stack,
+        tier=np.zeros(len(stack.boxes), np.int64),
+        first_tier=_COARSE if dense else _FULL,
+        bound_address=address_of(bound_corners, work, stop),
+        screen_address=address_of(screen_corners, work, screen, scaled.few_groups, stop),
+        allowance=scaled.allowance,
+        grain=scaled.grain,
+        state=record(level=0.0, cost=0.0, bounds=0, retries=0, paused=0),
+    )
+
+
+def plant(tree: Tree, box: Floats) -> None:
+    tree.stack.boxes[0], tree.stack.top["size"], tree.tier[0] = box, 1, tree.first_tier
+
+
+@kernel
+def explore(tree: Tree, stop: Any) -> int:
+    """Empty the stack. It pauses if hubs seem CHEAPER where the planes then touch."""
+    w, stack, state = tree.work, tree.stack, tree.state
+    while stack.top.size:
+        n, goal = stack.top.size - 1, state.level + tree.allowance
+        tier = tree.tier[n]
+        groups = tree.few_groups if tier == _COARSE else tree.many_groups
+        enter(w, stack, n)
+        if n + w.free >= len(stack.boxes) or not _bound(tree, tier, groups, stop):
+            return UNFINISHED
+        state.bounds += 1
+        lowest, corner = branching.lowest_corner(w, False)
+        if lowest >= goal:
+            stack.top.size, state.retries, state.paused = n, 0, 0
+            continue
+        kept = narrow(w, stack, n, goal)
+        if tier != _FULL:
+            flow_estimate.route_groups(w, groups, corner)
+        expected = branching.move_planes(w)
+        for a in range(w.free):
+            for axis in range(2):
+                stack.boxes[n, a, TOUCH, axis] = w.best_touch[a, axis]
+        shortfall = branching.shortfall(w, corner)
+        # A screen is below the full bound by this at most.
+        doubt = 0.0 if tier == _FULL else branching.likely_cost(w, corner) - lowest
+        if tier != _FULL and shortfall < doubt + _SLIGHT:
+            tree.tier[n] += 1
+        elif lowest + doubt + 2 * shortfall < state.cost and not state.paused:
+            state.paused = 1
+            return CHEAPER
+        elif state.retries < _RETRIES and (expected >= goal or kept < _MUCH_SMALLER):
+            state.retries += 1
+        else:
+            state.retries = state.paused = 0
+            if shortfall < tree.allowance or not _branch(tree, n):
+                # Rounding keeps any smaller box from doing better, so settle for less.
+                state.level, stack.top.size = lowest - 2 * tree.allowance, n
+    return DONE
+
+
+@inlined
+def _bound(tree: Tree, tier: int, groups: Groups, stop: Any) -> bool:
+    if tier == _FULL:
+        return call_at(tree.bound_address, True, tree.work, stop)
+    return call_at(tree.screen_address, True, tree.work, tree.screen, groups, stop)
+
+
+@inlined
+def _branch(tree: Tree, n: int) -> bool:
+    """Halve the top box, unless the input's coordinates could not tell the halves apart."""
+    enter(tree.work, tree.stack, n)
+    hub, axis = branching.most_curved(tree.work)
+    if max(tree.work.half[hub, 0], tree.work.half[hub, 1]) < tree.grain:
+        return False
+    halve(tree.stack, hub, axis)
+    for half in range(n + 1, tree.stack.top.size):
+        tree.tier[half] = tree.tier[n]
+    return True
+
+
+@inlined
+def enter(w: Work, stack: Stack, n: int) -> None:
+    for a in range(w.p):
+        for axis in range(2):
+            low, high = stack.boxes[n, a, LOW, axis], stack.boxes[n, a, HIGH, axis]
+            w.centre[a, axis], w.half[a, axis] = (low + high) / 2, (high - low) / 2
+            w.touch[a, axis] = stack.boxes[n, a, TOUCH, axis]

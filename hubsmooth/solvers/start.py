@@ -1,0 +1,149 @@
+"""The solver's entry point: one start of any method, from its seed to its exact cost."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubsmooth import limits
+from hubsmooth.errors import InputError
+from hubsmooth.kernels.jit.compiler import on_compile as on_compile
+from hubsmooth.model import space
+from hubsmooth.model.geography import fit_projection
+from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.model.options import Allocation, Effort, Method, Model, Places, Smoothing
+from hubsmooth.model.outcome import Start
+from hubsmooth.routing import exact_cost
+from hubsmooth.runtime.locks import setting_up
+from hubsmooth.runtime.threads import Control, Team
+from hubsmooth.solvers.continuous import reference, shhs
+from hubsmooth.solvers.continuous.context import Setting, fixed_hubs, set_up
+from hubsmooth.solvers.continuous.distances import distances
+from hubsmooth.solvers.continuous.objective import Layout
+from hubsmooth.solvers.continuous.polish import polish
+from hubsmooth.solvers.continuous.schedule import random_hubs
+from hubsmooth.solvers.continuous.search.budget import usual_starts
+from hubsmooth.solvers.continuous.search.memetic import search
+
+_CHAPTER_4_STARTS = 10
+
+
+@dataclass(frozen=True)
+class StartTask:
+    """One start. With the instance, it determines the result."""
+
+    model: Model
+    effort: Effort
+    index: int
+
+    def run(self, instance: Instance, threads: int = 1, control: Control | None = None) -> Start:
+        """The result does not depend on `threads`. Once stopped, it is the best so far."""
+        warm_up(instance, self)
+        return _timed_start(instance, self, threads, control)
+
+
+def plan_starts(instance: Instance, model: Model, effort: Effort) -> list[StartTask]:
+    check_method(instance, model, effort)
+    usual = usual_starts(len(instance), model.p) if effort.method == "search" else _CHAPTER_4_STARTS
+    return [StartTask(model, effort, index) for index in range(effort.starts or usual)]
+
+
+def check_method(instance: Instance, model: Model, effort: Effort) -> None:
+    """Refuse what the method cannot do, before anything large is allocated."""
+    if effort.method != "search" and (model.sites or model.allocation == "single"):
+        what = "place hubs at sites" if model.sites else "do single allocation"
+        raise InputError(f"method: {effort.method} cannot {what}; use search")
+    m, p = len(instance), model.p
+    pairs = m * (m - 1) // 2 if instance.flows is None else instance.flows.nnz
+    most = min(limits.MAX_REFERENCE_PAIRS, limits.MAX_REFERENCE_TERMS // p**2)
+    if effort.method == "reference" and pairs > most:
+        raise InputError(
+            f"method: reference visits all {pairs:,} pairs, past its limit of {most:,} "
+            f"for p = {p}; use shhs or search"
+        )
+
+
+def warm_up(instance: Instance, task: StartTask) -> None:
+    """Compile or load the task's kernels, so that this counts towards no start's time."""
+    with setting_up:
+        model = task.model
+        kind = instance.geographic, model.alpha > 0, model.sites is not None, model.allocation
+        _solve_a_sample(task.effort.method, instance.flows is not None, len(instance) > 96, *kind)
+
+
+@functools.cache
+def _solve_a_sample(
+    method: Method,
+    listed: bool,
+    merged: bool,
+    geographic: bool,
+    paired: bool,
+    sited: bool,
+    allocation: Allocation,
+) -> None:
+    """One that is just large enough to need every kernel of its kind."""
+    points = np.array([[n % 7, n * n % 11] for n in range(100 if merged else 35)], float)
+    flows = np.ones((len(points),) * 2) if listed else None
+    instance = Instance(points, flows, projection=fit_projection(points) if geographic else None)
+    sites = Places(points[:3], ("",) * 3) if sited else None
+    effort = Effort(method, smoothing=Smoothing(stages=1))
+    model = Model(2, 0.5 * paired, sites=sites, allocation=allocation)
+    _timed_start(instance, StartTask(model, effort, 0), 1, None)
+
+
+def _timed_start(
+    instance: Instance, task: StartTask, threads: int, control: Control | None
+) -> Start:
+    with Team(threads, control) as team:
+        setting = set_up(instance, task.model, team)
+        return _priced(instance, task.model, setting, _locate(setting, task))
+
+
+def refine(instance: Instance, model: Model, hubs: Floats, team: Team) -> Start:
+    """The local minimum below free hubs that are given in the input's coordinates."""
+    setting = set_up(instance, model, team)
+    places = setting.problem.frame.embed(hubs)
+    for fixed in setting.fixed:
+        places = np.delete(places, distances(fixed[None], places).argmin(), axis=0)
+    layout = polish(setting, Layout(np.vstack([setting.fixed, places])), [len(setting.problem)])
+    return _priced(instance, model, setting, layout)
+
+
+def _locate(setting: Setting, task: StartTask) -> Layout:
+    problem, p, effort = setting.problem, setting.p, task.effort
+    # A hub on every point cannot be beaten. The literal method is left to find its own way there.
+    free = p - len(setting.fixed)
+    enough = len(problem.places) <= (min(free, 1) if effort.method == "reference" else free)
+    if not (setting.single or setting.sites) and (enough or not free):
+        places = np.resize(problem.places, (free, problem.places.shape[1]))
+        return Layout(np.vstack([setting.fixed, places]))
+    rng = np.random.default_rng([effort.seed, p, task.index])
+    if effort.method == "search":
+        return search(setting, effort.smoothing, rng)
+    hubs = setting.pinned(problem.frame.around_centre(random_hubs(rng, p)))
+    if effort.method == "reference":
+        hubs = reference.descend(setting, hubs, effort.smoothing)
+    else:
+        hubs = shhs.descend(setting, hubs, effort.smoothing, shhs.coarse_to_fine(len(problem), p))
+    return (
+        polish(setting, Layout(hubs), [len(problem)]) if problem.frame.geographic else Layout(hubs)
+    )
+
+
+def _priced(instance: Instance, model: Model, setting: Setting, layout: Layout) -> Start:
+    """The layout in the input's terms, with its hubs sorted, and its exact cost."""
+    team, problem, first = setting.team, setting.problem, len(setting.fixed)
+    stopped_early, hubs = team.stopped, problem.restore(layout.hubs)
+    hubs[:first] = fixed_hubs(model)
+    if setting.sites:
+        hubs[first:] = setting.sites.coordinates[layout.sites]
+    order = np.lexsort(hubs.T[::-1])
+    assignment = None
+    if model.allocation == "single":
+        homes = space.distances(instance.points, hubs, instance.geographic).argmin(axis=1)
+        if layout.homes is not None and len(layout.homes) == len(problem):
+            homes[problem.active] = np.where(layout.homes < 0, homes[problem.active], layout.homes)
+        assignment = np.argsort(order)[homes] + 1
+    cost = exact_cost(instance, hubs[order], model.rates, team, assignment)
+    team.control.offer(cost)
+    return Start(cost, hubs[order], team.cpu_seconds(), stopped_early, assignment)
