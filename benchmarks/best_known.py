@@ -10,7 +10,8 @@ from hubsmooth.experiment import published
 from hubsmooth.io.formats.hubs import read_hubs
 from hubsmooth.model.options import Reading
 from hubsmooth.model.outcome import RESULT_FORMAT
-from hubsmooth.report import output, text
+from hubsmooth.report import text
+from hubsmooth.report.export import writing
 
 RESULTS = Path("results")
 _PAGE = """# Best-known costs
@@ -71,7 +72,7 @@ def main() -> None:
     page = _PAGE.format(table=text.grid(shown, "pipe", left=["instance", "verdict"]))
     files |= {"best_known.csv": text.csv_bytes(columns), "best_known.md": page.encode()}
     (RESULTS / "best_known").mkdir(parents=True, exist_ok=True)
-    output.replace_files(RESULTS, files)
+    writing.replace_files(RESULTS, files)
 
 
 if __name__ == "__main__":

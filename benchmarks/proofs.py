@@ -12,7 +12,8 @@ import click
 from benchmarks.common import instance
 from hubsmooth import solve
 from hubsmooth.errors import InputWarning, MissingDataError
-from hubsmooth.report import output, proof, text
+from hubsmooth.report import bounds, text
+from hubsmooth.report.export import writing
 
 RESULTS = Path("results")
 GAP = 1e-6
@@ -70,14 +71,14 @@ def _write(rows: list[dict[str, Any]]) -> None:
         "p": list(map(str, columns["p"])),
         "α": [f"{float(alpha):g}" for alpha in columns["alpha"]],
         "best known": [f"{float(cost):,.2f}" for cost in columns["best_known"]],
-        "lower bound": [proof.bound(float(bound)) for bound in columns["lower_bound"]],
-        "proof": list(map(proof.verdict, map(float, columns["gap"]), proven)),
+        "lower bound": [bounds.bound(float(bound)) for bound in columns["lower_bound"]],
+        "proof": list(map(bounds.verdict, map(float, columns["gap"]), proven)),
         "CPU s": [f"{float(seconds):,.1f}" for seconds in columns["cpu_seconds"]],
     }
     table = text.grid(shown, "pipe", left=["instance", "proof"])
     page = _PAGE.format(table=table, proven=sum(proven), rows=len(rows))
     files = {"proofs.csv": text.csv_bytes(columns), "proofs.md": page.encode()}
-    output.replace_files(RESULTS, files)
+    writing.replace_files(RESULTS, files)
 
 
 @click.command()
@@ -101,7 +102,7 @@ def main(prefixes: tuple[str, ...], jobs: int | None, time_limit: float | None) 
         row = _prove(known[name], jobs, time_limit)
         rows = _read("proofs.csv") | {name: row}
         _write([rows[name] for name in known if name in rows])
-        print(f"{name}: {proof.verdict(row['gap'], row['proven'])}", flush=True)
+        print(f"{name}: {bounds.verdict(row['gap'], row['proven'])}", flush=True)
 
 
 if __name__ == "__main__":

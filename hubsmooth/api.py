@@ -30,8 +30,9 @@ from hubsmooth.model.options import (
     Resources,
 )
 from hubsmooth.model.outcome import Outcome
-from hubsmooth.report import description, exports, text
-from hubsmooth.report.plan import Plan
+from hubsmooth.report import description, text
+from hubsmooth.report.export import solution_files
+from hubsmooth.report.network import Plan
 from hubsmooth.runtime.dispatch import Results, run_locally
 from hubsmooth.runtime.observer import Observer
 from hubsmooth.runtime.threads import Control
@@ -138,7 +139,7 @@ def find_network(instance: Instance, options: Mapping[str, Any], observer: Obser
     if proving.prove:
         exact.check(instance, [model])
     if options.get("out"):
-        exports.prepare(Path(options["out"]), instance, model)
+        solution_files.prepare(Path(options["out"]), instance, model)
     start.warm_up(instance, tasks[0])  # compiling is not on the clock
     if proving.prove:
         exact.warm_up(model)
@@ -172,7 +173,7 @@ def price_network(instance: Instance, options: Mapping[str, Any], observer: Obse
 
 
 def save_network(plan: Plan, out: Path, observer: Observer) -> None:
-    exports.save(plan, out, observer.say)
+    solution_files.save(plan, out, observer.say)
 
 
 def describe(plan: Plan, as_json: bool) -> str:

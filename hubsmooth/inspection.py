@@ -5,11 +5,13 @@ from typing import Any
 
 from hubsmooth.io.loading import load
 from hubsmooth.model.options import Reading
-from hubsmooth.report import reading, text
+from hubsmooth.report import input_summary, text
 
 
 def inspect(source: str, options: Mapping[str, Any], as_json: bool) -> str:
     instance = load(source, Reading.of(options))
     if as_json:
-        return text.json_text({"instance": instance.name} | reading.document(instance)).rstrip()
-    return reading.inspection(instance)
+        return text.json_text(
+            {"instance": instance.name} | input_summary.document(instance)
+        ).rstrip()
+    return input_summary.inspection(instance)

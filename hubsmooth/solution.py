@@ -9,8 +9,8 @@ from hubsmooth.errors import InputError
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Model
 from hubsmooth.model.outcome import Outcome
-from hubsmooth.report import exports
-from hubsmooth.report.plan import Plan
+from hubsmooth.report.export import solution_files
+from hubsmooth.report.network import Plan
 from hubsmooth.report.text import frame
 
 if TYPE_CHECKING:
@@ -46,13 +46,13 @@ class Solution(Outcome):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the map on `ax`, or on a new figure. Returns the axes."""
-        from hubsmooth.report import flow_map  # matplotlib is slow to import
+        from hubsmooth.report.maps import flow_map  # matplotlib is slow to import
 
         return flow_map.plot(plan_of(self), ax)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the files of `hubsmooth solve --out`."""
-        exports.save(plan_of(self), Path(folder), say=lambda _: None)
+        solution_files.save(plan_of(self), Path(folder), say=lambda _: None)
 
 
 def solution_of(instance: Instance, model: Model, outcome: Outcome, jobs: int | None) -> Solution:

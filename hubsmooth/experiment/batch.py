@@ -9,13 +9,13 @@ from typing import Any
 
 from hubsmooth.errors import InputError, MissingDataError
 from hubsmooth.experiment import results
-from hubsmooth.experiment.figures.painter import Painter
+from hubsmooth.experiment.figures.plot_client import Painter
 from hubsmooth.experiment.journal import Journal
 from hubsmooth.experiment.preparation import Experiment, prepare
 from hubsmooth.experiment.publishing import Publisher
 from hubsmooth.experiment.runner import run_experiment
 from hubsmooth.model.options import Effort, Resources
-from hubsmooth.report import output
+from hubsmooth.report.export import writing
 from hubsmooth.runtime import cluster
 from hubsmooth.runtime.dispatch import Backend, run_locally
 from hubsmooth.runtime.observer import Observer
@@ -52,10 +52,10 @@ def run_all(
             done = [_run(one, stems, backend, publisher) for one, stems in figures.items()]
             if summary:
                 page = results.summary(done, list(missing))
-                output.write_result(out, {results.SUMMARY: page}, index=None)
+                writing.write_result(out, {results.SUMMARY: page}, index=None)
         # Only now, so that resuming a later experiment does not repeat the earlier ones.
         for experiment in figures:
-            with output.locked(out, experiment.name, observer.say):
+            with writing.locked(out, experiment.name, observer.say):
                 _journal(experiment, out).clear()
         observer.say(f"Results are in {out}")
     if missing:
@@ -72,14 +72,14 @@ def _prepare(
     name, count = Counter(map(str.casefold, names)).most_common(1)[0]
     if count > 1:
         raise InputError(f"{out / name}: two results would have this name; rename a config")
-    output.prepare_folder(out, names, inputs)
+    writing.prepare_folder(out, names, inputs)
 
 
 def _run(
     experiment: Experiment, figures: dict[str, str], backend: Backend, publisher: Publisher
 ) -> results.Result:
     out, observer = publisher.out, publisher.observer
-    with output.locked(out, experiment.name, observer.say):
+    with writing.locked(out, experiment.name, observer.say):
         rows = run_experiment(experiment, backend, _journal(experiment, out), observer)
         result = results.Result(experiment, rows, figures)
         tables = publisher.write_tables(result)

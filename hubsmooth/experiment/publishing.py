@@ -7,8 +7,8 @@ from pathlib import Path
 
 from hubsmooth.experiment import results
 from hubsmooth.experiment.figures.extraction import KINDS
-from hubsmooth.experiment.figures.painter import Painter
-from hubsmooth.report import output
+from hubsmooth.experiment.figures.plot_client import Painter
+from hubsmooth.report.export import writing
 from hubsmooth.runtime.observer import Observer
 
 
@@ -25,8 +25,8 @@ class Publisher:
         """The caller holds the experiment's lock. Returns what was written."""
         tables = results.render_tables(result)
         earlier = results.figure_names(results.figure_stems(result.experiment).values())
-        stale = [name for name in earlier if not output.is_among(self.out / name, self.inputs)]
-        output.write_result(self.out, tables, f"{result.experiment.name}.json", stale)
+        stale = [name for name in earlier if not writing.is_among(self.out / name, self.inputs)]
+        writing.write_result(self.out, tables, f"{result.experiment.name}.json", stale)
         return tables
 
     def add_figures(self, result: results.Result, tables: dict[str, bytes]) -> None:
@@ -38,10 +38,10 @@ class Publisher:
         files: dict[str, bytes] = {}
         for kind, stem in stems.items():
             files |= self.painter.draw(KINDS[kind](experiment, rows), stem)
-        with output.locked(self.out, experiment.name, self.observer.say):
+        with writing.locked(self.out, experiment.name, self.observer.say):
             if self._still_there(tables):  # another run may have come in between
                 # Our earlier figures went with the earlier tables, so any file here is the user's.
-                output.write_result(self.out, files, index=None)
+                writing.write_result(self.out, files, index=None)
 
     def _still_there(self, tables: dict[str, bytes]) -> bool:
         with contextlib.suppress(FileNotFoundError):

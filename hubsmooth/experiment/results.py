@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 from urllib.parse import quote
 
 from hubsmooth.experiment import tables
-from hubsmooth.experiment.figures.subjects import FORMATS
+from hubsmooth.experiment.figures.figure_data import FORMATS
 from hubsmooth.experiment.preparation import Experiment, is_one_series
 from hubsmooth.experiment.statistics import Row, follow_hubs
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.outcome import RESULT_FORMAT
 from hubsmooth.report import provenance, text
 from hubsmooth.report.description import model_values
-from hubsmooth.report.plan import Plan
+from hubsmooth.report.network import Plan
 
 SUMMARY = "summary.md"
 

@@ -7,7 +7,7 @@ from typing import Any
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import Row, access_arcs
 from hubsmooth.model.options import ALL_POINTS
-from hubsmooth.report import proof, text
+from hubsmooth.report import bounds, text
 
 
 def title(experiment: Experiment) -> str:
@@ -37,13 +37,13 @@ def table(rows: Sequence[Row], style: str) -> str:
         labels["instance"] = list(map(text.markdown, labels["instance"]))
     columns = labels | _parameters(rows) | body(rows)
     if rows[0].solution.lower_bound is not None:
-        columns |= proof.columns([row.solution for row in rows])
+        columns |= bounds.columns([row.solution for row in rows])
     return text.grid(columns, style, left=[*labels, "verdict", "proof"])
 
 
 def csv_columns(rows: Sequence[Row]) -> dict[str, Sequence[Any]]:
     records = [record(row) for row in rows]
-    proofs = list(proof.values(rows[0].solution))
+    proofs = list(bounds.values(rows[0].solution))
     if rows[0].allocations:
         counts = zip(*(row.allocations or [] for row in rows), strict=True)
         return {
@@ -81,7 +81,7 @@ def record(row: Row) -> dict[str, Any]:
         values |= {"allocations": row.allocations, "access_arcs": access_arcs(row.allocations)}
     if row.published_allocations:
         values["published_allocations"] = row.published_allocations
-    return values | proof.values(row.solution)
+    return values | bounds.values(row.solution)
 
 
 def _labels(rows: Sequence[Row]) -> dict[str, list[str]]:

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hubsmooth.model.outcome import RESULT_FORMAT
-from hubsmooth.report import proof, provenance, reading, text
-from hubsmooth.report.plan import Plan
+from hubsmooth.report import bounds, input_summary, provenance, text
+from hubsmooth.report.network import Plan
 
 
 class Listing(NamedTuple):
@@ -31,13 +31,13 @@ def document(plan: Plan) -> dict[str, Any]:
         **{key: plan.hub_columns()[key] for key in ("nearest", "throughput")},
         **model_values(plan),
         "data_sha256": instance.digest(),
-        "input": reading.document(instance),
+        "input": input_summary.document(instance),
     }
     if solution:
         values |= {
             "method": solution.method,
             "seed": solution.seed,
-            **proof.values(solution),
+            **bounds.values(solution),
             "stopped_early": solution.stopped_early,
             "starts": [{"cost": start.cost, "seconds": start.seconds} for start in solution.starts],
             "versions": provenance.versions(),
@@ -64,7 +64,7 @@ def model_values(plan: Plan) -> dict[str, Any]:
 
 def parts(plan: Plan) -> list[str | Listing]:
     """Paragraphs of plain text and tables, the heading first. The report shows them all too."""
-    read = reading.summary(plan.instance)
+    read = input_summary.summary(plan.instance)
     return [_heading(plan), read, _cost_table(plan), _hub_table(plan), *_notes(plan)]
 
 
@@ -82,7 +82,7 @@ def _notes(plan: Plan) -> list[str]:
     if plan.searched:
         notes.append("No assignment was given. This one is the best found, not proven the best.")
     if plan.outcome and plan.outcome.lower_bound is not None:
-        notes.append(proof.sentence(plan.outcome))
+        notes.append(bounds.sentence(plan.outcome))
     if plan.instance.geographic:
         notes.append(text.GEODESIC_NOTE)
     return notes

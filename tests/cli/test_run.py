@@ -7,7 +7,7 @@ from statistics import fmean
 import pytest
 from pytest import approx
 
-from hubsmooth.report import output
+from hubsmooth.report.export import writing
 from tests.helpers import EXAMPLE, ROOT, read_csv, read_json, start_costs
 
 CONFIG = "instance: german_towns\np: [3, 5]\nalpha: 0.5\n"
@@ -82,7 +82,7 @@ def test_a_failure_while_writing_leaves_earlier_results_whole(command, monkeypat
         if len(written) == 3:
             raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(output.os, "fsync", fill_the_disk)
+    monkeypatch.setattr(writing.os, "fsync", fill_the_disk)
     assert "No space left" in command("run c.yaml --no-figures --seed 1", status=1).stderr
     assert {path: path.read_bytes() for path in Path("results").glob("c.*")} == earlier
     assert not list(Path("results").glob("*.tmp"))

@@ -13,8 +13,8 @@ from matplotlib.image import imread
 import hubsmooth
 from hubsmooth.errors import RunError
 from hubsmooth.experiment.figures import cost_plot, extraction
-from hubsmooth.experiment.figures.painter import Painter
-from hubsmooth.experiment.figures.subjects import Costs
+from hubsmooth.experiment.figures.figure_data import Costs
+from hubsmooth.experiment.figures.plot_client import Painter
 from tests.helpers import distances, journal_lines, wait_until
 
 CONFIG = "instance: german_towns\np: [2, 3]\nalpha: 0.5\nstarts: 1\n"

@@ -4,7 +4,7 @@ import numpy as np
 from pyproj import Geod
 
 from hubsmooth.model.options import Model
-from hubsmooth.report.plan import Plan
+from hubsmooth.report.network import Plan
 from tests.helpers import on_globe
 
 EARTH = Geod(ellps="WGS84")

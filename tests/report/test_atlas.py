@@ -3,9 +3,9 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from hubsmooth.report import drawing
-from hubsmooth.report.atlas import backdrop
-from hubsmooth.report.atlas.framing import fit
+from hubsmooth.report.maps import drawing
+from hubsmooth.report.maps.basemap import backdrop
+from hubsmooth.report.maps.basemap.framing import fit
 from tests.report.regions import EARTH, REGIONS, places
 
 # Places well inland, and well out at sea.

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 
 from hubsmooth import InputWarning, Instance
 from hubsmooth.model.options import Model, Places
-from hubsmooth.report import drawing, flow_map
-from hubsmooth.report.plan import Plan
-from hubsmooth.report.scene import lay_out
+from hubsmooth.report.maps import drawing, flow_map
+from hubsmooth.report.maps.scene import lay_out
+from hubsmooth.report.network import Plan
 from tests.helpers import on_globe
 from tests.report.regions import plan_in
 

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from hubsmooth.model.options import Model, Places
-from hubsmooth.report.geojson import geojson_bytes
-from hubsmooth.report.plan import Plan
+from hubsmooth.report.export.geojson import geojson_bytes
+from hubsmooth.report.network import Plan
 from tests.helpers import on_globe
 from tests.report.regions import EARTH, REGIONS, plan_in
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from hubsmooth.errors import RunError
-from hubsmooth.report import output
+from hubsmooth.report.export import writing
 
 OLD = {"a": b"old", "c": b"old", "stale": b"old", "unrelated": b"old"}
 NEW = {"a": b"new", "b": b"new", "c": b"new"}
@@ -40,21 +40,21 @@ def test_a_failure_at_any_step_changes_nothing(folder, monkeypatch, failing, fau
 
     before_each_rename(monkeypatch, fail)
     with pytest.raises(raised):
-        output.replace_files(folder, NEW, ["stale"])
+        writing.replace_files(folder, NEW, ["stale"])
     assert files(folder) == OLD
 
 
 def test_a_folder_in_the_way_is_named_and_kept(folder):
     (folder / "b").mkdir()
     with pytest.raises(RunError, match="b: cannot be written"):
-        output.replace_files(folder, NEW)
+        writing.replace_files(folder, NEW)
     assert files(folder) == OLD
     assert (folder / "b").is_dir()
 
 
 def test_a_name_may_lead_into_a_subfolder(folder):
     (folder / "records").mkdir()
-    output.replace_files(folder, {"records/a": b"inner", "a": b"outer"})
+    writing.replace_files(folder, {"records/a": b"inner", "a": b"outer"})
     assert files(folder / "records") == {"a": b"inner"}
     assert files(folder) == OLD | {"a": b"outer"}
 
@@ -62,7 +62,7 @@ def test_a_name_may_lead_into_a_subfolder(folder):
 def test_a_kill_at_any_step_would_leave_files_of_one_result(folder, monkeypatch):
     seen = []
     before_each_rename(monkeypatch, lambda _: seen.append(files(folder)))
-    output.replace_files(folder, NEW, ["stale"])
+    writing.replace_files(folder, NEW, ["stale"])
     assert files(folder) == NEW | {"unrelated": b"old"}
     assert len(seen) == 6
     for state in seen:
@@ -74,7 +74,7 @@ def test_the_lock_admits_one_at_a_time_and_leaves_no_file(tmp_path):
 
     def work():
         for _ in range(150):
-            with output.locked(tmp_path, "name", lambda _: None):
+            with writing.locked(tmp_path, "name", lambda _: None):
                 inside.append(None)
                 os.sched_yield()
                 counts.append(len(inside))

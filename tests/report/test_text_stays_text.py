@@ -7,8 +7,9 @@ from matplotlib.figure import Figure
 
 from hubsmooth import Instance, load
 from hubsmooth.model.options import Model
-from hubsmooth.report import flow_map, text
-from hubsmooth.report.plan import Plan
+from hubsmooth.report import text
+from hubsmooth.report.maps import flow_map
+from hubsmooth.report.network import Plan
 from tests.helpers import read_csv, read_json
 
 NAMES = ["=1+1", "a|b", "$x_1$", "São Paulo", r"$\nosuch$", "[red]x", "@SUM(A1)", "\x1b[2Jx"]

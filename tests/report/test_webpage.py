@@ -9,9 +9,9 @@ import pytest
 from hubsmooth import Instance
 from hubsmooth.model.geography import fit_projection
 from hubsmooth.model.options import Model, Places
-from hubsmooth.report import webpage
-from hubsmooth.report.plan import Plan
-from hubsmooth.report.scene import lay_out
+from hubsmooth.report.export import webpage
+from hubsmooth.report.maps.scene import lay_out
+from hubsmooth.report.network import Plan
 from tests.helpers import wait_until
 
 NAMES = ["<script>window.ran=1</script>", "</script><img src=x>", "<!-- &amp; %{x} $y", "São Paulo"]

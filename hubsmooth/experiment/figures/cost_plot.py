@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from hubsmooth.experiment.figures import units
-from hubsmooth.experiment.figures.subjects import Costs
-from hubsmooth.report import drawing, palette
+from hubsmooth.experiment.figures.figure_data import Costs
+from hubsmooth.report.maps import drawing, palette
 
 _SIZE = 5.6, 3.5  # inches, like the next two
 _BELOW, _ABOVE, _DIGIT = 0.52, 0.12, 0.09

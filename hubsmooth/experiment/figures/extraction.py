@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from hubsmooth.experiment.figures.subjects import Costs, Networks, Panel, Paths, Subject
+from hubsmooth.experiment.figures.figure_data import Costs, Networks, Panel, Paths, Subject
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import Row, follow_hubs
 from hubsmooth.model.instance import Instance
-from hubsmooth.report.plan import Plan
+from hubsmooth.report.network import Plan
 
 _MOST_POINTS = 40_000  # in all the panels of a figure together
 _MOST_ALPHAS = 101  # along a hub's path

@@ -7,11 +7,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from hubsmooth.experiment.figures import units
-from hubsmooth.experiment.figures.subjects import Paths
-from hubsmooth.report import drawing, palette
-from hubsmooth.report.atlas import backdrop
-from hubsmooth.report.atlas.chart import Chart
-from hubsmooth.report.atlas.framing import close_up, fit
+from hubsmooth.experiment.figures.figure_data import Paths
+from hubsmooth.report.maps import drawing, palette
+from hubsmooth.report.maps.basemap import backdrop
+from hubsmooth.report.maps.basemap.chart import Chart
+from hubsmooth.report.maps.basemap.framing import close_up, fit
 
 _WIDTH = 7.0  # inches, like the rest: a page's text width
 _TICKS, _TITLE, _EDGE = 0.55, 0.55, 0.12  # room beside a panel, and between two rows of them

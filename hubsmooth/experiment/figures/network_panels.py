@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from hubsmooth.experiment.figures.subjects import Networks, Panel
-from hubsmooth.report import drawing
-from hubsmooth.report.atlas import backdrop
-from hubsmooth.report.atlas.chart import Chart
-from hubsmooth.report.atlas.framing import fit
+from hubsmooth.experiment.figures.figure_data import Networks, Panel
+from hubsmooth.report.maps import drawing
+from hubsmooth.report.maps.basemap import backdrop
+from hubsmooth.report.maps.basemap.chart import Chart
+from hubsmooth.report.maps.basemap.framing import fit
 
 _WIDTH = 7.0  # inches, like the rest: a page's text width
 _GAP, _TITLE, _KEY = 0.1, 0.26, 0.42

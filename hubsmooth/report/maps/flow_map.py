@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
-from hubsmooth.report import captions, drawing, key, palette
-from hubsmooth.report.atlas import backdrop
-from hubsmooth.report.atlas.chart import EarthChart
-from hubsmooth.report.plan import Plan
-from hubsmooth.report.scene import Scene, lay_out
+from hubsmooth.report.maps import captions, drawing, legend, palette
+from hubsmooth.report.maps.basemap import backdrop
+from hubsmooth.report.maps.basemap.chart import EarthChart
+from hubsmooth.report.maps.scene import Scene, lay_out
+from hubsmooth.report.network import Plan
 
 _WIDEST, _TALLEST = 12.0, 8.5  # inches, of the map itself
 _LEFT, _RIGHT, _ABOVE = 0.8, 0.4, 0.45
@@ -22,7 +22,7 @@ def draw(plan: Plan, scene: Scene, figure: Figure | None = None) -> Figure:
     """On a whole figure, whose size it sets."""
     figure, shape = figure or Figure(), scene.chart.shape
     width = min(_WIDEST, _TALLEST / shape)
-    below = key.height(key.entries(plan, scene), width)
+    below = legend.height(legend.entries(plan, scene), width)
     figure.set_layout_engine("none")
     figure.set_size_inches(_LEFT + width + _RIGHT, below + width * shape + _ABOVE)
     _paint(drawing.add_axes(figure, _LEFT, below, width, width * shape), plan, scene)
@@ -33,7 +33,7 @@ def plot(plan: Plan, axes: Axes | None = None) -> Axes:
     """On `axes` alone, or on a new figure of pyplot's."""
     if axes is not None:
         scene = lay_out(plan)
-        key.make_room(axes, key.entries(plan, scene))
+        legend.make_room(axes, legend.entries(plan, scene))
         return _paint(axes, plan, scene)
     from matplotlib import pyplot
 
@@ -55,12 +55,12 @@ def _paint(axes: Axes, plan: Plan, scene: Scene) -> Axes:
     _add_flows(axes, scene, colours)
     _add_points(axes, scene, colours, diameters)
     side = float(np.clip(45 / np.sqrt(len(scene.hubs)), 4, 9.5))
-    for fixed, marker in key.MARKERS.items():
+    for fixed, marker in legend.MARKERS.items():
         these = np.equal(plan.fixed, fixed)
         style = {"marker": marker, "edgecolors": "k", "lw": side / 9, "zorder": 6}
         drawing.add_dots(axes, scene.hubs[these], s=side**2, c=colours[these], **style)
     captions.add(axes, plan, scene, side * (0.8 if any(plan.fixed) else 0.56), diameters / 2)
-    key.add(axes, key.entries(plan, scene))
+    legend.add(axes, legend.entries(plan, scene))
     return axes
 
 

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from hubsmooth.model.instance import Floats
-from hubsmooth.report import palette, text
-from hubsmooth.report.atlas.chart import EarthChart
-from hubsmooth.report.plan import Plan
-from hubsmooth.report.scene import Scene, whereabouts
-from hubsmooth.report.strands import Strands
+from hubsmooth.report import text
+from hubsmooth.report.maps import palette
+from hubsmooth.report.maps.basemap.chart import EarthChart
+from hubsmooth.report.maps.scene import Scene, whereabouts
+from hubsmooth.report.maps.visible_arcs import Strands
+from hubsmooth.report.network import Plan
 
 _Json = dict[str, Any]
 _AT_ONCE = 3000  # points. Without WebGL, many more would make every zoom slow

@@ -17,7 +17,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from hubsmooth.experiment.figures.subjects import FORMATS, Costs, Networks, Paths, Subject
+from hubsmooth.experiment.figures.figure_data import FORMATS, Costs, Networks, Paths, Subject
 
 _LETTERS = "".join(map(chr, range(32, 127))) + "ασ×−°⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 
@@ -59,7 +59,7 @@ def _set_up(scratch: Path) -> Callable[[Subject], dict[str, bytes]]:
     from matplotlib.backends import backend_agg, backend_pdf  # noqa: F401
 
     from hubsmooth.experiment.figures import cost_plot, hub_paths, network_panels
-    from hubsmooth.report import drawing
+    from hubsmooth.report.maps import drawing
 
     # Journals ask for TrueType fonts. The rest would undo the layout.
     rcParams.update({"pdf.fonttype": 42, "savefig.bbox": "standard"})

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hubsmooth.model.instance import Floats, Ints
-from hubsmooth.report.atlas.chart import Chart
-from hubsmooth.report.atlas.polylines import Lines
-from hubsmooth.report.plan import Plan
+from hubsmooth.report.maps.basemap.chart import Chart
+from hubsmooth.report.maps.basemap.polylines import Lines
+from hubsmooth.report.network import Plan
 
 ALL_ARCS, MAIN_ARCS = 100, 5000  # up to so many points with flow; beyond, arcs are bundled
 _MAIN_SHARE = 0.2  # of the flow of a point or an area

@@ -11,7 +11,7 @@ from uuid import uuid4
 from filelock import FileLock, Timeout
 
 from hubsmooth.errors import InputError, RunError, warn
-from hubsmooth.report.ownership import is_earlier_result
+from hubsmooth.report.export.ownership import is_earlier_result
 from hubsmooth.runtime.locks import replacing_files
 
 

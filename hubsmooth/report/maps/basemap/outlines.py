@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsmooth.report.atlas.polylines import Lines, together
+from hubsmooth.report.maps.basemap.polylines import Lines, together
 
 CREDIT = "Shores and borders: GSHHG (Wessel and Smith), LGPL"
 LAND, LAKE, ISLAND_IN_LAKE, ANTARCTICA = 1, 2, 3, 5  # the levels of shores

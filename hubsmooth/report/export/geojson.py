@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from hubsmooth.model.instance import Floats
-from hubsmooth.report.atlas import tracing
-from hubsmooth.report.plan import Plan
+from hubsmooth.report.maps.basemap import tracing
+from hubsmooth.report.network import Plan
 
 _Json = dict[str, Any]
 _DECIMALS = 6  # of the positions along a line: a tenth of a metre

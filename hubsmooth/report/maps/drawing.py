@@ -12,9 +12,9 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.text import Text
 
-from hubsmooth.report.atlas import backdrop
-from hubsmooth.report.atlas.chart import Chart, EarthChart
-from hubsmooth.report.atlas.polylines import Lines
+from hubsmooth.report.maps.basemap import backdrop
+from hubsmooth.report.maps.basemap.chart import Chart, EarthChart
+from hubsmooth.report.maps.basemap.polylines import Lines
 
 _DPI = 200
 _OPTIONS: dict[str, dict[str, Any]] = {

@@ -10,9 +10,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self
 
 from hubsmooth.errors import RunError
-from hubsmooth.experiment.figures.subjects import Subject
+from hubsmooth.experiment.figures.figure_data import Subject
 
-_STUDIO = "hubsmooth.experiment.figures.studio"
+_STUDIO = "hubsmooth.experiment.figures.plot_worker"
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 _PATIENCE = 2  # seconds for it to end
 

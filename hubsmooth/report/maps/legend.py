@@ -6,10 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from hubsmooth.report import captions, drawing, palette, text
-from hubsmooth.report.glyphs import Typeface
-from hubsmooth.report.plan import Plan
-from hubsmooth.report.scene import Scene
+from hubsmooth.report import text
+from hubsmooth.report.maps import captions, drawing, palette
+from hubsmooth.report.maps.fonts import Typeface
+from hubsmooth.report.maps.scene import Scene
+from hubsmooth.report.network import Plan
 
 MARKERS = {False: "s", True: "D"}  # of a hub, by whether it is fixed
 _SAMPLE, _LETTER, _ROW, _GAP = 0.55, 0.063, 0.175, 0.62  # inches

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsmooth.report.atlas import outlines
-from hubsmooth.report.atlas.chart import Chart, EarthChart
-from hubsmooth.report.atlas.polylines import Lines, straight
+from hubsmooth.report.maps.basemap import outlines
+from hubsmooth.report.maps.basemap.chart import Chart, EarthChart
+from hubsmooth.report.maps.basemap.polylines import Lines, straight
 
 _SEA, _LAND = "#E2ECF3", "#FAF8F3"
 _FINE_BELOW = 3000  # km across a map: narrower ones get the finer outlines

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Model
-from hubsmooth.report import output, text
+from hubsmooth.report import text
 from hubsmooth.report.description import document
-from hubsmooth.report.plan import Plan
+from hubsmooth.report.export import writing
+from hubsmooth.report.network import Plan
 
 _GEOJSON = "network.geojson"
 _TABLES = ("solution.json", "hubs.csv", "allocations.csv", "hub_flows.csv")
@@ -17,19 +18,23 @@ FILE_NAMES = (*_TABLES, "map.png", "report.html", _GEOJSON)
 def prepare(folder: Path, instance: Instance, model: Model) -> None:
     """Refuse a folder that could not, or must not, take the files."""
     places = [one.file for one in (model.fixed, model.sites) if one and one.file]
-    output.prepare_folder(folder, FILE_NAMES, [*instance.files, *places])
+    writing.prepare_folder(folder, FILE_NAMES, [*instance.files, *places])
 
 
 def save(plan: Plan, folder: Path, say: Callable[[str], None]) -> None:
     prepare(folder, plan.instance, plan.model)
     contents = _render(plan)
-    with output.locked(folder, "solution", say):
-        output.write_result(folder, contents, "solution.json", stale=[_GEOJSON])
+    with writing.locked(folder, "solution", say):
+        writing.write_result(folder, contents, "solution.json", stale=[_GEOJSON])
     say(f"Wrote {', '.join(contents)} in {folder}")
 
 
 def _render(plan: Plan) -> dict[str, bytes]:
-    from hubsmooth.report import drawing, flow_map, geojson, scene, webpage  # slow to import
+    from hubsmooth.report.export import (
+        geojson,
+        webpage,  # slow to import
+    )
+    from hubsmooth.report.maps import drawing, flow_map, scene
 
     page = scene.lay_out(plan)
     contents = {

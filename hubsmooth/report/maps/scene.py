@@ -6,11 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from hubsmooth.model.instance import Floats, Ints
-from hubsmooth.report import strands, text
-from hubsmooth.report.atlas import backdrop
-from hubsmooth.report.atlas.chart import Chart
-from hubsmooth.report.atlas.framing import fit
-from hubsmooth.report.plan import Plan
+from hubsmooth.report import text
+from hubsmooth.report.maps import visible_arcs
+from hubsmooth.report.maps.basemap import backdrop
+from hubsmooth.report.maps.basemap.chart import Chart
+from hubsmooth.report.maps.basemap.framing import fit
+from hubsmooth.report.network import Plan
 
 _THINNEST = 0.3  # typographic points
 
@@ -25,8 +26,8 @@ class Scene:
     hubs: Floats
     spare_sites: Floats
     spare_site_names: list[str]
-    arcs: strands.Strands
-    links: strands.Strands
+    arcs: visible_arcs.Strands
+    links: visible_arcs.Strands
 
     @cached_property
     def heaviest(self) -> float:
@@ -39,11 +40,11 @@ class Scene:
 
     @property
     def crowded(self) -> bool:
-        return self.active > strands.ALL_ARCS
+        return self.active > visible_arcs.ALL_ARCS
 
     @property
     def bundled(self) -> bool:
-        return self.active > strands.MAIN_ARCS
+        return self.active > visible_arcs.MAIN_ARCS
 
     @property
     def arcs_note(self) -> str:
@@ -79,8 +80,8 @@ def lay_out(plan: Plan) -> Scene:
         chart.place(plan.hubs),
         chart.place(sites),
         site_names,
-        strands.arcs(plan, chart, points, access),
-        strands.links(plan, chart),
+        visible_arcs.arcs(plan, chart, points, access),
+        visible_arcs.links(plan, chart),
     )
 
 

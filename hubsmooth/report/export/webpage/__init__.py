@@ -8,10 +8,10 @@ from string import Template
 from plotly.offline import get_plotlyjs
 
 from hubsmooth.report import description, text
-from hubsmooth.report.atlas import backdrop
-from hubsmooth.report.plan import Plan
-from hubsmooth.report.scene import Scene
-from hubsmooth.report.webpage.map_data import map_data
+from hubsmooth.report.export.webpage.map_data import map_data
+from hubsmooth.report.maps.basemap import backdrop
+from hubsmooth.report.maps.scene import Scene
+from hubsmooth.report.network import Plan
 from hubsmooth.version import __version__
 
 

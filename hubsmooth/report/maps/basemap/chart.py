@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.report.atlas import tracing
-from hubsmooth.report.atlas.polylines import Lines, straight
+from hubsmooth.report.maps.basemap import tracing
+from hubsmooth.report.maps.basemap.polylines import Lines, straight
 
 
 @dataclass(frozen=True, eq=False)

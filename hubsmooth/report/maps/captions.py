@@ -8,11 +8,12 @@ from matplotlib.patheffects import withStroke
 from matplotlib.text import Annotation
 
 from hubsmooth.errors import warn
-from hubsmooth.report import palette, text
-from hubsmooth.report.glyphs import Typeface
-from hubsmooth.report.lettering import Label, Lettering, Marks
-from hubsmooth.report.plan import Plan
-from hubsmooth.report.scene import Scene, title, whereabouts
+from hubsmooth.report import text
+from hubsmooth.report.maps import palette
+from hubsmooth.report.maps.fonts import Typeface
+from hubsmooth.report.maps.label_placement import Label, Lettering, Marks
+from hubsmooth.report.maps.scene import Scene, title, whereabouts
+from hubsmooth.report.network import Plan
 
 _NAMED_HUBS = 20  # with more, they only have numbers
 _BUSIEST = 20  # points that are named on a crowded map

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from hubsmooth.model import space
-from hubsmooth.report.atlas import tracing
-from hubsmooth.report.atlas.chart import Chart, EarthChart
+from hubsmooth.report.maps.basemap import tracing
+from hubsmooth.report.maps.basemap.chart import Chart, EarthChart
 
 _MARGIN = 0.07  # of the longer side, all round
 _SHAPES = 0.42, 1.3  # the least and most height over width that suit a page

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubsmooth.model.space import ellipsoid
-from hubsmooth.report.atlas.polylines import Lines, straight
+from hubsmooth.report.maps.basemap.polylines import Lines, straight
 
 _METRES_PER_DEGREE = 111e3
 _LONGEST_SEGMENT = 500e3  # metres
