@@ -12,9 +12,9 @@ from scipy.optimize import differential_evolution, minimize
 
 from benchmarks.common import REACHED, Stopwatch, best_known, instance, table
 from hubsmooth import Instance, evaluate, solve
+from hubsmooth.evaluation.routing import spread
 from hubsmooth.model.instance import Floats
 from hubsmooth.model.options import Effort, Method, Model
-from hubsmooth.routing import spread
 from hubsmooth.solvers.start import StartTask
 
 ROWS = [("german_towns", 4), ("german_towns", 10), ("ap200", 8), ("rd400", 6), ("dsj1000", 6)]

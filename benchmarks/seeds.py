@@ -7,9 +7,9 @@ import numpy as np
 from benchmarks.common import REACHED, best_known, instance, solved, table
 from benchmarks.methods import QUALITY, quality
 from hubsmooth import solve
+from hubsmooth.evaluation.routing import allocation_counts, route
 from hubsmooth.experiment import published
 from hubsmooth.experiment.statistics import follow_hubs
-from hubsmooth.routing import allocation_counts, route
 
 SEEDS, CHEAP_SEEDS = 10, 100
 

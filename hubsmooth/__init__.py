@@ -11,7 +11,7 @@ from hubsmooth.runtime.locks import setting_up as _setting_up
 from hubsmooth.version import __version__
 
 if TYPE_CHECKING:
-    from hubsmooth.api import Instance, Solution, evaluate, load, run, solve
+    from hubsmooth.api.commands import Instance, Solution, evaluate, load, run, solve
 
 __all__ = [
     "InputError",
@@ -31,7 +31,7 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'hubsmooth' has no attribute {name!r}")
     with _setting_up:
-        return getattr(importlib.import_module("hubsmooth.api"), name)
+        return getattr(importlib.import_module("hubsmooth.api.commands"), name)
 
 
 def __dir__() -> list[str]:

@@ -4,8 +4,8 @@ from pytest import approx
 from scipy import sparse
 
 from hubsmooth import Instance, evaluate, load
+from hubsmooth.evaluation.routing import route
 from hubsmooth.model.options import Rates
-from hubsmooth.routing import route
 from tests.helpers import brute_force, distances, flow_matrix, random_instance, reference
 
 DEMANDS = ["unit", "weights", "dense", "sparse"]

@@ -13,7 +13,7 @@ def data() -> None:
 @data.command("list")
 def list_instances() -> None:
     """Show the catalogue, and which files are on this machine."""
-    from hubsmooth import datasets
+    from hubsmooth.api import datasets
 
     click.echo(datasets.describe_catalogue())
 
@@ -22,7 +22,7 @@ def list_instances() -> None:
 @click.argument("names", nargs=-1)
 def fetch(names: tuple[str, ...]) -> None:
     """Download the instances NAMES, or all of them, and check their SHA-256."""
-    from hubsmooth import datasets
+    from hubsmooth.api import datasets
     from hubsmooth.cli.feedback import Terminal
 
     if not datasets.fetch(names, Terminal()):

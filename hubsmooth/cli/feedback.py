@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator
 from typing import Self
 
-from hubsmooth import api
+from hubsmooth.api import commands
 from hubsmooth.cli.process import before_leaving, instead_of_leaving, say, show
 from hubsmooth.runtime.observer import Block, Observer
 from hubsmooth.runtime.threads import Control
@@ -22,7 +22,7 @@ class Terminal(Observer):
         self._exit = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
-        self._exit.enter_context(api.on_compile(functools.cache(_announce)))
+        self._exit.enter_context(commands.on_compile(functools.cache(_announce)))
         return self
 
     def __exit__(self, *_: object) -> None:

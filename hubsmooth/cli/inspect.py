@@ -15,6 +15,6 @@ from hubsmooth.model.options import Reading
 @as_json
 def inspect(source: str, as_json: bool, **options: Any) -> None:
     """Show what is read from INSTANCE and its flows, without solving."""
-    from hubsmooth import inspection
+    from hubsmooth.api import inspection
 
     show(inspection.inspect(source, options, as_json))

@@ -23,17 +23,17 @@ def solve(source: str, as_json: bool, **options: Any) -> None:
 
     Ctrl-C prints the best network so far.
     """
-    from hubsmooth import api
+    from hubsmooth.api import commands
     from hubsmooth.cli.feedback import Terminal
 
     with Terminal() as terminal:
-        instance = api.load(source, **Reading.given_in(options))
-        plan = api.plan_of(api.find_network(instance, options, terminal))
+        instance = commands.load(source, **Reading.given_in(options))
+        plan = commands.plan_of(commands.find_network(instance, options, terminal))
         try:
             if options["out"]:  # first, as nobody may be reading what is printed
-                api.save_network(plan, options["out"], terminal)
+                commands.save_network(plan, options["out"], terminal)
         finally:
-            terminal.show(api.describe(plan, as_json))
+            terminal.show(commands.describe(plan, as_json))
     if terminal.interrupted:
         say("Interrupted: that is the best so far.")
         raise click.exceptions.Exit(INTERRUPTED)
@@ -48,9 +48,11 @@ def solve(source: str, as_json: bool, **options: Any) -> None:
 @as_json
 def evaluate(source: str, as_json: bool, **options: Any) -> None:
     """Print the exact cost of given hubs. A saved solution brings its own rates and allocation."""
-    from hubsmooth import api
+    from hubsmooth.api import commands
     from hubsmooth.cli.feedback import Terminal
 
     with Terminal() as terminal:
-        instance = api.load(source, **Reading.given_in(options))
-        terminal.show(api.describe(api.price_network(instance, options, terminal), as_json))
+        instance = commands.load(source, **Reading.given_in(options))
+        terminal.show(
+            commands.describe(commands.price_network(instance, options, terminal), as_json)
+        )

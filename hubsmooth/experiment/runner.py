@@ -12,11 +12,11 @@ from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import Row, summarise
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.outcome import Outcome
-from hubsmooth.pricing import cost_of_fixed_hubs
 from hubsmooth.runtime.dispatch import Backend
 from hubsmooth.runtime.observer import Observer
 from hubsmooth.runtime.threads import Control
 from hubsmooth.solvers import exact
+from hubsmooth.solvers.given_hubs import cost_of_fixed_hubs
 from hubsmooth.solvers.start import plan_starts
 
 # Takes an instance and tasks by their keys. Yields the key and result of each as it finishes.

@@ -7,6 +7,7 @@ from statistics import fmean
 
 import numpy as np
 
+from hubsmooth.evaluation.routing import allocation_counts, route
 from hubsmooth.experiment import published
 from hubsmooth.experiment.cases import Case
 from hubsmooth.experiment.preparation import Experiment
@@ -15,7 +16,6 @@ from hubsmooth.model import space
 from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.model.options import Model
 from hubsmooth.model.outcome import Outcome
-from hubsmooth.routing import allocation_counts, route
 
 _SAME_COST = 1e-5  # relative; the dissertation gives no tolerance for Ocorr
 

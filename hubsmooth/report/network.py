@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from hubsmooth.evaluation.routing import Routing, route
 from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.model.options import Model, Places, Rates
 from hubsmooth.model.outcome import Outcome
-from hubsmooth.routing import Routing, route
 from hubsmooth.runtime.threads import Team, available_cores
 
 

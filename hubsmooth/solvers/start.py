@@ -7,13 +7,13 @@ import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError
+from hubsmooth.evaluation.routing import exact_cost
 from hubsmooth.kernels.jit.compiler import on_compile as on_compile
 from hubsmooth.model import space
 from hubsmooth.model.geography import fit_projection
 from hubsmooth.model.instance import Floats, Instance
 from hubsmooth.model.options import Allocation, Effort, Method, Model, Places, Smoothing
 from hubsmooth.model.outcome import Start
-from hubsmooth.routing import exact_cost
 from hubsmooth.runtime.locks import setting_up
 from hubsmooth.runtime.threads import Control, Team
 from hubsmooth.solvers.continuous import reference, shhs

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from hubsmooth.evaluation.routing import spread
 from hubsmooth.kernels.blocks import on_sphere
 from hubsmooth.model import space
 from hubsmooth.model.instance import Floats
-from hubsmooth.routing import spread
 
 _FARTHEST = 1e60  # of σ, for a fixed hub or site; its squares must stay finite
 _LEAST_ANGLE = 1e-10  # radians, for σ

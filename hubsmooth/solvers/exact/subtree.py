@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hubsmooth.evaluation.routing import exact_cost
 from hubsmooth.model.instance import Floats, Instance
 from hubsmooth.model.options import Model
 from hubsmooth.model.outcome import Finding, Start
-from hubsmooth.routing import exact_cost
 from hubsmooth.runtime.locks import setting_up
 from hubsmooth.runtime.threads import Control, Team
 from hubsmooth.solvers.continuous.context import fixed_hubs

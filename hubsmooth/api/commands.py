@@ -12,7 +12,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hubsmooth import pricing
+from hubsmooth.api.solution import Solution, solution_of
+from hubsmooth.api.solution import plan_of as plan_of
 from hubsmooth.errors import InputError
 from hubsmooth.io import loading
 from hubsmooth.io.build_problem import pose, with_places
@@ -36,9 +37,7 @@ from hubsmooth.report.network import Plan
 from hubsmooth.runtime.dispatch import Results, run_locally
 from hubsmooth.runtime.observer import Observer
 from hubsmooth.runtime.threads import Control
-from hubsmooth.solution import Solution, solution_of
-from hubsmooth.solution import plan_of as plan_of
-from hubsmooth.solvers import exact, start
+from hubsmooth.solvers import exact, given_hubs, start
 from hubsmooth.solvers.start import on_compile as on_compile
 
 if TYPE_CHECKING:
@@ -149,7 +148,7 @@ def find_network(instance: Instance, options: Mapping[str, Any], observer: Obser
         began = time.monotonic()
         with control.stopping_after(limit / 2 if limit and proving.prove else limit):
             outcome = _best_start(tasks, dispatch, control)
-            fixed_cost = pricing.cost_of_fixed_hubs(instance, model, resources.jobs, control)
+            fixed_cost = given_hubs.cost_of_fixed_hubs(instance, model, resources.jobs, control)
             outcome = replace(outcome, fixed_cost=fixed_cost)
         if proving.prove:
             with control.stopping_after(limit and max(began + limit - time.monotonic(), 1e-9)):
@@ -168,7 +167,7 @@ def price_network(instance: Instance, options: Mapping[str, Any], observer: Obse
     if saved.assignment is not None:
         return Plan(instance, model, saved.hubs, saved.assignment)
     with observer.solving("assignment", control := Control()):
-        assignment = pricing.best_assignment(instance, model, saved.hubs, control=control)
+        assignment = given_hubs.best_assignment(instance, model, saved.hubs, control=control)
     return Plan(instance, model, saved.hubs, assignment, searched=True)
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from hubsmooth.evaluation.routing import exact_cost
 from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.model.options import Effort, Model, Places
-from hubsmooth.routing import exact_cost
 from hubsmooth.runtime.dispatch import run_locally
 from hubsmooth.runtime.threads import Control, Team, available_cores
 from hubsmooth.solvers.start import plan_starts

@@ -1,0 +1,1 @@
+"""The cost of a given network. Every reported number comes from here."""
