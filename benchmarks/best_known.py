@@ -8,7 +8,7 @@ from hubsmooth import Instance, evaluate, load, solve
 from hubsmooth.errors import MissingDataError
 from hubsmooth.experiment import published
 from hubsmooth.io.formats.hubs import read_hubs
-from hubsmooth.model.options import Reading
+from hubsmooth.model.options import ReadOptions
 from hubsmooth.model.outcome import RESULT_FORMAT
 from hubsmooth.report import text
 from hubsmooth.report.export import writing
@@ -27,7 +27,7 @@ replaces a record only with a lower one. To verify a record:
 
 
 def _record(instance: Instance, p: int, alpha: float, path: Path) -> dict[str, Any]:
-    candidates = [read_hubs(path, instance, Reading()).hubs] if path.exists() else []
+    candidates = [read_hubs(path, instance, ReadOptions()).hubs] if path.exists() else []
     candidates.append(solve(instance, p, alpha).hubs)
     hubs = min(candidates, key=lambda hubs: evaluate(instance, hubs, alpha))
     return {

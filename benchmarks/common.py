@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 from hubsmooth import load, solve
 from hubsmooth.experiment.cases import Case
-from hubsmooth.experiment.statistics import Row
-from hubsmooth.model.options import Model
+from hubsmooth.experiment.statistics import ResultRow
+from hubsmooth.model.options import Problem
 from hubsmooth.report.text import grid
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -36,9 +36,9 @@ def best_known() -> dict[tuple[str, int, float], float]:
     return {(r["instance"], int(r["p"]), float(r["alpha"])): float(r["cost"]) for r in rows}
 
 
-def solved(name: str, p: int, alpha: float, **options: Any) -> Row:
-    case = Case(instance(name), Model(p, alpha), name)
-    return Row(case, solve(case.instance, p, alpha, **options))
+def solved(name: str, p: int, alpha: float, **options: Any) -> ResultRow:
+    case = Case(instance(name), Problem(p, alpha), name)
+    return ResultRow(case, solve(case.instance, p, alpha, **options))
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -21,7 +21,7 @@ from hubsmooth.kernels.smoothing import Terms, smooth_terms
 from hubsmooth.kernels.sweep import Sweep
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.options import Rates
-from hubsmooth.runtime.threads import Team
+from hubsmooth.runtime.threads import ThreadPool
 
 CALLS = 1_000_000
 _compile = numba.njit(**compiler.OPTIONS)  # without the cache, which would hide the assembly
@@ -66,7 +66,7 @@ def _rows() -> list[list[str]]:
         smooth_terms(Rates(0.5), 1e-7, 1e-5, 4e-5),
     )
     work.onward.cost[:], work.scratch.access[:] = rng.random(work.onward.cost.shape), rng.random(5)
-    Sweep(work, [], Team())  # links the kernel for close routes
+    Sweep(work, [], ThreadPool())  # links the kernel for close routes
     work.scratch.entries[:] = range(5)
     times = {n: [_nanoseconds(loop, work, terms, n) for loop in (_actual, _limit)] for n in (2, 5)}
     return [[str(hubs), *both, _vector_width(_actual)] for hubs, both in times.items()]

@@ -4,10 +4,10 @@ import time
 
 from benchmarks.common import REACHED, best_known, instance, solved, table
 from hubsmooth.experiment import published
-from hubsmooth.experiment.statistics import Row
+from hubsmooth.experiment.statistics import ResultRow
 from hubsmooth.model.options import Method, Rates
 
-Rows = dict[tuple[str, int, float], Row]
+Rows = dict[tuple[str, int, float], ResultRow]
 
 
 def measure() -> str:

@@ -14,7 +14,7 @@ from benchmarks.common import REACHED, Stopwatch, best_known, instance, table
 from hubsmooth import Instance, evaluate, solve
 from hubsmooth.evaluation.routing import spread
 from hubsmooth.model.instance import Floats
-from hubsmooth.model.options import Effort, Method, Model
+from hubsmooth.model.options import Method, Problem, SolverOptions
 from hubsmooth.solvers.start import StartTask
 
 ROWS = [("german_towns", 4), ("german_towns", 10), ("ap200", 8), ("rd400", 6), ("dsj1000", 6)]
@@ -82,7 +82,7 @@ def _bfgs(problem: Instance, p: int, report: Report) -> None:
 
 def _hubsmooth(method: Method, problem: Instance, p: int, report: Report) -> None:
     for index in itertools.count():
-        report(StartTask(Model(p, ALPHA), Effort(method), index).run(problem).cost)
+        report(StartTask(Problem(p, ALPHA), SolverOptions(method), index).run(problem).cost)
 
 
 SOLVERS: dict[str, Any] = {

@@ -23,14 +23,14 @@ from hubsmooth.model.options import (
     USUAL_ALPHA,
     Allocation,
     DecimalMark,
-    Effort,
     Method,
-    Model,
-    Proving,
-    Reading,
-    Resources,
+    Problem,
+    ProofOptions,
+    ReadOptions,
+    ResourceOptions,
+    SolverOptions,
 )
-from hubsmooth.model.outcome import Outcome
+from hubsmooth.model.outcome import SolveResult
 from hubsmooth.report import description, text
 from hubsmooth.report.export import solution_files
 from hubsmooth.report.network import Plan
@@ -59,7 +59,7 @@ def load(
     `columns` maps roles such as "lat" or "flow" to headings. `decimal`, "point" or "comma",
     settles numbers such as `1,234` that a file leaves in doubt.
     """
-    return loading.load(name_or_path, Reading.of(locals()))
+    return loading.load(name_or_path, ReadOptions.of(locals()))
 
 
 def solve(
@@ -133,33 +133,38 @@ def run(
 def find_network(instance: Instance, options: Mapping[str, Any], observer: Observer) -> Solution:
     """`solve`. With an `out` among the options, a folder that cannot take the result is refused."""
     model = _pose(_checked(instance), options, observer)
-    effort, resources = Effort.of(options), Resources.of(options)
-    tasks, proving = start.plan_starts(instance, model, effort), Proving.of(options)
-    if proving.prove:
+    solver_options, resources = SolverOptions.of(options), ResourceOptions.of(options)
+    tasks, proof_options = (
+        start.plan_starts(instance, model, solver_options),
+        ProofOptions.of(options),
+    )
+    if proof_options.prove:
         exact.check(instance, [model])
     if options.get("out"):
         solution_files.prepare(Path(options["out"]), instance, model)
     start.warm_up(instance, tasks[0])  # compiling is not on the clock
-    if proving.prove:
+    if proof_options.prove:
         exact.warm_up(model)
     control, limit = Control(), resources.time_limit
     dispatch = partial(run_locally, instance, jobs=resources.jobs, control=control)
-    with observer.solving(effort.method, control):
+    with observer.solving(solver_options.method, control):
         began = time.monotonic()
-        with control.stopping_after(limit / 2 if limit and proving.prove else limit):
+        with control.stopping_after(limit / 2 if limit and proof_options.prove else limit):
             outcome = _best_start(tasks, dispatch, control)
             fixed_cost = given_hubs.cost_of_fixed_hubs(instance, model, resources.jobs, control)
             outcome = replace(outcome, fixed_cost=fixed_cost)
-        if proving.prove:
+        if proof_options.prove:
             with control.stopping_after(limit and max(began + limit - time.monotonic(), 1e-9)):
-                outcome = exact.prove(instance, model, outcome, proving.gap, dispatch, control)
+                outcome = exact.prove(
+                    instance, model, outcome, proof_options.gap, dispatch, control
+                )
     return solution_of(instance, model, outcome, resources.jobs)
 
 
 def price_network(instance: Instance, options: Mapping[str, Any], observer: Observer) -> Plan:
     """`evaluate`, with the routes behind the cost."""
     saved = read_network(_checked(instance), options)
-    values = saved.options | Model.given_in(options)
+    values = saved.options | Problem.given_in(options)
     # More hubs than points can be priced, though nobody would look for them.
     model = replace(_pose(instance, values | {"p": 1}, observer), p=len(saved.hubs))
     if model.allocation == "multiple":
@@ -183,20 +188,22 @@ def describe(plan: Plan, as_json: bool) -> str:
 
 def _best_start(
     tasks: Sequence[start.StartTask], dispatch: Callable[..., Results], control: Control
-) -> Outcome:
+) -> SolveResult:
     control.total, starts = len(tasks), {}
     for task, result in dispatch(tasks):
         starts[task.index] = result
         control.done = len(starts)
     finished = [starts[index] for index in sorted(starts)]
     cut_short = len(starts) < len(tasks) or any(one.stopped_early for one in finished)
-    return Outcome.best_of(tasks[0].model, tasks[0].effort, finished, stopped_early=cut_short)
+    return SolveResult.best_of(
+        tasks[0].model, tasks[0].solver_options, finished, stopped_early=cut_short
+    )
 
 
-def _pose(instance: Instance, options: Mapping[str, Any], observer: Observer) -> Model:
+def _pose(instance: Instance, options: Mapping[str, Any], observer: Observer) -> Problem:
     if options.get("alpha") is None and instance.defaults.alpha is None:
         observer.say(f"No --alpha given: using {USUAL_ALPHA}")
-    return pose(instance, with_places(instance, options, Reading.of(options)))
+    return pose(instance, with_places(instance, options, ReadOptions.of(options)))
 
 
 def _checked(instance: Any) -> Instance:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from hubsmooth.errors import InputError
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Model
-from hubsmooth.model.outcome import Outcome
+from hubsmooth.model.options import Problem
+from hubsmooth.model.outcome import SolveResult
 from hubsmooth.report.export import solution_files
 from hubsmooth.report.network import Plan
 from hubsmooth.report.text import frame
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution(Outcome):
+class Solution(SolveResult):
     """The best network found. `hubs` is a p × 2 array in the input's own coordinates."""
 
     _plan: Plan | None = field(default=None, repr=False, kw_only=True)
@@ -55,7 +55,9 @@ class Solution(Outcome):
         solution_files.save(plan_of(self), Path(folder), say=lambda _: None)
 
 
-def solution_of(instance: Instance, model: Model, outcome: Outcome, jobs: int | None) -> Solution:
+def solution_of(
+    instance: Instance, model: Problem, outcome: SolveResult, jobs: int | None
+) -> Solution:
     plan = Plan(instance, model, outcome.hubs, outcome.assignment, outcome, jobs)
     return Solution(**vars(outcome), _plan=plan)
 

@@ -6,12 +6,12 @@ import click
 
 from hubsmooth.cli.flags import as_json, flags
 from hubsmooth.cli.process import show
-from hubsmooth.model.options import Reading
+from hubsmooth.model.options import ReadOptions
 
 
 @click.command()
 @click.argument("source", metavar="INSTANCE")
-@flags(Reading)
+@flags(ReadOptions)
 @as_json
 def inspect(source: str, as_json: bool, **options: Any) -> None:
     """Show what is read from INSTANCE and its flows, without solving."""

@@ -5,14 +5,14 @@ from typing import Any
 import click
 
 from hubsmooth.cli.flags import PATH, flags
-from hubsmooth.model.options import Effort, Resources
+from hubsmooth.model.options import ResourceOptions, SolverOptions
 
 
 @click.command()
 @click.argument("configs", metavar="CONFIG...", nargs=-1, required=True)
 @click.option("--out", type=PATH, default="results", help="Folder. Default: results.")
-@flags(Resources, "jobs")
-@flags(Effort, "method", "seed")
+@flags(ResourceOptions, "jobs")
+@flags(SolverOptions, "method", "seed")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on Dask, at tcp://HOST:PORT.")
 @click.option("--summary", is_flag=True, help="Also write summary.md, with all the tables.")
 @click.option("--no-figures", is_flag=True, help="Write only the tables.")

@@ -6,16 +6,22 @@ import click
 
 from hubsmooth.cli.flags import PATH, as_json, flags
 from hubsmooth.cli.process import INTERRUPTED, say
-from hubsmooth.model.options import Effort, Model, Proving, Reading, Resources
+from hubsmooth.model.options import (
+    Problem,
+    ProofOptions,
+    ReadOptions,
+    ResourceOptions,
+    SolverOptions,
+)
 
 
 @click.command()
 @click.argument("source", metavar="INSTANCE")
-@flags(Model)
-@flags(Proving)
-@flags(Reading)
-@flags(Effort)
-@flags(Resources)
+@flags(Problem)
+@flags(ProofOptions)
+@flags(ReadOptions)
+@flags(SolverOptions)
+@flags(ResourceOptions)
 @click.option("--out", type=PATH, help="A folder for the solution, CSV files, a map and a report.")
 @as_json
 def solve(source: str, as_json: bool, **options: Any) -> None:
@@ -27,7 +33,7 @@ def solve(source: str, as_json: bool, **options: Any) -> None:
     from hubsmooth.cli.feedback import Terminal
 
     with Terminal() as terminal:
-        instance = commands.load(source, **Reading.given_in(options))
+        instance = commands.load(source, **ReadOptions.given_in(options))
         plan = commands.plan_of(commands.find_network(instance, options, terminal))
         try:
             if options["out"]:  # first, as nobody may be reading what is printed
@@ -43,8 +49,8 @@ def solve(source: str, as_json: bool, **options: Any) -> None:
 @click.argument("source", metavar="INSTANCE")
 @click.option("--hubs", type=PATH, required=True, help="A file of coordinates, or a solution.")
 @click.option("--assignment", type=PATH, help="Each point's one hub, as in allocations.csv.")
-@flags(Model, "alpha", "collection", "distribution", "allocation")
-@flags(Reading)
+@flags(Problem, "alpha", "collection", "distribution", "allocation")
+@flags(ReadOptions)
 @as_json
 def evaluate(source: str, as_json: bool, **options: Any) -> None:
     """Print the exact cost of given hubs. A saved solution brings its own rates and allocation."""
@@ -52,7 +58,7 @@ def evaluate(source: str, as_json: bool, **options: Any) -> None:
     from hubsmooth.cli.feedback import Terminal
 
     with Terminal() as terminal:
-        instance = commands.load(source, **Reading.given_in(options))
+        instance = commands.load(source, **ReadOptions.given_in(options))
         terminal.show(
             commands.describe(commands.price_network(instance, options, terminal), as_json)
         )

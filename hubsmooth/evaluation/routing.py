@@ -13,7 +13,7 @@ from hubsmooth.model import space
 from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.model.options import Rates
 from hubsmooth.runtime.caching import kept_with_instance
-from hubsmooth.runtime.threads import Team
+from hubsmooth.runtime.threads import ThreadPool
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,18 +59,18 @@ def exact_cost(
     instance: Instance,
     hubs: Floats,
     rates: Rates,
-    team: Team | None = None,
+    thread_pool: ThreadPool | None = None,
     assignment: Ints | None = None,
 ) -> float:
     """Eq. 3.1, for hubs in the instance's own coordinates."""
-    return route(instance, hubs, rates, team, assignment, directed=False).cost
+    return route(instance, hubs, rates, thread_pool, assignment, directed=False).cost
 
 
 def route(
     instance: Instance,
     hubs: Floats,
     rates: Rates,
-    team: Team | None = None,
+    thread_pool: ThreadPool | None = None,
     assignment: Ints | None = None,
     directed: bool = True,
 ) -> Routing:
@@ -86,7 +86,9 @@ def route(
         flows = _by_assignment(instance, assignment - 1, len(hubs))
     else:
         folded = rates.symmetric and (instance.flows is None or not directed)
-        flows = _by_cheapest_routes(_network(instance, folded), distance, between, rates, team)
+        flows = _by_cheapest_routes(
+            _network(instance, folded), distance, between, rates, thread_pool
+        )
     return Routing(*flows, distance, between, rates)
 
 
@@ -116,11 +118,17 @@ def spread(points: Floats) -> float:
 
 
 def _by_cheapest_routes(
-    network: Network, distance: Floats, between: Floats, rates: Rates, team: Team | None
+    network: Network,
+    distance: Floats,
+    between: Floats,
+    rates: Rates,
+    thread_pool: ThreadPool | None,
 ) -> tuple[Floats, Floats, Floats]:
     work = new_workspace(network, len(between))
     work.use_distances(distance, rates.alpha * between)
-    Sweep(work, routing_pairs(network), team or Team()).once(work.hubs, exact_terms(rates))
+    Sweep(work, routing_pairs(network), thread_pool or ThreadPool()).once(
+        work.hubs, exact_terms(rates)
+    )
     collected, distributed = map(network.by_point, (work.flows.collected, work.flows.delivered))
     transferred = work.flows.link.sum(axis=0)[:, : len(between)]
     if network.folded:  # half of each pair's flow takes the same route backwards

@@ -14,7 +14,7 @@ from hubsmooth.experiment.journal import Journal
 from hubsmooth.experiment.preparation import Experiment, prepare
 from hubsmooth.experiment.publishing import Publisher
 from hubsmooth.experiment.runner import run_experiment
-from hubsmooth.model.options import Effort, Resources
+from hubsmooth.model.options import ResourceOptions, SolverOptions
 from hubsmooth.report.export import writing
 from hubsmooth.runtime import cluster
 from hubsmooth.runtime.dispatch import Backend, run_locally
@@ -27,7 +27,7 @@ def run_all(
 ) -> list[results.Result]:
     """An instance that is not downloaded is an error only once the others are done."""
     out, scheduler, summary = Path(options["out"]), options["scheduler"], options["summary"]
-    jobs, overrides = Resources.of(options).jobs, Effort.given_in(options)
+    jobs, overrides = ResourceOptions.of(options).jobs, SolverOptions.given_in(options)
     figures: dict[Experiment, dict[str, str]] = {}
     missing: dict[str, MissingDataError] = {}
     for config in configs:

@@ -10,14 +10,14 @@ from hubsmooth.io import catalogue
 from hubsmooth.io.build_problem import pose, with_places
 from hubsmooth.io.loading import load
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import ALL_POINTS, Model, Reading
+from hubsmooth.model.options import ALL_POINTS, Problem, ReadOptions
 
 
 class Case(NamedTuple):
     """One problem to solve."""
 
     instance: Instance
-    model: Model
+    model: Problem
     catalogue_name: str | None  # None unless the instance is just as the catalogue has it
 
 
@@ -29,12 +29,12 @@ def list_cases(file: ConfigFile) -> list[Case]:
 def _cases_on(source: str, file: ConfigFile) -> list[Case]:
     config, entry = file.config, catalogue.find(source, file.path.parent)
     options = _with_paths(config.model_dump(), file.path.parent)
-    reading = Reading.of(options)
-    instance = _load(entry.name if entry else file.path.parent / source, reading, file)
+    read_options = ReadOptions.of(options)
+    instance = _load(entry.name if entry else file.path.parent / source, read_options, file)
     values: dict[str, Any] = {}
-    for key in Model.declared():
+    for key in Problem.declared():
         with file.about(key):
-            values |= with_places(instance, {key: options[key]}, reading)
+            values |= with_places(instance, {key: options[key]}, read_options)
     for key in ("p", "alpha"):
         if key not in values and getattr(instance.defaults, key) is None:
             raise file.error(key, "the key is missing")
@@ -51,7 +51,7 @@ def _cases_on(source: str, file: ConfigFile) -> list[Case]:
 
 def _with_paths(options: dict[str, Any], folder: Path) -> dict[str, Any]:
     """Files are relative to the config."""
-    declared = Reading.declared() | Model.declared()
+    declared = ReadOptions.declared() | Problem.declared()
     keys = [key for key, option in declared.items() if option.kind.type is Path]
     files = {key: options[key] for key in keys if isinstance(options[key], str)}
     if files.get("sites") == ALL_POINTS:
@@ -59,11 +59,15 @@ def _with_paths(options: dict[str, Any], folder: Path) -> dict[str, Any]:
     return options | {key: folder / name for key, name in files.items()}
 
 
-def _load(source: str | Path, reading: Reading, file: ConfigFile) -> Instance:
+def _load(source: str | Path, read_options: ReadOptions, file: ConfigFile) -> Instance:
     try:
-        return load(source, reading)
+        return load(source, read_options)
     except MissingDataError as error:
         raise MissingDataError(f"{file.path.stem}: {error}") from None
     except InputError as error:
-        key = "flows" if reading.flows and str(error).startswith(str(reading.flows)) else "instance"
+        key = (
+            "flows"
+            if read_options.flows and str(error).startswith(str(read_options.flows))
+            else "instance"
+        )
         raise file.error(key, error) from None

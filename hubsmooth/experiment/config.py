@@ -23,7 +23,7 @@ from hubsmooth.errors import InputError, quoted
 from hubsmooth.experiment import ranges
 from hubsmooth.experiment.yaml_reader import Place, read_yaml
 from hubsmooth.model.declaration import Option
-from hubsmooth.model.options import Effort, Model, Proving, Reading, Smoothing
+from hubsmooth.model.options import Problem, ProofOptions, ReadOptions, Smoothing, SolverOptions
 from hubsmooth.runtime import paths
 
 
@@ -106,7 +106,9 @@ class _OwnKeys(_Section):
     compare: bool = True
 
 
-_DECLARED = Reading.declared() | Model.declared() | Effort.declared() | Proving.declared()
+_DECLARED = (
+    ReadOptions.declared() | Problem.declared() | SolverOptions.declared() | ProofOptions.declared()
+)
 _KEYS: dict[str, Any] = {name: _key(name, option) for name, option in _DECLARED.items()}
 Config: Any = create_model(
     "Config", __base__=_OwnKeys, instance=(_one_or_several(_Text), ...), **_KEYS

@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 
 from hubsmooth.errors import RunError
-from hubsmooth.model.outcome import Finding, Start
+from hubsmooth.model.outcome import ProofResult, StartResult
 
 Key = int | str  # names a task within its experiment
 
 _SYNC_INTERVAL = 1.0  # seconds. A killed process loses nothing; a power cut, only the latest lines
 # The dataclasses that tasks return. Unlike a pickle, a journal can hold nothing else.
-_RESULTS = {kind.__name__: kind for kind in (Start, Finding)}
+_RESULTS = {kind.__name__: kind for kind in (StartResult, ProofResult)}
 
 
 class Journal:

@@ -12,7 +12,7 @@ from hubsmooth import limits
 from hubsmooth.experiment.cases import Case, list_cases
 from hubsmooth.experiment.config import ConfigFile, listed, read_config
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Effort, Proving, Smoothing
+from hubsmooth.model.options import ProofOptions, Smoothing, SolverOptions
 from hubsmooth.runtime import paths
 from hubsmooth.solvers import exact
 from hubsmooth.solvers.start import check_method
@@ -26,8 +26,8 @@ class Experiment:
     name: str
     path: Path
     config: Any  # a `Config`, with p, alpha and the factors filled in where its instances agree
-    effort: Effort
-    proving: Proving
+    solver_options: SolverOptions
+    proof_options: ProofOptions
     cases: list[Case]
 
     @property
@@ -55,9 +55,9 @@ class Experiment:
 
 
 def prepare(name_or_path: str, **overrides: Any) -> Experiment:
-    """`overrides` are values of `Effort` in place of the config's."""
+    """`overrides` are values of `SolverOptions` in place of the config's."""
     file = read_config(name_or_path)
-    Effort(**overrides)  # their faults are not the file's
+    SolverOptions(**overrides)  # their faults are not the file's
     config = file.config
     needs_search = config.sites or "single" in listed(config.allocation)
     if needs_search and "method" not in config.model_fields_set:
@@ -65,15 +65,19 @@ def prepare(name_or_path: str, **overrides: Any) -> Experiment:
     config = config.model_copy(update=overrides)
     _check_layout(file, config)
     options = config.model_dump()
-    effort = Effort(**Effort.given_in(options), smoothing=Smoothing(**options["smoothing"]))
+    solver_options = SolverOptions(
+        **SolverOptions.given_in(options), smoothing=Smoothing(**options["smoothing"])
+    )
     cases = list_cases(file)
     with file.about():
         for case in cases:
-            check_method(case.instance, case.model, effort)
-        if (proving := Proving.of(options)).prove:
+            check_method(case.instance, case.model, solver_options)
+        if (proof_options := ProofOptions.of(options)).prove:
             for instance, own in groupby(cases, key=lambda case: case.instance):
                 exact.check(instance, [case.model for case in own])
-    return Experiment(file.path.stem, file.path, _filled_in(config, cases), effort, proving, cases)
+    return Experiment(
+        file.path.stem, file.path, _filled_in(config, cases), solver_options, proof_options, cases
+    )
 
 
 def is_one_series(config: Any) -> bool:

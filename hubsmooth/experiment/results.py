@@ -9,7 +9,7 @@ from urllib.parse import quote
 from hubsmooth.experiment import tables
 from hubsmooth.experiment.figures.figure_data import FORMATS
 from hubsmooth.experiment.preparation import Experiment, is_one_series
-from hubsmooth.experiment.statistics import Row, follow_hubs
+from hubsmooth.experiment.statistics import ResultRow, follow_hubs
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.outcome import RESULT_FORMAT
 from hubsmooth.report import provenance, text
@@ -21,7 +21,7 @@ SUMMARY = "summary.md"
 
 class Result(NamedTuple):
     experiment: Experiment
-    rows: list[Row]
+    rows: list[ResultRow]
     figures: dict[str, str]  # the file stem of each kind to draw
 
 
@@ -133,7 +133,7 @@ def _document(result: Result) -> dict[str, Any]:
     return document
 
 
-def _row(row: Row, digests: dict[Instance, str]) -> dict[str, Any]:
+def _row(row: ResultRow, digests: dict[Instance, str]) -> dict[str, Any]:
     (instance, model, _), solution = row.case, row.solution
     values = tables.record(row) | {
         "collection": solution.rates.collection,

@@ -9,9 +9,9 @@ from typing import Any
 
 from hubsmooth.experiment.journal import Journal, Key
 from hubsmooth.experiment.preparation import Experiment
-from hubsmooth.experiment.statistics import Row, summarise
+from hubsmooth.experiment.statistics import ResultRow, summarise
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.outcome import Outcome
+from hubsmooth.model.outcome import SolveResult
 from hubsmooth.runtime.dispatch import Backend
 from hubsmooth.runtime.observer import Observer
 from hubsmooth.runtime.threads import Control
@@ -25,12 +25,16 @@ _Run = Callable[[Instance, Mapping[Key, Any]], Iterator[tuple[Key, Any]]]
 
 def run_experiment(
     experiment: Experiment, backend: Backend, journal: Journal, observer: Observer
-) -> list[Row]:
-    effort, proving, kept = experiment.effort, experiment.proving, journal.read()
+) -> list[ResultRow]:
+    solver_options, proof_options, kept = (
+        experiment.solver_options,
+        experiment.proof_options,
+        journal.read(),
+    )
     work = [
         (case.instance, task)
         for case in experiment.cases
-        for task in plan_starts(case.instance, case.model, effort)
+        for task in plan_starts(case.instance, case.model, solver_options)
     ]
     starts: dict[Key, Any] = {number: kept[number] for number in range(len(work)) if number in kept}
     control = Control()
@@ -47,10 +51,12 @@ def run_experiment(
         fixed_cost = cache(partial(cost_of_fixed_hubs, jobs=1))  # it is the same for every p
         for row, (instance, model, _) in enumerate(experiment.cases):
             own, alone = [starts[row * size + n] for n in range(size)], replace(model, p=1)
-            best = Outcome.best_of(model, effort, own, fixed_cost=fixed_cost(instance, alone))
-            if proving.prove:
+            best = SolveResult.best_of(
+                model, solver_options, own, fixed_cost=fixed_cost(instance, alone)
+            )
+            if proof_options.prove:
                 parts = partial(_run_parts, run, kept, instance, row)
-                best = exact.prove(instance, model, best, proving.gap, parts, control)
+                best = exact.prove(instance, model, best, proof_options.gap, parts, control)
             outcomes.append(best)
     return summarise(experiment, outcomes)
 

@@ -14,16 +14,16 @@ from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.published import Published
 from hubsmooth.model import space
 from hubsmooth.model.instance import Floats, Instance, Ints
-from hubsmooth.model.options import Model
-from hubsmooth.model.outcome import Outcome
+from hubsmooth.model.options import Problem
+from hubsmooth.model.outcome import SolveResult
 
 _SAME_COST = 1e-5  # relative; the dissertation gives no tolerance for Ocorr
 
 
 @dataclass(frozen=True, eq=False)
-class Row:
+class ResultRow:
     case: Case
-    solution: Outcome
+    solution: SolveResult
     published: Published | None = None
     allocations: list[int] | None = None  # how many points have 1, 2, … p
     published_allocations: list[int] | None = None
@@ -48,7 +48,7 @@ class Row:
         return fmean(start.seconds for start in self.solution.starts)
 
 
-def summarise(experiment: Experiment, solutions: Sequence[Outcome]) -> list[Row]:
+def summarise(experiment: Experiment, solutions: Sequence[SolveResult]) -> list[ResultRow]:
     """The table's rows, from the solution of each case."""
     rows = [_row(experiment, *pair) for pair in zip(experiment.cases, solutions, strict=True)]
     if experiment.config.table != "sites":
@@ -56,17 +56,19 @@ def summarise(experiment: Experiment, solutions: Sequence[Outcome]) -> list[Row]
     return [replace(row, free=free) for free, row in zip(rows[::2], rows[1::2], strict=True)]
 
 
-def _row(experiment: Experiment, case: Case, solution: Outcome) -> Row:
+def _row(experiment: Experiment, case: Case, solution: SolveResult) -> ResultRow:
     instance, model, name = case
     # Only the dissertation's own model is compared with its figures.
-    comparable = experiment.config.compare and model == Model(model.p, *model.rates)
+    comparable = experiment.config.compare and model == Problem(model.p, *model.rates)
     key = name if name and comparable else "", model.p, model.rates
     if experiment.config.table != "allocations":
-        return Row(case, solution, published.costs().get(key))
+        return ResultRow(case, solution, published.costs().get(key))
     counts = allocation_counts(
         route(instance, solution.hubs, model.rates, None, solution.assignment)
     )
-    return Row(case, solution, published.costs().get(key), counts, published.allocations().get(key))
+    return ResultRow(
+        case, solution, published.costs().get(key), counts, published.allocations().get(key)
+    )
 
 
 def access_arcs(allocations: Sequence[int]) -> int:
@@ -82,7 +84,7 @@ class Trajectories:
     displacements: Floats  # [hub]: from the first α to the last, in per cent of σ
 
 
-def follow_hubs(instance: Instance, rows: Sequence[Row]) -> Trajectories:
+def follow_hubs(instance: Instance, rows: Sequence[ResultRow]) -> Trajectories:
     solutions = sorted((row.solution for row in rows), key=lambda solution: solution.rates.alpha)
     distances = partial(space.distances, geographic=instance.geographic)
     places = [solutions[0].hubs]

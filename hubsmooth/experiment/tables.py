@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from hubsmooth.experiment.preparation import Experiment
-from hubsmooth.experiment.statistics import Row, access_arcs
+from hubsmooth.experiment.statistics import ResultRow, access_arcs
 from hubsmooth.model.options import ALL_POINTS
 from hubsmooth.report import bounds, text
 
@@ -30,7 +30,7 @@ def settings(experiment: Experiment) -> str:
     return "; ".join([*parts, config.method, f"T = {config.starts}", f"seed {config.seed}"])
 
 
-def table(rows: Sequence[Row], style: str) -> str:
+def table(rows: Sequence[ResultRow], style: str) -> str:
     body = _allocations if rows[0].allocations else _sites if rows[0].free else _costs
     labels = _labels(rows)
     if style == "pipe" and "instance" in labels:
@@ -41,7 +41,7 @@ def table(rows: Sequence[Row], style: str) -> str:
     return text.grid(columns, style, left=[*labels, "verdict", "proof"])
 
 
-def csv_columns(rows: Sequence[Row]) -> dict[str, Sequence[Any]]:
+def csv_columns(rows: Sequence[ResultRow]) -> dict[str, Sequence[Any]]:
     records = [record(row) for row in rows]
     proofs = list(bounds.values(rows[0].solution))
     if rows[0].allocations:
@@ -59,7 +59,7 @@ def csv_columns(rows: Sequence[Row]) -> dict[str, Sequence[Any]]:
     return {**_labels(rows), **{key: [one.get(key) for one in records] for key in [*keys, *proofs]}}
 
 
-def record(row: Row) -> dict[str, Any]:
+def record(row: ResultRow) -> dict[str, Any]:
     """A row's figures at full precision."""
     cost = row.solution.cost
     values: dict[str, Any] = {
@@ -84,7 +84,7 @@ def record(row: Row) -> dict[str, Any]:
     return values | bounds.values(row.solution)
 
 
-def _labels(rows: Sequence[Row]) -> dict[str, list[str]]:
+def _labels(rows: Sequence[ResultRow]) -> dict[str, list[str]]:
     """The instance and the allocation, where they vary."""
     labels = {}
     if len({row.case.instance for row in rows}) > 1:
@@ -94,7 +94,7 @@ def _labels(rows: Sequence[Row]) -> dict[str, list[str]]:
     return labels
 
 
-def _parameters(rows: Sequence[Row]) -> dict[str, list[str]]:
+def _parameters(rows: Sequence[ResultRow]) -> dict[str, list[str]]:
     """The ones that vary."""
     p = [str(row.solution.p) for row in rows]
     alpha = [repr(row.solution.rates.alpha) for row in rows]
@@ -105,7 +105,7 @@ def _parameters(rows: Sequence[Row]) -> dict[str, list[str]]:
     return {"α": alpha} if len(set(p)) == 1 else {"p": p, "α": alpha}
 
 
-def _costs(rows: Sequence[Row]) -> dict[str, list[str]]:
+def _costs(rows: Sequence[ResultRow]) -> dict[str, list[str]]:
     columns = {
         "f_SHHS": text.column([row.solution.cost for row in rows]),
         "Ocorr": [str(row.occurrences) for row in rows],
@@ -121,7 +121,7 @@ def _costs(rows: Sequence[Row]) -> dict[str, list[str]]:
     return columns
 
 
-def _sites(rows: Sequence[Row]) -> dict[str, list[str]]:
+def _sites(rows: Sequence[ResultRow]) -> dict[str, list[str]]:
     records = [record(row) for row in rows]
     return {
         "hubs at sites": text.column([one["f_SHHS"] for one in records]),
@@ -130,7 +130,7 @@ def _sites(rows: Sequence[Row]) -> dict[str, list[str]]:
     }
 
 
-def _comparison(row: Row) -> list[str]:
+def _comparison(row: ResultRow) -> list[str]:
     if not (published := row.published):
         return [""] * 5
     return [
@@ -142,7 +142,7 @@ def _comparison(row: Row) -> list[str]:
     ]
 
 
-def _allocations(rows: Sequence[Row]) -> dict[str, list[str]]:
+def _allocations(rows: Sequence[ResultRow]) -> dict[str, list[str]]:
     cells_of = [[*(row.allocations or []), access_arcs(row.allocations or [])] for row in rows]
     *counts, arcs = [list(map(str, column)) for column in zip(*cells_of, strict=True)]
     columns = {f"{hubs} alloc.": column for hubs, column in enumerate(counts, 1)}

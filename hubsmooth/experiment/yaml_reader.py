@@ -17,12 +17,12 @@ Place = tuple[str | int, ...]
 _NULLS = ("", "~", "null", "Null", "NULL")
 
 
-class Document(NamedTuple):
+class YamlDocument(NamedTuple):
     value: Any
     lines: dict[Place, int]  # where each key and item is
 
 
-def read_yaml(path: Path) -> Document:
+def read_yaml(path: Path) -> YamlDocument:
     text = encoding.decode(encoding.read_bytes(path, limits.MAX_CONFIG_BYTES), path)
     try:
         return _Builder(text.replace("\t", "  ").replace("\u00a0", " "), path).document()
@@ -41,7 +41,7 @@ class _Builder:
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._values = 0
 
-    def document(self) -> Document:
+    def document(self) -> YamlDocument:
         value = None
         for event in self._events:
             if isinstance(event, yaml.NodeEvent):
@@ -49,7 +49,7 @@ class _Builder:
                 if value is not None and another is not None:
                     raise self._error(event, "a second YAML document; use one file for each")
                 value = value or another
-        return Document(value, self._lines)
+        return YamlDocument(value, self._lines)
 
     def _build(self, event: Any, place: Place) -> Any:
         self._lines.setdefault(place, _line(event))

@@ -1,4 +1,4 @@
-"""From options as they were given to the `Model` that they pose on an instance."""
+"""From options as they were given to the `Problem` that they pose on an instance."""
 
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -9,32 +9,34 @@ from hubsmooth.errors import InputError
 from hubsmooth.io.formats.sites import read_places
 from hubsmooth.model import checks
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import PLACES, Model, Reading
+from hubsmooth.model.options import PLACES, Problem, ReadOptions
 
 
-def with_places(instance: Instance, given: Mapping[str, Any], reading: Reading) -> dict[str, Any]:
+def with_places(
+    instance: Instance, given: Mapping[str, Any], read_options: ReadOptions
+) -> dict[str, Any]:
     """The model's options among `given`, with fixed hubs and sites read."""
-    values = Model.given_in(given)
-    for key, declared in Model.declared().items():
+    values = Problem.given_in(given)
+    for key, declared in Problem.declared().items():
         if key in values and declared.kind.check is PLACES.check:
-            values[key] = read_places(key, values[key], instance, reading)
+            values[key] = read_places(key, values[key], instance, read_options)
     return values
 
 
-def pose(instance: Instance, values: Mapping[str, Any]) -> Model:
+def pose(instance: Instance, values: Mapping[str, Any]) -> Problem:
     """The instance's own parameters stand in for those that `values` lacks."""
-    values = Model.given_in(asdict(instance.defaults)) | Model.given_in(values)
+    values = Problem.given_in(asdict(instance.defaults)) | Problem.given_in(values)
     if "p" not in values:
         raise InputError("p: give the number of hubs")
     if isinstance(values["p"], Integral) and int(values["p"]) > len(instance):
         raise InputError(f"p: {values['p']} is above the number of points, {len(instance):,}")
-    model = Model(**values)
+    model = Problem(**values)
     checks.table_size(model.p, len(instance))
     _check_room(model)
     return model
 
 
-def _check_room(model: Model) -> None:
+def _check_room(model: Problem) -> None:
     fixed = [] if model.fixed is None else model.fixed.coordinates.tolist()
     if len(fixed) > model.p:
         raise InputError(

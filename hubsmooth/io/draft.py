@@ -11,7 +11,7 @@ from hubsmooth.model.instance import Defaults, Floats
 from hubsmooth.model.source import Part, Source
 
 
-class Flows(NamedTuple):
+class FlowTable(NamedTuple):
     matrix: sparse.coo_array  # between the points that have coordinates
     key: Labels | None  # what its labels went by
     part: Part

@@ -18,28 +18,28 @@ from hubsmooth.io.columns import roles
 from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import labels_of
 from hubsmooth.io.columns.sheets import Sheets
-from hubsmooth.io.draft import Draft, Flows
+from hubsmooth.io.draft import Draft, FlowTable
 from hubsmooth.io.formats import orlib, points, shipments, tsplib
 from hubsmooth.io.formats.flows import read_flows
 from hubsmooth.io.tables.delimited import has_more, read_delimited
 from hubsmooth.io.tables.document import Document, open_document
 from hubsmooth.model.geography import fit_projection
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Reading
+from hubsmooth.model.options import ReadOptions
 
-_FlowReader = Callable[[Keys], Flows] | None
+_FlowReader = Callable[[Keys], FlowTable] | None
 
 
-def load(given: Any, reading: Reading) -> Instance:
-    named = roles.checked(reading.columns)
+def load(given: Any, read_options: ReadOptions) -> Instance:
+    named = roles.checked(read_options.columns)
     entry = catalogue.find(given)
     document = open_document(entry.require() if entry else _existing(given), "points")
     sheets = Sheets(document)
-    flows = _flow_sheets(reading, sheets)
-    reader = partial(read_flows, flows, reading) if flows else None
-    own = replace(reading, decimal=None) if entry else reading
+    flows = _flow_sheets(read_options, sheets)
+    reader = partial(read_flows, flows, read_options) if flows else None
+    own = replace(read_options, decimal=None) if entry else read_options
     named = _less(named, roles.FLOW_ROLES if flows else ())
-    if entry and not entry.url and not named and reading.sheet is None:
+    if entry and not entry.url and not named and read_options.sheet is None:
         draft = _with_flows(catalogue.read_built_in(document.text, entry.require()), reader)
     elif benchmark := _benchmark(document, named, own):
         if entry and entry.name == "ap200":
@@ -62,20 +62,23 @@ def _existing(given: Any) -> Any:
     return given
 
 
-def _flow_sheets(reading: Reading, points: Sheets) -> Sheets | None:
+def _flow_sheets(read_options: ReadOptions, points: Sheets) -> Sheets | None:
     """With a sheet but no file, the flows are in the workbook of the points."""
-    if reading.flows is None:
-        return None if reading.flows_sheet is None else points
-    if isinstance(reading.flows, str | os.PathLike) and Path(reading.flows) == points.document.path:
+    if read_options.flows is None:
+        return None if read_options.flows_sheet is None else points
+    if (
+        isinstance(read_options.flows, str | os.PathLike)
+        and Path(read_options.flows) == points.document.path
+    ):
         return points
-    return Sheets(open_document(reading.flows, "flows"))
+    return Sheets(open_document(read_options.flows, "flows"))
 
 
 def _less(named: roles.Named, others: Collection[str]) -> dict[str, str]:
     return roles.only(named, named.keys() - set(others))
 
 
-def _benchmark(document: Document, named: roles.Named, reading: Reading) -> Draft | None:
+def _benchmark(document: Document, named: roles.Named, read_options: ReadOptions) -> Draft | None:
     text, path = document.text, document.path
     if not text or path is None:
         return None
@@ -83,7 +86,7 @@ def _benchmark(document: Document, named: roles.Named, reading: Reading) -> Draf
     if not is_tsplib and not orlib.is_orlib(text):
         orlib.refuse_bare_matrices(text, path)
         return None
-    if reading.sheet is not None:
+    if read_options.sheet is not None:
         raise InputError(f"{path}: not a workbook, so --sheet does not apply")
     if spare := _less(named, ["weight"] if is_tsplib else []):
         raise InputError(f"{path}: has no columns, so --columns {next(iter(spare))} does not apply")
@@ -108,11 +111,13 @@ def _with_flows(draft: Draft, reader: _FlowReader) -> Draft:
     return replace(draft, source=source, flows=flows.matrix, weights=None)
 
 
-def _from_table(sheets: Sheets, named: roles.Named, reading: Reading, reader: _FlowReader) -> Draft:
+def _from_table(
+    sheets: Sheets, named: roles.Named, read_options: ReadOptions, reader: _FlowReader
+) -> Draft:
     _refuse_long_text(sheets.document, named)
     table = sheets.choose(
         lambda one: roles.has_headings(one, points.coordinate_header(one, named), named),
-        reading.sheet,
+        read_options.sheet,
         "--sheet",
     )
     found = points.point_roles(table, named)
@@ -126,8 +131,8 @@ def _from_table(sheets: Sheets, named: roles.Named, reading: Reading, reader: _F
         kind = "both ends in each row" if ways else "points, and flows need --flows FILE"
         raise InputError(f"{table.source}: --columns {role} does not apply: the table has {kind}")
     if ways:
-        return shipments.read_shipments(found, ways, reading)
-    return points.read_points(found, reading, reader)
+        return shipments.read_shipments(found, ways, read_options)
+    return points.read_points(found, read_options, reader)
 
 
 def _refuse_long_text(document: Document, named: roles.Named) -> None:

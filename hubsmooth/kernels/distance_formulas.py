@@ -8,7 +8,7 @@ Each function takes `radius=None` for the plane, so that numba compiles only one
 import numpy as np
 
 from hubsmooth.kernels.jit.compiler import inlined
-from hubsmooth.kernels.jit.vectors import Row, filled, maximum, sqrt
+from hubsmooth.kernels.jit.vectors import Vector, filled, maximum, sqrt
 from hubsmooth.model.instance import Floats
 from hubsmooth.model.space import FLATTENING
 
@@ -39,7 +39,7 @@ def spot(places: Floats, index: int, radius: float | None) -> Spot:
 @inlined
 def separation(
     hub: Spot, places: Floats, block: int, radius: float | None
-) -> tuple[Row, Row, Row, Row]:
+) -> tuple[Vector, Vector, Vector, Vector]:
     """d² from `hub` to a block of places, and the gradient of d² / 2 in the hub's three axes."""
     dx, dy = hub[0] - places[block, 0], hub[1] - places[block, 1]
     if radius is None:

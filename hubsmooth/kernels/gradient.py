@@ -2,7 +2,7 @@
 
 from hubsmooth.kernels.distance_formulas import separation, spot
 from hubsmooth.kernels.jit.compiler import inlined, kernel
-from hubsmooth.kernels.jit.vectors import BLOCK, Row, total, where
+from hubsmooth.kernels.jit.vectors import BLOCK, Vector, total, where
 from hubsmooth.kernels.smoothing import Terms
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.instance import Floats
@@ -60,7 +60,7 @@ def _pull(work: Workspace, terms: Terms, radius: float | None) -> None:
 
 @inlined
 def _add(
-    work: Workspace, a: int, pull: Row, places: Floats, block: int, radius: float | None
+    work: Workspace, a: int, pull: Vector, places: Floats, block: int, radius: float | None
 ) -> None:
     _, x, y, z = separation(spot(work.hubs, a, radius), places, block, radius)
     work.stiffness[a] += total(pull)

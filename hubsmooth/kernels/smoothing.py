@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from hubsmooth.kernels.jit.compiler import inlined
-from hubsmooth.kernels.jit.vectors import Row, filled, maximum, minimum, most, sqrt, total, where
+from hubsmooth.kernels.jit.vectors import Vector, filled, maximum, minimum, most, sqrt, total, where
 from hubsmooth.model.instance import Floats
 from hubsmooth.model.options import Rates
 
@@ -47,7 +47,7 @@ def smooth_terms(rates: Rates, gamma: float, tau: float, epsilon: float) -> Term
 
 @inlined
 def share_out(
-    lag: Floats, share: Floats, routes: Row, flow: Row, slots: int, terms: Terms
+    lag: Floats, share: Floats, routes: Vector, flow: Vector, slots: int, terms: Terms
 ) -> float:
     """Solve for z_jl in these slots, of which each has so many routes, lagging by `lag[route]`.
 

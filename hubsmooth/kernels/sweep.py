@@ -25,7 +25,7 @@ from hubsmooth.kernels.smoothing import Terms, exact_terms
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.model.options import Rates
-from hubsmooth.runtime.threads import Team
+from hubsmooth.runtime.threads import ThreadPool
 
 _ANY_TERMS = exact_terms(Rates(0))  # for their type
 
@@ -62,11 +62,11 @@ def pulling(network: Network) -> list[Step]:
 
 
 class Sweep:
-    def __init__(self, work: Workspace, steps: Sequence[Step], team: Team) -> None:
-        self.work, self._steps, self._team = work, steps, team
+    def __init__(self, work: Workspace, steps: Sequence[Step], thread_pool: ThreadPool) -> None:
+        self.work, self._steps, self._team = work, steps, thread_pool
         if len(work.scratch.queue.lag):
             work.close_routes[0] = address_of(share_close, work, _ANY_TERMS, *[0] * 5)
-        lanes = min(team.size, work.network.groups)
+        lanes = min(thread_pool.size, work.network.groups)
         self._lanes = [for_lane(work, n, lanes) for n in range(lanes)] if lanes > 1 else [work]
 
     def once(self, hubs: Floats, terms: Terms) -> float:
@@ -78,15 +78,15 @@ class Sweep:
 
     def repeat(self, mover: Any, state: Any, hubs: Floats, terms: Terms) -> None:
         """Sweep from `hubs` on, for as long as `mover(state, work)` asks or until stopped."""
-        work, team = self.work, self._team
+        work, thread_pool = self.work, self._team
         work.hubs[:] = hubs
         if self._program is not None:
             mover = address_of(mover, state, work)
-            _repeat(self._program, mover, state, work, terms, team.control.flag)
+            _repeat(self._program, mover, state, work, terms, thread_pool.control.flag)
             return
         while True:
             for step in self._steps:
-                if team.stopped:
+                if thread_pool.stopped:
                     return
                 self._take(step, terms)
             if not mover(state, work):

@@ -41,7 +41,7 @@ PLACES = Kind(Path, lambda _, value: value, "FILE")
 
 
 @dataclass(frozen=True, eq=False)
-class Reading(Options):
+class ReadOptions(Options):
     """How to read an instance."""
 
     flows: Any = option(TABLE, "A list or matrix of flows between the points.", None)
@@ -61,7 +61,7 @@ class Reading(Options):
 
 
 @dataclass(frozen=True, eq=False)
-class Places:
+class Sites:
     """Fixed hubs or candidate sites."""
 
     coordinates: Floats  # in the instance's own coordinates
@@ -86,7 +86,7 @@ class Rates(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Model(Options):
+class Problem(Options):
     """Which networks are allowed on an instance, and what they cost."""
 
     p: int = option(whole(1, limits.MAX_HUBS), "The number of hubs. An AP file has its own.")
@@ -101,10 +101,10 @@ class Model(Options):
     distribution: float = option(
         POSITIVE, "δ, the rate from the last hub. Default: the file's, or 1.", 1.0
     )
-    fixed: Places | None = option(
+    fixed: Sites | None = option(
         PLACES, "Hubs that stay where they are. They count towards p.", None
     )
-    sites: Places | None = option(
+    sites: Sites | None = option(
         PLACES._replace(metavar=f"FILE|{ALL_POINTS}"),
         "The other hubs must be at these places, or at the instance's points.",
         None,
@@ -132,7 +132,7 @@ class Smoothing:
 
 
 @dataclass(frozen=True)
-class Effort(Options):
+class SolverOptions(Options):
     """How to look for the best network. With the instance and model, it determines the result."""
 
     method: Method = option(
@@ -148,7 +148,7 @@ class Effort(Options):
 
 
 @dataclass(frozen=True)
-class Proving(Options):
+class ProofOptions(Options):
     """Whether to show that no network is cheaper than the one found."""
 
     prove: bool = option(
@@ -160,14 +160,14 @@ class Proving(Options):
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
-        proving = super().of(values)
-        if values.get("gap") is not None and not proving.prove:
+        proof_options = super().of(values)
+        if values.get("gap") is not None and not proof_options.prove:
             raise InputError("gap: has no effect without prove")
-        return proving
+        return proof_options
 
 
 @dataclass(frozen=True)
-class Resources(Options):
+class ResourceOptions(Options):
     """What this machine may spend."""
 
     time_limit: float | None = option(

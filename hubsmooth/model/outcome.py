@@ -5,13 +5,13 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Self
 
 from hubsmooth.model.instance import Floats, Ints
-from hubsmooth.model.options import Effort, Method, Model, Rates
+from hubsmooth.model.options import Method, Problem, Rates, SolverOptions
 
 RESULT_FORMAT = 1  # of the JSON files that hubsmooth writes
 
 
 @dataclass(frozen=True, eq=False)
-class Start:
+class StartResult:
     """Where one start ended: exact cost, hubs and the CPU seconds that it took."""
 
     cost: float
@@ -22,16 +22,16 @@ class Start:
 
 
 @dataclass(frozen=True, eq=False)
-class Finding:
+class ProofResult:
     """What one task of a proof showed about its boxes."""
 
     level: float  # no network in them is cheaper
     counts: Ints  # of the bounds that each box needed
-    cheaper: Start | None = None  # than the best network that it knew
+    cheaper: StartResult | None = None  # than the best network that it knew
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class SolveResult:
     """The best network found. `hubs` is a p × 2 array in the input's own coordinates."""
 
     cost: float
@@ -39,7 +39,7 @@ class Outcome:
     rates: Rates
     method: Method
     seed: int
-    starts: tuple[Start, ...] = field(repr=False)
+    starts: tuple[StartResult, ...] = field(repr=False)
     stopped_early: bool = False  # by a time limit or Ctrl-C
     _: KW_ONLY
     assignment: Ints | None = field(default=None, repr=False)
@@ -49,9 +49,22 @@ class Outcome:
     proven: bool = False  # whether that is within the gap that was asked for
 
     @classmethod
-    def best_of(cls, model: Model, effort: Effort, starts: Sequence[Start], **more: Any) -> Self:
+    def best_of(
+        cls,
+        model: Problem,
+        solver_options: SolverOptions,
+        starts: Sequence[StartResult],
+        **more: Any,
+    ) -> Self:
         best = min(starts, key=lambda start: start.cost)
-        found = best.cost, best.hubs, model.rates, effort.method, effort.seed, tuple(starts)
+        found = (
+            best.cost,
+            best.hubs,
+            model.rates,
+            solver_options.method,
+            solver_options.seed,
+            tuple(starts),
+        )
         return cls(*found, assignment=best.assignment, **more)
 
     @property

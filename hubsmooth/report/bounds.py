@@ -4,23 +4,23 @@ from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
-from hubsmooth.model.outcome import Outcome
+from hubsmooth.model.outcome import SolveResult
 
 
-def values(outcome: Outcome) -> dict[str, Any]:
+def values(outcome: SolveResult) -> dict[str, Any]:
     """For JSON and CSV. There are none unless a proof was asked for."""
     if outcome.lower_bound is None:
         return {}
     return {"lower_bound": outcome.lower_bound, "gap": outcome.gap, "proven": outcome.proven}
 
 
-def sentence(outcome: Outcome) -> str:
+def sentence(outcome: SolveResult) -> str:
     least, words = _texts(outcome)
     words = f"Proven {words}" if outcome.proven else words.capitalize()
     return f"{words}. No network costs less than {least}."
 
 
-def columns(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
+def columns(outcomes: Sequence[SolveResult]) -> dict[str, list[str]]:
     bounds, verdicts = zip(*map(_texts, outcomes), strict=True)
     return {"lower bound": list(bounds), "proof": list(verdicts)}
 
@@ -36,7 +36,7 @@ def bound(lower_bound: float) -> str:
     return f"{least:,.0f}" if 1e9 <= least < 1e15 else f"{least:,.9g}"
 
 
-def _texts(outcome: Outcome) -> tuple[str, str]:
+def _texts(outcome: SolveResult) -> tuple[str, str]:
     assert outcome.lower_bound is not None and outcome.gap is not None
     return bound(outcome.lower_bound), verdict(outcome.gap, outcome.proven)
 

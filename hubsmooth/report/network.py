@@ -8,18 +8,18 @@ import numpy as np
 
 from hubsmooth.evaluation.routing import Routing, route
 from hubsmooth.model.instance import Floats, Instance, Ints
-from hubsmooth.model.options import Model, Places, Rates
-from hubsmooth.model.outcome import Outcome
-from hubsmooth.runtime.threads import Team, available_cores
+from hubsmooth.model.options import Problem, Rates, Sites
+from hubsmooth.model.outcome import SolveResult
+from hubsmooth.runtime.threads import ThreadPool, available_cores
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     instance: Instance
-    model: Model
+    model: Problem
     hubs: Floats
     assignment: Ints | None = None  # with single allocation: each point's hub, from 1
-    outcome: Outcome | None = None  # if the hubs were found rather than given
+    outcome: SolveResult | None = None  # if the hubs were found rather than given
     jobs: int | None = None  # threads for routing
     searched: bool = False  # whether given hubs came with no assignment, so that one was found
 
@@ -29,8 +29,8 @@ class Plan:
 
     @cached_property
     def routing(self) -> Routing:
-        with Team(self.jobs or available_cores()) as team:
-            return route(self.instance, self.hubs, self.rates, team, self.assignment)
+        with ThreadPool(self.jobs or available_cores()) as thread_pool:
+            return route(self.instance, self.hubs, self.rates, thread_pool, self.assignment)
 
     @property
     def cost(self) -> float:
@@ -107,7 +107,7 @@ class Plan:
     def _distance(self) -> str:
         return "distance_km" if self.instance.geographic else "distance"
 
-    def _labels_at(self, places: Places | None) -> list[str | None]:
+    def _labels_at(self, places: Sites | None) -> list[str | None]:
         """The label of the place that each hub is at, or None. A place serves one hub."""
         if places is None:
             return [None] * len(self.hubs)

@@ -15,7 +15,6 @@ from hubsmooth.io.tables.numerals import plain
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from hubsmooth.model.options import Model
 
 GEODESIC_NOTE = "Costs are in flow × km, along geodesics of WGS 84."
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")

@@ -57,7 +57,7 @@ class Control:
                     self.stop()
 
 
-class Team:
+class ThreadPool:
     """Up to `size` threads, the caller's included. It counts their CPU time.
 
     Plain threads, unlike numba's `prange`, are safe after a fork and under other threads.

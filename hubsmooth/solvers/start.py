@@ -12,10 +12,10 @@ from hubsmooth.kernels.jit.compiler import on_compile as on_compile
 from hubsmooth.model import space
 from hubsmooth.model.geography import fit_projection
 from hubsmooth.model.instance import Floats, Instance
-from hubsmooth.model.options import Allocation, Effort, Method, Model, Places, Smoothing
-from hubsmooth.model.outcome import Start
+from hubsmooth.model.options import Allocation, Method, Problem, Sites, Smoothing, SolverOptions
+from hubsmooth.model.outcome import StartResult
 from hubsmooth.runtime.locks import setting_up
-from hubsmooth.runtime.threads import Control, Team
+from hubsmooth.runtime.threads import Control, ThreadPool
 from hubsmooth.solvers.continuous import reference, shhs
 from hubsmooth.solvers.continuous.context import Setting, fixed_hubs, set_up
 from hubsmooth.solvers.continuous.distances import distances
@@ -32,31 +32,41 @@ _CHAPTER_4_STARTS = 10
 class StartTask:
     """One start. With the instance, it determines the result."""
 
-    model: Model
-    effort: Effort
+    model: Problem
+    solver_options: SolverOptions
     index: int
 
-    def run(self, instance: Instance, threads: int = 1, control: Control | None = None) -> Start:
+    def run(
+        self, instance: Instance, threads: int = 1, control: Control | None = None
+    ) -> StartResult:
         """The result does not depend on `threads`. Once stopped, it is the best so far."""
         warm_up(instance, self)
         return _timed_start(instance, self, threads, control)
 
 
-def plan_starts(instance: Instance, model: Model, effort: Effort) -> list[StartTask]:
-    check_method(instance, model, effort)
-    usual = usual_starts(len(instance), model.p) if effort.method == "search" else _CHAPTER_4_STARTS
-    return [StartTask(model, effort, index) for index in range(effort.starts or usual)]
+def plan_starts(
+    instance: Instance, model: Problem, solver_options: SolverOptions
+) -> list[StartTask]:
+    check_method(instance, model, solver_options)
+    usual = (
+        usual_starts(len(instance), model.p)
+        if solver_options.method == "search"
+        else _CHAPTER_4_STARTS
+    )
+    return [
+        StartTask(model, solver_options, index) for index in range(solver_options.starts or usual)
+    ]
 
 
-def check_method(instance: Instance, model: Model, effort: Effort) -> None:
+def check_method(instance: Instance, model: Problem, solver_options: SolverOptions) -> None:
     """Refuse what the method cannot do, before anything large is allocated."""
-    if effort.method != "search" and (model.sites or model.allocation == "single"):
+    if solver_options.method != "search" and (model.sites or model.allocation == "single"):
         what = "place hubs at sites" if model.sites else "do single allocation"
-        raise InputError(f"method: {effort.method} cannot {what}; use search")
+        raise InputError(f"method: {solver_options.method} cannot {what}; use search")
     m, p = len(instance), model.p
     pairs = m * (m - 1) // 2 if instance.flows is None else instance.flows.nnz
     most = min(limits.MAX_REFERENCE_PAIRS, limits.MAX_REFERENCE_TERMS // p**2)
-    if effort.method == "reference" and pairs > most:
+    if solver_options.method == "reference" and pairs > most:
         raise InputError(
             f"method: reference visits all {pairs:,} pairs, past its limit of {most:,} "
             f"for p = {p}; use shhs or search"
@@ -68,7 +78,9 @@ def warm_up(instance: Instance, task: StartTask) -> None:
     with setting_up:
         model = task.model
         kind = instance.geographic, model.alpha > 0, model.sites is not None, model.allocation
-        _solve_a_sample(task.effort.method, instance.flows is not None, len(instance) > 96, *kind)
+        _solve_a_sample(
+            task.solver_options.method, instance.flows is not None, len(instance) > 96, *kind
+        )
 
 
 @functools.cache
@@ -85,55 +97,57 @@ def _solve_a_sample(
     points = np.array([[n % 7, n * n % 11] for n in range(100 if merged else 35)], float)
     flows = np.ones((len(points),) * 2) if listed else None
     instance = Instance(points, flows, projection=fit_projection(points) if geographic else None)
-    sites = Places(points[:3], ("",) * 3) if sited else None
-    effort = Effort(method, smoothing=Smoothing(stages=1))
-    model = Model(2, 0.5 * paired, sites=sites, allocation=allocation)
-    _timed_start(instance, StartTask(model, effort, 0), 1, None)
+    sites = Sites(points[:3], ("",) * 3) if sited else None
+    solver_options = SolverOptions(method, smoothing=Smoothing(stages=1))
+    model = Problem(2, 0.5 * paired, sites=sites, allocation=allocation)
+    _timed_start(instance, StartTask(model, solver_options, 0), 1, None)
 
 
 def _timed_start(
     instance: Instance, task: StartTask, threads: int, control: Control | None
-) -> Start:
-    with Team(threads, control) as team:
-        setting = set_up(instance, task.model, team)
+) -> StartResult:
+    with ThreadPool(threads, control) as thread_pool:
+        setting = set_up(instance, task.model, thread_pool)
         return _priced(instance, task.model, setting, _locate(setting, task))
 
 
-def refine(instance: Instance, model: Model, hubs: Floats, team: Team) -> Start:
+def refine(
+    instance: Instance, model: Problem, hubs: Floats, thread_pool: ThreadPool
+) -> StartResult:
     """The local minimum below free hubs that are given in the input's coordinates."""
-    setting = set_up(instance, model, team)
-    places = setting.problem.frame.embed(hubs)
+    setting = set_up(instance, model, thread_pool)
+    places = setting.scaled.frame.embed(hubs)
     for fixed in setting.fixed:
         places = np.delete(places, distances(fixed[None], places).argmin(), axis=0)
-    layout = polish(setting, Layout(np.vstack([setting.fixed, places])), [len(setting.problem)])
+    layout = polish(setting, Layout(np.vstack([setting.fixed, places])), [len(setting.scaled)])
     return _priced(instance, model, setting, layout)
 
 
 def _locate(setting: Setting, task: StartTask) -> Layout:
-    problem, p, effort = setting.problem, setting.p, task.effort
+    scaled, p, solver_options = setting.scaled, setting.p, task.solver_options
     # A hub on every point cannot be beaten. The literal method is left to find its own way there.
     free = p - len(setting.fixed)
-    enough = len(problem.places) <= (min(free, 1) if effort.method == "reference" else free)
+    enough = len(scaled.places) <= (min(free, 1) if solver_options.method == "reference" else free)
     if not (setting.single or setting.sites) and (enough or not free):
-        places = np.resize(problem.places, (free, problem.places.shape[1]))
+        places = np.resize(scaled.places, (free, scaled.places.shape[1]))
         return Layout(np.vstack([setting.fixed, places]))
-    rng = np.random.default_rng([effort.seed, p, task.index])
-    if effort.method == "search":
-        return search(setting, effort.smoothing, rng)
-    hubs = setting.pinned(problem.frame.around_centre(random_hubs(rng, p)))
-    if effort.method == "reference":
-        hubs = reference.descend(setting, hubs, effort.smoothing)
+    rng = np.random.default_rng([solver_options.seed, p, task.index])
+    if solver_options.method == "search":
+        return search(setting, solver_options.smoothing, rng)
+    hubs = setting.pinned(scaled.frame.around_centre(random_hubs(rng, p)))
+    if solver_options.method == "reference":
+        hubs = reference.descend(setting, hubs, solver_options.smoothing)
     else:
-        hubs = shhs.descend(setting, hubs, effort.smoothing, shhs.coarse_to_fine(len(problem), p))
-    return (
-        polish(setting, Layout(hubs), [len(problem)]) if problem.frame.geographic else Layout(hubs)
-    )
+        hubs = shhs.descend(
+            setting, hubs, solver_options.smoothing, shhs.coarse_to_fine(len(scaled), p)
+        )
+    return polish(setting, Layout(hubs), [len(scaled)]) if scaled.frame.geographic else Layout(hubs)
 
 
-def _priced(instance: Instance, model: Model, setting: Setting, layout: Layout) -> Start:
+def _priced(instance: Instance, model: Problem, setting: Setting, layout: Layout) -> StartResult:
     """The layout in the input's terms, with its hubs sorted, and its exact cost."""
-    team, problem, first = setting.team, setting.problem, len(setting.fixed)
-    stopped_early, hubs = team.stopped, problem.restore(layout.hubs)
+    thread_pool, scaled, first = setting.thread_pool, setting.scaled, len(setting.fixed)
+    stopped_early, hubs = thread_pool.stopped, scaled.restore(layout.hubs)
     hubs[:first] = fixed_hubs(model)
     if setting.sites:
         hubs[first:] = setting.sites.coordinates[layout.sites]
@@ -141,9 +155,9 @@ def _priced(instance: Instance, model: Model, setting: Setting, layout: Layout) 
     assignment = None
     if model.allocation == "single":
         homes = space.distances(instance.points, hubs, instance.geographic).argmin(axis=1)
-        if layout.homes is not None and len(layout.homes) == len(problem):
-            homes[problem.active] = np.where(layout.homes < 0, homes[problem.active], layout.homes)
+        if layout.homes is not None and len(layout.homes) == len(scaled):
+            homes[scaled.active] = np.where(layout.homes < 0, homes[scaled.active], layout.homes)
         assignment = np.argsort(order)[homes] + 1
-    cost = exact_cost(instance, hubs[order], model.rates, team, assignment)
-    team.control.offer(cost)
-    return Start(cost, hubs[order], team.cpu_seconds(), stopped_early, assignment)
+    cost = exact_cost(instance, hubs[order], model.rates, thread_pool, assignment)
+    thread_pool.control.offer(cost)
+    return StartResult(cost, hubs[order], thread_pool.cpu_seconds(), stopped_early, assignment)

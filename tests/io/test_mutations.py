@@ -11,7 +11,7 @@ import pytest
 from hubsmooth import InputError, load
 from hubsmooth.experiment.preparation import prepare
 from hubsmooth.io.formats.hubs import read_hubs
-from hubsmooth.model.options import Reading
+from hubsmooth.model.options import ReadOptions
 from tests.helpers import ROOT
 
 POINTS = b"id,name,x,y\na,A,0,0\nb,B,3,4.5\nc,C,6,1\n"
@@ -49,7 +49,7 @@ def flows(path):
 
 
 def hubs(path):
-    return read_hubs(path, load("p.csv"), Reading()).hubs
+    return read_hubs(path, load("p.csv"), ReadOptions()).hubs
 
 
 def config(path):

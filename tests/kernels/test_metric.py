@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 from hubsmooth.kernels.smoothing import exact_terms
-from hubsmooth.model.options import Model
-from hubsmooth.runtime.threads import Team
+from hubsmooth.model.options import Problem
+from hubsmooth.runtime.threads import ThreadPool
 from hubsmooth.solvers.continuous.context import set_up
 from hubsmooth.solvers.continuous.objective import Surface
 from tests.helpers import brute_force, finite_differences, random_globe
@@ -16,8 +16,8 @@ from tests.helpers import brute_force, finite_differences, random_globe
 @pytest.mark.parametrize("seed", range(3))
 def test_it_is_near_the_geodesic_cost_and_has_the_right_gradient(width, seed):
     instance = random_globe(np.random.default_rng(seed), 70, width=width)
-    setting = set_up(instance, Model(4, 0.6), Team())
-    surface, frame = Surface(setting, setting.problem.level(70)), setting.problem.frame
+    setting = set_up(instance, Problem(4, 0.6), ThreadPool())
+    surface, frame = Surface(setting, setting.scaled.level(70)), setting.scaled.frame
     terms = exact_terms(setting.rates)._replace(gamma=1e-9)
     places = np.add(instance.points[:4], [width / 200, 0]) * [1, 1 - width / 1e4]
     hubs = frame.embed(places)

@@ -9,7 +9,7 @@ from hubsmooth.kernels import sweep
 from hubsmooth.kernels.buffers import new_workspace
 from hubsmooth.kernels.smoothing import exact_terms, smooth_terms
 from hubsmooth.model.options import Rates
-from hubsmooth.runtime.threads import Team
+from hubsmooth.runtime.threads import ThreadPool
 from hubsmooth.solvers.continuous import reference
 from hubsmooth.solvers.continuous.scaled_instance import prepare
 from hubsmooth.solvers.continuous.schedule import random_hubs
@@ -34,24 +34,24 @@ def make(m, demand, rates, p=3):
     return instance, prepare(instance, rates), 2 * random_hubs(rng, p)
 
 
-def literal(problem, hubs, rates, stage):
-    pairs = reference.list_pairs(problem.demand, rates.symmetric)
-    value, gradient = reference.objective(hubs.ravel(), problem.demand, pairs, rates, stage)
+def literal(scaled, hubs, rates, stage):
+    pairs = reference.list_pairs(scaled.demand, rates.symmetric)
+    value, gradient = reference.objective(hubs.ravel(), scaled.demand, pairs, rates, stage)
     return value, gradient.reshape(hubs.shape)
 
 
 def pruned(network, hubs, terms, threads=1, routing=sweep.routing_pairs):
     work = new_workspace(network, len(hubs), smoothed=True)
     steps = sweep.measuring(network) + routing(network) + sweep.pulling(network)
-    with Team(threads) as team:
-        return sweep.Sweep(work, steps, team).once(hubs, terms) + terms.lift, work.gradient
+    with ThreadPool(threads) as thread_pool:
+        return sweep.Sweep(work, steps, thread_pool).once(hubs, terms) + terms.lift, work.gradient
 
 
-def by_root_finding(instance, problem, hubs, rates, stage, phi):
+def by_root_finding(instance, scaled, hubs, rates, stage, phi):
     gamma, tau, epsilon = stage
     flows = flow_matrix(instance)
     active = np.flatnonzero(flows.sum(axis=0) + flows.sum(axis=1))
-    access = np.hypot(distances(problem.demand.points, hubs), gamma)
+    access = np.hypot(distances(scaled.demand.points, hubs), gamma)
     between = rates.alpha * np.hypot(distances(hubs, hubs), gamma)
     total = 0
     for (j, l), flow in np.ndenumerate(flows[np.ix_(active, active)]):
@@ -71,26 +71,26 @@ def tapered(y, tau):
 
 @pytest.mark.parametrize("stage", STAGES)
 def test_both_objectives_solve_their_equation(demand, rates, stage):
-    instance, problem, hubs = make(12, demand, rates)
-    expected = by_root_finding(instance, problem, hubs, rates, stage, hyperbola)
-    assert literal(problem, hubs, rates, stage)[0] == approx(expected, abs=1e-10)
-    expected = by_root_finding(instance, problem, hubs, rates, stage, tapered)
-    value, _ = pruned(problem.level(12).network, hubs, smooth_terms(rates, *stage))
+    instance, scaled, hubs = make(12, demand, rates)
+    expected = by_root_finding(instance, scaled, hubs, rates, stage, hyperbola)
+    assert literal(scaled, hubs, rates, stage)[0] == approx(expected, abs=1e-10)
+    expected = by_root_finding(instance, scaled, hubs, rates, stage, tapered)
+    value, _ = pruned(scaled.level(12).network, hubs, smooth_terms(rates, *stage))
     assert value == approx(expected, abs=1e-10)
 
 
 @pytest.mark.parametrize("stage", STAGES)
 def test_literal_gradient(demand, rates, stage):
-    _, problem, hubs = make(30, demand, rates)
-    expected = finite_differences(lambda x: literal(problem, x, rates, stage)[0], hubs)
-    assert literal(problem, hubs, rates, stage)[1] == approx(expected, abs=1e-6)
+    _, scaled, hubs = make(30, demand, rates)
+    expected = finite_differences(lambda x: literal(scaled, x, rates, stage)[0], hubs)
+    assert literal(scaled, hubs, rates, stage)[1] == approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize("stage", STAGES)
 @pytest.mark.parametrize("size", [100, 400], ids=["coarse", "full"])
 def test_pruned_gradient(demand, rates, stage, size):
-    _, problem, hubs = make(400, demand, rates)
-    network, terms = problem.level(size).network, smooth_terms(rates, *stage)
+    _, scaled, hubs = make(400, demand, rates)
+    network, terms = scaled.level(size).network, smooth_terms(rates, *stage)
     expected = finite_differences(lambda x: pruned(network, x, terms)[0], hubs)
     assert pruned(network, hubs, terms)[1] == approx(expected, abs=1e-6)
 
@@ -99,10 +99,10 @@ def test_pruned_gradient(demand, rates, stage, size):
 @pytest.mark.parametrize("p", [1, 2, 6])
 def test_pruned_objective_is_within_the_stated_bounds(demand, rates, stage, p):
     gamma, tau, epsilon = stage
-    _, problem, hubs = make(200, demand, rates, p)
-    value, _ = pruned(problem.level(200).network, hubs, smooth_terms(rates, *stage))
-    lower, _ = literal(problem, hubs, rates, stage)
-    upper, _ = literal(problem, hubs, rates, (gamma, tau, epsilon + p * p * tau / 8))
+    _, scaled, hubs = make(200, demand, rates, p)
+    value, _ = pruned(scaled.level(200).network, hubs, smooth_terms(rates, *stage))
+    lower, _ = literal(scaled, hubs, rates, stage)
+    upper, _ = literal(scaled, hubs, rates, (gamma, tau, epsilon + p * p * tau / 8))
     assert lower - 1e-12 <= value <= upper
     assert value - lower <= epsilon + (p * tau) ** 2 / (4 * epsilon)
 
@@ -110,8 +110,8 @@ def test_pruned_objective_is_within_the_stated_bounds(demand, rates, stage, p):
 @pytest.mark.parametrize("demand", ["unit", "weights", "sparse"])
 def test_threads_change_no_bit(demand):
     rates = Rates(0.5)
-    _, problem, hubs = make(8300 if demand in ("unit", "weights") else 4100, demand, rates, p=5)
-    network, terms = problem.level(len(problem)).network, smooth_terms(rates, *STAGES[2])
+    _, scaled, hubs = make(8300 if demand in ("unit", "weights") else 4100, demand, rates, p=5)
+    network, terms = scaled.level(len(scaled)).network, smooth_terms(rates, *STAGES[2])
     assert network.groups > 1
     value, gradient = pruned(network, hubs, terms)
     for threads in (2, 3):
@@ -122,8 +122,8 @@ def test_threads_change_no_bit(demand):
 @pytest.mark.parametrize("size", [50, 200])
 def test_the_shortcut_for_alpha_zero_equals_a_sweep(demand, size):
     rates = Rates(0, 1, 0.4)
-    _, problem, hubs = make(200, demand, rates, p=5)
-    network, terms = problem.level(size).network, exact_terms(rates)._replace(gamma=1e-3)
+    _, scaled, hubs = make(200, demand, rates, p=5)
+    network, terms = scaled.level(size).network, exact_terms(rates)._replace(gamma=1e-3)
     value, gradient = pruned(network, hubs, terms, routing=sweep.routing_nearest)
     expected = pruned(network, hubs, terms)
     assert value == approx(expected[0], rel=1e-12)

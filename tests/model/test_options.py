@@ -6,16 +6,24 @@ import hubsmooth
 from hubsmooth import InputError
 from hubsmooth.cli.solve import solve
 from hubsmooth.experiment.config import Config
-from hubsmooth.model.options import Effort, Model, Proving, Reading, Resources
+from hubsmooth.model.options import (
+    Problem,
+    ProofOptions,
+    ReadOptions,
+    ResourceOptions,
+    SolverOptions,
+)
 
 
-@pytest.mark.parametrize("group", [Reading, Model, Effort, Proving, Resources])
+@pytest.mark.parametrize(
+    "group", [ReadOptions, Problem, SolverOptions, ProofOptions, ResourceOptions]
+)
 def test_an_option_has_one_name_as_flag_key_and_keyword(group):
     names = set(group.declared())
-    function = hubsmooth.load if group is Reading else hubsmooth.solve
+    function = hubsmooth.load if group is ReadOptions else hubsmooth.solve
     assert names <= set(inspect.signature(function).parameters)
     assert names <= {flag.name for flag in solve.params}
-    assert names <= set(Config.model_fields) or group is Resources
+    assert names <= set(Config.model_fields) or group is ResourceOptions
 
 
 @pytest.mark.parametrize(("key", "value"), [("alpha", 1.5), ("collection", -1.0), ("starts", 0)])
@@ -30,7 +38,7 @@ def test_a_bad_value_gets_one_message_everywhere(write, command, key, value):
 
 def test_columns_as_flags_and_as_a_mapping():
     expected = {"x": "a", "flow": "tonnes, net", "y": "@3"}
-    assert Reading(columns=("x=a,flow=tonnes, net", "y = @3")).columns == expected
-    assert Reading(columns=expected).columns == expected
+    assert ReadOptions(columns=("x=a,flow=tonnes, net", "y = @3")).columns == expected
+    assert ReadOptions(columns=expected).columns == expected
     with pytest.raises(InputError, match="'x' is given twice"):
-        Reading(columns="x=a,x=b")
+        ReadOptions(columns="x=a,x=b")

@@ -3,7 +3,7 @@
 import numpy as np
 from pyproj import Geod
 
-from hubsmooth.model.options import Model
+from hubsmooth.model.options import Problem
 from hubsmooth.report.network import Plan
 from tests.helpers import on_globe
 
@@ -31,4 +31,4 @@ def places(region, count=24):
 
 def plan_in(region, count=24, p=4):
     points = places(region, count)
-    return Plan(on_globe(points), Model(p), points[:p])
+    return Plan(on_globe(points), Problem(p), points[:p])

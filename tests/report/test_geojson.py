@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hubsmooth.model.options import Model, Places
+from hubsmooth.model.options import Problem, Sites
 from hubsmooth.report.export.geojson import geojson_bytes
 from hubsmooth.report.network import Plan
 from tests.helpers import on_globe
@@ -67,7 +67,7 @@ def test_lines_follow_the_geodesic_and_never_cross_the_180th_meridian(region):
 )
 def test_a_line_is_cut_only_where_it_crosses(ends, count):
     ends = np.array(ends, float)
-    there, back = features(Plan(on_globe(ends), Model(2), ends), "transfer")
+    there, back = features(Plan(on_globe(ends), Problem(2), ends), "transfer")
     check_line(there, *ends)
     check_line(back, *ends[::-1])
     assert count in (None, len(parts(there)))
@@ -75,7 +75,7 @@ def test_a_line_is_cut_only_where_it_crosses(ends, count):
 
 def test_fixed_hubs_and_chosen_sites_are_marked():
     points = np.array([[2.0, 48], [9, 45], [13, 52]])
-    fixed, sites = Places(points[:1], ("Old",)), Places(points[1:], ("South", "North"))
-    plan = Plan(on_globe(points), Model(2, fixed=fixed, sites=sites), points[[0, 2]])
+    fixed, sites = Sites(points[:1], ("Old",)), Sites(points[1:], ("South", "North"))
+    plan = Plan(on_globe(points), Problem(2, fixed=fixed, sites=sites), points[[0, 2]])
     hubs = [one["properties"] for one in features(plan, "hub")]
     assert [(hub["fixed"], hub["site"]) for hub in hubs] == [(True, "Old"), (False, "North")]

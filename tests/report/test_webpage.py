@@ -8,7 +8,7 @@ import pytest
 
 from hubsmooth import Instance
 from hubsmooth.model.geography import fit_projection
-from hubsmooth.model.options import Model, Places
+from hubsmooth.model.options import Problem, Sites
 from hubsmooth.report.export import webpage
 from hubsmooth.report.maps.scene import lay_out
 from hubsmooth.report.network import Plan
@@ -61,7 +61,7 @@ def hover(page, mark):
 def test_hovering_names_the_hubs_and_names_stay_text(report):
     projection = fit_projection(POINTS)
     instance = Instance(POINTS, names=NAMES, name="</title><script>", projection=projection)
-    plan = Plan(instance, Model(3), POINTS[:3])
+    plan = Plan(instance, Problem(3), POINTS[:3])
     page = report(plan)
     for hub, name in enumerate(NAMES[:3]):
         assert hover(page, page.locator(".tracehubs .point").nth(hub))[0] == f"H{hub + 1} at {name}"
@@ -75,9 +75,9 @@ def test_hovering_names_the_hubs_and_names_stay_text(report):
 
 
 def test_fixed_hubs_and_sites_are_marked_on_a_plane(report):
-    fixed, sites = Places(POINTS[:1], ("Old",)), Places(POINTS[1:3] + 1, ("North", "South"))
+    fixed, sites = Sites(POINTS[:1], ("Old",)), Sites(POINTS[1:3] + 1, ("North", "South"))
     hubs = np.array([POINTS[0], POINTS[1] + 1])
-    page = report(Plan(Instance(POINTS), Model(2, fixed=fixed, sites=sites), hubs))
+    page = report(Plan(Instance(POINTS), Problem(2, fixed=fixed, sites=sites), hubs))
     assert hover(page, page.locator(".tracefixedhubs .point"))[:2] == ["H1 Old", "fixed"]
     assert hover(page, page.locator(".tracehubs .point"))[0] == "H2 North"
     assert hover(page, page.locator(".tracesitesnotchosen .point")) == ["South", "not chosen"]
@@ -85,7 +85,7 @@ def test_fixed_hubs_and_sites_are_marked_on_a_plane(report):
 
 def test_zooming_in_shows_every_point_in_view_and_the_legend_hides_lines(report):
     points = np.random.default_rng(0).random((3100, 2))
-    page = report(Plan(Instance(points), Model(2), np.array([[0.3, 0.5], [0.7, 0.5]])))
+    page = report(Plan(Instance(points), Problem(2), np.array([[0.3, 0.5], [0.7, 0.5]])))
     assert "Of 3,100 points in view" in page.inner_text("#shown")
     page.click("[data-title='Zoom in']")
     page.wait_for_selector("#shown:empty", state="attached")

@@ -6,7 +6,7 @@ import numpy as np
 
 from hubsmooth.experiment.figures.figure_data import Costs, Networks, Panel, Paths, Subject
 from hubsmooth.experiment.preparation import Experiment
-from hubsmooth.experiment.statistics import Row, follow_hubs
+from hubsmooth.experiment.statistics import ResultRow, follow_hubs
 from hubsmooth.model.instance import Instance
 from hubsmooth.report.network import Plan
 
@@ -15,13 +15,13 @@ _MOST_ALPHAS = 101  # along a hub's path
 _PATH_PANELS = 5
 
 
-def _costs(experiment: Experiment, rows: Sequence[Row]) -> Costs:
+def _costs(experiment: Experiment, rows: Sequence[ResultRow]) -> Costs:
     own = [(row.solution.rates.alpha, row.solution.p, row.solution.cost) for row in rows]
     published = [(row.solution.p, row.published.cost) for row in rows if row.published]
     return Costs(np.array(own), np.array(published), experiment.instance.geographic)
 
 
-def _networks(experiment: Experiment, rows: Sequence[Row]) -> Networks:
+def _networks(experiment: Experiment, rows: Sequence[ResultRow]) -> Networks:
     instance = experiment.instance
     shown, note = _sample(instance, _MOST_POINTS // len(rows))
     panels, several_p = [], len({row.solution.p for row in rows}) > 1
@@ -35,7 +35,7 @@ def _networks(experiment: Experiment, rows: Sequence[Row]) -> Networks:
     return Networks(instance.points[shown], panels, instance.geographic, note)
 
 
-def _trajectories(experiment: Experiment, rows: Sequence[Row]) -> Paths:
+def _trajectories(experiment: Experiment, rows: Sequence[ResultRow]) -> Paths:
     instance, paths = experiment.instance, follow_hubs(experiment.instance, rows)
     shown, note = _sample(instance, _MOST_POINTS // _PATH_PANELS)
     steps = np.linspace(0, len(rows) - 1, min(len(rows), _MOST_ALPHAS)).round().astype(int)
@@ -56,7 +56,7 @@ def _sample(instance: Instance, most: int) -> tuple[np.ndarray, str]:
     return chosen, f"{most:,} of {len(active):,} points are drawn. "
 
 
-KINDS: dict[str, Callable[[Experiment, Sequence[Row]], Subject]] = {
+KINDS: dict[str, Callable[[Experiment, Sequence[ResultRow]], Subject]] = {
     "networks": _networks,
     "trajectories": _trajectories,
     "cost": _costs,

@@ -14,11 +14,11 @@ from hubsmooth.io.tables.headers import below, find_header
 from hubsmooth.io.tables.spelling import heading
 from hubsmooth.io.tables.table import Table
 from hubsmooth.model.instance import Instance, Ints
-from hubsmooth.model.options import Reading
+from hubsmooth.model.options import ReadOptions
 
 
 def read_assignment(
-    path: str | os.PathLike[str], instance: Instance, p: int, reading: Reading
+    path: str | os.PathLike[str], instance: Instance, p: int, read_options: ReadOptions
 ) -> Ints:
     """Each point's hub, from 1, in input order; 0 for a point with no row and no flow."""
 

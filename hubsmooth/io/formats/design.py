@@ -12,21 +12,21 @@ from hubsmooth.io.formats.assignment import read_assignment
 from hubsmooth.io.formats.hubs import SavedHubs, read_hubs
 from hubsmooth.model import space
 from hubsmooth.model.instance import Floats, Instance, Ints
-from hubsmooth.model.options import Reading
+from hubsmooth.model.options import ReadOptions
 
 
 def read_network(instance: Instance, options: Mapping[str, Any]) -> SavedHubs:
     """From the options `hubs` and `assignment`. An assignment implies single allocation."""
-    hubs, given, reading = options["hubs"], options.get("assignment"), Reading.of(options)
+    hubs, given, read_options = options["hubs"], options.get("assignment"), ReadOptions.of(options)
     if given is None and _is_path(hubs) and (beside := _hubs_beside(Path(hubs))):
         hubs, given = beside, hubs
-    saved = read_hubs(hubs, instance, reading)
+    saved = read_hubs(hubs, instance, read_options)
     if options.get("allocation") == "multiple":
         if given is not None:
             raise InputError("assignment: gives each point one hub, but allocation is multiple")
         return saved._replace(assignment=None)
     if _is_path(given):
-        assignment = read_assignment(given, instance, len(saved.hubs), reading)
+        assignment = read_assignment(given, instance, len(saved.hubs), read_options)
         unlisted = assignment == 0  # they have no flow, so any hub will do
         to_hubs = space.distances(instance.points[unlisted], saved.hubs, instance.geographic)
         assignment[unlisted] = to_hubs.argmin(axis=1) + 1

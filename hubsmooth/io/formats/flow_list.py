@@ -12,10 +12,10 @@ from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import SEVERAL
 from hubsmooth.io.columns.roles import ENDS, Named, Roles, header_index
 from hubsmooth.io.columns.unknown_ids import among_located, known_flows, unknown_ids
-from hubsmooth.io.draft import Flows
+from hubsmooth.io.draft import FlowTable
 from hubsmooth.io.tables.spelling import heading, words
 from hubsmooth.io.tables.table import Table
-from hubsmooth.model.options import Reading
+from hubsmooth.model.options import ReadOptions
 
 _SAMPLE = 1000  # rows
 
@@ -50,14 +50,14 @@ def share_known(table: Table, column: int, keys: Keys) -> float:
     return float(np.mean(keys.find(table[:_SAMPLE].labels(column)) >= 0))
 
 
-def read_list(roles: Roles, keys: Keys, reading: Reading) -> Flows:
+def read_list(roles: Roles, keys: Keys, read_options: ReadOptions) -> FlowTable:
     table = roles.table
     columns = [_end_column(roles, side, keys) for side in range(2)]
     if columns[0] == columns[1]:
         raise InputError(f"{table.source}: {roles.titles(columns[:1])} cannot be both ends")
     used, which = table.labels(*columns).distinct()
     key, found = keys.settle(used, roles.heading(columns[0]))
-    if (refused := found == SEVERAL if reading.skip_unknown else found < 0).any():
+    if (refused := found == SEVERAL if read_options.skip_unknown else found < 0).any():
         row, side = divmod(first := int(refused[which].argmax()), 2)
         fault = key.fault(used[which[first]])
         raise table.error(row, f"the {ENDS[side]} {fault}{unknown_ids(key, used)}")
@@ -66,11 +66,11 @@ def read_list(roles: Roles, keys: Keys, reading: Reading) -> Flows:
     matrix, skipped = known_flows(
         table.source,
         [found[which[side::2]] for side in range(2)],
-        amounts.read_flow_column(roles, reading.decimal),
+        amounts.read_flow_column(roles, read_options.decimal),
         int(keys.located.sum()),
         used.where(found < 0).tolist(),
     )
-    return Flows(matrix, key, replace(roles.part("list"), skipped=skipped))
+    return FlowTable(matrix, key, replace(roles.part("list"), skipped=skipped))
 
 
 def _end_column(roles: Roles, side: int, keys: Keys) -> int:

@@ -9,7 +9,7 @@ from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.roles import ENDS, FLOW_ROLES, Named, Roles, has_headings, only
 from hubsmooth.io.columns.sheets import Sheets, sheet_option
 from hubsmooth.io.columns.unknown_ids import unknown_ids
-from hubsmooth.io.draft import Flows
+from hubsmooth.io.draft import FlowTable
 from hubsmooth.io.formats import flow_list
 from hubsmooth.io.formats.matrix import read_matrix
 from hubsmooth.io.formats.matrix_layout import find_matrix, find_other_size
@@ -19,12 +19,12 @@ from hubsmooth.io.tables.cells import Cells
 from hubsmooth.io.tables.numerals import is_number
 from hubsmooth.io.tables.spelling import words
 from hubsmooth.io.tables.table import Table
-from hubsmooth.model.options import Reading
+from hubsmooth.model.options import ReadOptions
 
 
-def read_flows(sheets: Sheets, reading: Reading, keys: Keys) -> Flows:
-    named = only(reading.columns or {}, FLOW_ROLES)
-    table = _choose_sheet(sheets, reading.flows_sheet, named, keys)
+def read_flows(sheets: Sheets, read_options: ReadOptions, keys: Keys) -> FlowTable:
+    named = only(read_options.columns or {}, FLOW_ROLES)
+    table = _choose_sheet(sheets, read_options.flows_sheet, named, keys)
     if (index := flow_list.list_header(table, named)) is not None:
         roles: Roles | None = Roles(headers.below(table, index), named)
     else:
@@ -32,11 +32,11 @@ def read_flows(sheets: Sheets, reading: Reading, keys: Keys) -> Flows:
     if roles and len(roles.table) > limits.MAX_LISTED_FLOWS:
         raise InputError(f"{table.source}: past the limit of {limits.MAX_LISTED_FLOWS:,} rows")
     if roles:
-        table, flows = roles.table, flow_list.read_list(roles, keys, reading)
+        table, flows = roles.table, flow_list.read_list(roles, keys, read_options)
     elif layout := find_matrix(table, keys) or (
-        reading.skip_unknown and find_other_size(table, keys)
+        read_options.skip_unknown and find_other_size(table, keys)
     ):
-        flows = read_matrix(layout, keys, reading)
+        flows = read_matrix(layout, keys, read_options)
     else:
         raise _neither(headers.untitled(table), keys)
     if not flows.matrix.data.any():

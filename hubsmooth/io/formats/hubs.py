@@ -15,7 +15,7 @@ from hubsmooth.io.tables.frames import is_frame
 from hubsmooth.model import checks
 from hubsmooth.model.geography import angle_fault
 from hubsmooth.model.instance import Floats, Instance
-from hubsmooth.model.options import Model, Rates, Reading
+from hubsmooth.model.options import Problem, Rates, ReadOptions
 from hubsmooth.model.outcome import RESULT_FORMAT
 
 
@@ -25,7 +25,7 @@ class SavedHubs(NamedTuple):
     assignment: Any = None  # with single allocation: each point's hub, from 1
 
 
-def read_hubs(given: Any, instance: Instance, reading: Reading) -> SavedHubs:
+def read_hubs(given: Any, instance: Instance, read_options: ReadOptions) -> SavedHubs:
     """From a file, or from coordinates."""
     if not isinstance(given, str | os.PathLike) and not _is_labelled_frame(given):
         source, hubs = "hubs", checked_hubs(given, instance)
@@ -35,7 +35,7 @@ def read_hubs(given: Any, instance: Instance, reading: Reading) -> SavedHubs:
         is_json = path and text and (path.suffix == ".json" or text.lstrip()[0] == "{")
         if path and is_json and not document.is_geojson:
             return _read_solution(text, path, instance)
-        _, pair, places = read_coordinates(table_of_places(document), reading, instance)
+        _, pair, places = read_coordinates(table_of_places(document), read_options, instance)
         if pair.geographic and not instance.geographic:
             cause = f"has lat and lon, but the points of {instance.name} have x and y"
             raise InputError(f"{source}: {cause}")
@@ -70,8 +70,8 @@ def _read_solution(text: str, path: Path, instance: Instance) -> SavedHubs:
         if "hubs" not in saved:
             raise InputError("not a saved solution: it has no hubs")
         hubs = checked_hubs(saved["hubs"], instance)
-        options = Model.given_in({key: saved.get(key) for key in (*Rates._fields, "allocation")})
-        Model(len(hubs), **options)
+        options = Problem.given_in({key: saved.get(key) for key in (*Rates._fields, "allocation")})
+        Problem(len(hubs), **options)
     except json.JSONDecodeError as error:
         raise line_error(path, error.lineno, f"not valid JSON: {error.msg}") from None
     except (ValueError, OverflowError, RecursionError) as error:

@@ -9,19 +9,19 @@ from hubsmooth.errors import InputError, quoted, warn
 from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import SEVERAL, Labels
 from hubsmooth.io.columns.unknown_ids import among_located, known_flows, unknown_ids
-from hubsmooth.io.draft import Flows
-from hubsmooth.io.formats.matrix_layout import Layout, are_labels
+from hubsmooth.io.draft import FlowTable
+from hubsmooth.io.formats.matrix_layout import MatrixLayout, are_labels
 from hubsmooth.io.tables import numeric_columns
 from hubsmooth.io.tables.cells import Cells, Indices
 from hubsmooth.io.tables.numerals import is_number
 from hubsmooth.model.instance import Floats
-from hubsmooth.model.options import DecimalMark, Reading
+from hubsmooth.model.options import DecimalMark, ReadOptions
 from hubsmooth.model.source import Part
 
 _SHOWN = 5  # rows and columns
 
 
-def read_matrix(layout: Layout, keys: Keys, reading: Reading) -> Flows:
+def read_matrix(layout: MatrixLayout, keys: Keys, read_options: ReadOptions) -> FlowTable:
     body, width = layout.body, max(layout.columns) + 1
     for row in np.flatnonzero(body.widths < width)[:1]:
         raise body.error(row, f"wrong shape: {body.widths[row]} cells, expected {width}")
@@ -30,7 +30,7 @@ def read_matrix(layout: Layout, keys: Keys, reading: Reading) -> Flows:
     destinations = origins
     if len(labels):
         key, found = keys.settle(labels)
-        origins, destinations = _order(layout, key, reading.skip_unknown)
+        origins, destinations = _order(layout, key, read_options.skip_unknown)
         gone = among_located(found, keys.located) < 0
         dropped = labels.where(gone).distinct()[0].tolist()
         if lacking := len(keys) - min(np.sum(origins >= 0), np.sum(destinations >= 0)):
@@ -41,13 +41,13 @@ def read_matrix(layout: Layout, keys: Keys, reading: Reading) -> Flows:
     ends, amounts = _nonzero(
         layout,
         [among_located(one, keys.located) for one in (origins, destinations)],
-        reading.decimal,
+        read_options.decimal,
     )
     matrix, skipped = known_flows(body.source, ends, amounts, int(keys.located.sum()), dropped)
-    return Flows(matrix, key, replace(_part(layout), skipped=skipped))
+    return FlowTable(matrix, key, replace(_part(layout), skipped=skipped))
 
 
-def _order(layout: Layout, key: Labels, skip: bool) -> tuple[Indices, Indices]:
+def _order(layout: MatrixLayout, key: Labels, skip: bool) -> tuple[Indices, Indices]:
     """The point of each row and of each column. Labels on one side give the order of both."""
 
     def points_of(labels: Cells, rows: list[object]) -> Indices:
@@ -71,7 +71,7 @@ def _order(layout: Layout, key: Labels, skip: bool) -> tuple[Indices, Indices]:
 
 
 def _nonzero(
-    layout: Layout, points: list[Indices], decimal: DecimalMark | None
+    layout: MatrixLayout, points: list[Indices], decimal: DecimalMark | None
 ) -> tuple[list[Indices], Floats]:
     body, top = layout.body, layout.top
     ends = [f"to {quoted(label)}" for label in top.cells] if top else []
@@ -89,7 +89,7 @@ def _nonzero(
     return [origins, destinations], amounts
 
 
-def _part(layout: Layout) -> Part:
+def _part(layout: MatrixLayout) -> Part:
     body, top, side = layout.body, layout.top, layout.side
     shown = {} if side is None else {"": side}
     for k, column in enumerate(layout.columns[:_SHOWN]):

@@ -15,7 +15,7 @@ from hubsmooth.io.tables.spelling import unguarded
 from hubsmooth.io.tables.table import HEADER_SEARCH, Row, Table
 
 
-class Layout(NamedTuple):
+class MatrixLayout(NamedTuple):
     body: Table
     columns: Sequence[int]  # those of the flows
     top: Row | None  # their labels
@@ -31,7 +31,7 @@ class Layout(NamedTuple):
         return Cells.joined([Cells.of([]), *filter(None, [self.across(), self.down()])])
 
 
-def find_matrix(table: Table, keys: Keys) -> Layout | None:
+def find_matrix(table: Table, keys: Keys) -> MatrixLayout | None:
     """The layout, if the last rows, one for each point, and what is above them have the shape."""
     table, m = untitled(table), len(keys)
     if not m <= len(table) <= m + HEADER_SEARCH or table.widths.max() < m:
@@ -39,7 +39,7 @@ def find_matrix(table: Table, keys: Keys) -> Layout | None:
     return _fully_labelled(table, keys) or _by_shape(table, keys)
 
 
-def find_other_size(table: Table, keys: Keys) -> Layout | None:
+def find_other_size(table: Table, keys: Keys) -> MatrixLayout | None:
     """A matrix with labels on both sides, most of which are the points'."""
     table = untitled(table)
     if not 2 <= len(table) <= limits.MAX_COLUMNS:
@@ -50,7 +50,7 @@ def find_other_size(table: Table, keys: Keys) -> Layout | None:
         return None
     labels = dict(enumerate(top.cells[1 - indent :], 1))
     labels = {column: label for column, label in labels.items() if not is_total(label)}
-    layout = Layout(body, list(labels), Row(top.line, list(labels.values())), 0)
+    layout = MatrixLayout(body, list(labels), Row(top.line, list(labels.values())), 0)
     for side in (layout.across(), layout.down()):
         if not side or not side.all_differ():
             return None
@@ -69,7 +69,7 @@ def _labels(cells: Sequence[str]) -> Cells:
     return Cells.of(map(unguarded, cells))
 
 
-def _fully_labelled(table: Table, keys: Keys) -> Layout | None:
+def _fully_labelled(table: Table, keys: Keys) -> MatrixLayout | None:
     """It may have totals, notes, and both ids and names. Other numbers are never dropped."""
     m, end = len(keys), len(table) - has_total(table.row(-1).cells)
     if end <= m:
@@ -94,10 +94,10 @@ def _fully_labelled(table: Table, keys: Keys) -> Layout | None:
         return None
     side = max(sides, key=lambda column: np.count_nonzero(key.find(body.labels(column)) >= 0))
     columns = np.flatnonzero(known).tolist()
-    return Layout(body, columns, Row(top.line, [top.cells[k] for k in columns]), side)
+    return MatrixLayout(body, columns, Row(top.line, [top.cells[k] for k in columns]), side)
 
 
-def _by_shape(table: Table, keys: Keys) -> Layout | None:
+def _by_shape(table: Table, keys: Keys) -> MatrixLayout | None:
     m = len(keys)
     above, body = table[:-m], table[-m:]
     indent = int(body.widths.max()) - m
@@ -112,7 +112,7 @@ def _by_shape(table: Table, keys: Keys) -> Layout | None:
         return None
     if not top and _heads_smaller_matrix(body, keys):
         return None
-    return Layout(body, range(indent, indent + m), top, 0 if indent else None)
+    return MatrixLayout(body, range(indent, indent + m), top, 0 if indent else None)
 
 
 def _are_titles(rows: Table, keys: Keys) -> bool:

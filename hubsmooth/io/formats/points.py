@@ -12,14 +12,14 @@ from hubsmooth.io.columns.axes import Pair, pairs_in
 from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import has_total
 from hubsmooth.io.columns.roles import AXIS_ROLES, END_ROLES, Named, Roles, header_index
-from hubsmooth.io.draft import Draft, Flows
+from hubsmooth.io.draft import Draft, FlowTable
 from hubsmooth.io.tables import headers, numeric_columns
 from hubsmooth.io.tables.cells import Mask
 from hubsmooth.io.tables.numerals import is_number
 from hubsmooth.io.tables.table import Table
 from hubsmooth.model.geography import angle_fault
 from hubsmooth.model.instance import Floats
-from hubsmooth.model.options import DecimalMark, Reading
+from hubsmooth.model.options import DecimalMark, ReadOptions
 from hubsmooth.model.source import Source
 
 
@@ -54,9 +54,9 @@ def point_roles(table: Table, named: Named, has_option: bool = True) -> Roles:
 
 
 def read_points(
-    roles: Roles, reading: Reading, read_flows: Callable[[Keys], Flows] | None
+    roles: Roles, read_options: ReadOptions, read_flows: Callable[[Keys], FlowTable] | None
 ) -> Draft:
-    pair, located, values = read_coordinates(roles, reading.decimal, reading.skip_unknown)
+    pair, located, values = read_coordinates(roles, read_options.decimal, read_options.skip_unknown)
     if not pair.geographic and not roles.named.keys() & set(AXIS_ROLES):
         coordinate_warnings.warn_of_degrees(roles, {"": pair}, values)
     coordinate_warnings.warn_of_zeros(roles.table[located], values, pair.geographic)
@@ -66,7 +66,7 @@ def read_points(
         amounts.ignore_weights(roles)
         flows = read_flows(Keys.of_table(roles, located))
     else:
-        weights = amounts.read_weights(roles, located, reading.decimal)
+        weights = amounts.read_weights(roles, located, read_options.decimal)
     ids, names = identity.read_labels(roles, flows.key if flows else None, located, values)
     source = Source(roles.part("table"), flows.part if flows else None)
     return Draft(source, values, pair.geographic, ids, names, weights, flows and flows.matrix)

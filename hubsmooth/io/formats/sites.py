@@ -26,17 +26,19 @@ from hubsmooth.io.tables.table import Table
 from hubsmooth.model import checks
 from hubsmooth.model.geography import angle_fault
 from hubsmooth.model.instance import Floats, Instance
-from hubsmooth.model.options import ALL_POINTS, Places, Reading
+from hubsmooth.model.options import ALL_POINTS, ReadOptions, Sites
 
 
-def read_places(key: str, given: Any, instance: Instance, reading: Reading) -> Places | None:
+def read_places(
+    key: str, given: Any, instance: Instance, read_options: ReadOptions
+) -> Sites | None:
     """The places of the option `key`, or None if it lists none."""
     if key == "sites" and isinstance(given, str) and given == ALL_POINTS:
         return _at(range(len(instance)), instance)
     if isinstance(given, str | os.PathLike) or (is_frame(given) and len(given)):
         document = open_document(given, key)
         file = document.path and document.path.absolute()
-        return _from_table(table_of_places(document), instance, reading, file)
+        return _from_table(table_of_places(document), instance, read_options, file)
     cells = np.array(list(given) if isinstance(given, set | range) else given, dtype=object)
     if not cells.size:
         return None
@@ -58,11 +60,13 @@ def table_of_places(document: Document) -> Table:
 
 
 def read_coordinates(
-    table: Table, reading: Reading, instance: Instance
+    table: Table, read_options: ReadOptions, instance: Instance
 ) -> tuple[Roles, Pair, Floats]:
     """The headings that `--columns` gives the points' coordinates count here too."""
-    roles = points.point_roles(table, _shared_headings(table, reading), has_option=False)
-    pair, _, values = points.read_coordinates(roles, reading.decimal, None, instance.geographic)
+    roles = points.point_roles(table, _shared_headings(table, read_options), has_option=False)
+    pair, _, values = points.read_coordinates(
+        roles, read_options.decimal, None, instance.geographic
+    )
     if instance.geographic and not roles.table.header.filled:
         pair = pair._replace(geographic=True)
     if pair.geographic and (fault := angle_fault(values)):
@@ -70,18 +74,20 @@ def read_coordinates(
     return roles, pair, values
 
 
-def _shared_headings(table: Table, reading: Reading) -> dict[str, str]:
-    named = only(reading.columns or {}, AXIS_ROLES)
+def _shared_headings(table: Table, read_options: ReadOptions) -> dict[str, str]:
+    named = only(read_options.columns or {}, AXIS_ROLES)
     shared = has_headings(table, points.coordinate_header(table, named), named)
     return named if shared and not any(map(is_position, named.values())) else {}
 
 
-def _from_table(table: Table, instance: Instance, reading: Reading, file: Path | None) -> Places:
-    headed = points.coordinate_header(table, _shared_headings(table, reading)) is not None
+def _from_table(
+    table: Table, instance: Instance, read_options: ReadOptions, file: Path | None
+) -> Sites:
+    headed = points.coordinate_header(table, _shared_headings(table, read_options)) is not None
     last = table.row(-1).cells
     if not headed and not (len(last) > 1 and all(map(is_number, last[-2:]))):
         return _at(_named(without_comments(table), instance), instance, file)
-    roles, pair, values = read_coordinates(table, reading, instance)
+    roles, pair, values = read_coordinates(table, read_options, instance)
     if pair.geographic != instance.geographic:
         kinds = ["x and y", "lat and lon"]
         raise InputError(
@@ -122,17 +128,17 @@ def _named(table: Table, instance: Instance) -> list[int]:
     return found[start:].tolist()
 
 
-def _at(found: Sequence[int], instance: Instance, file: Path | None = None) -> Places:
-    return Places(instance.points[found], tuple(map(instance.name_of, found)), file)
+def _at(found: Sequence[int], instance: Instance, file: Path | None = None) -> Sites:
+    return Sites(instance.points[found], tuple(map(instance.name_of, found)), file)
 
 
 def _located(
     source: str, where: Floats, instance: Instance, labels: list[str] | None, file: Path | None
-) -> Places:
+) -> Sites:
     if instance.geographic and (fault := angle_fault(where)):
         raise InputError(f"{source}[{fault[0]}]: {fault[1]}")
     warn_if_swapped(source, where, instance)
     near = np.flatnonzero(np.isin(instance.points[:, 0], where[:, 0])).tolist()
     names = {tuple(instance.points[k].tolist()): instance.name_of(k) for k in near}
     pairs = zip(labels or [""] * len(where), where.tolist(), strict=True)
-    return Places(where, tuple(label or names.get(tuple(xy), "") for label, xy in pairs), file)
+    return Sites(where, tuple(label or names.get(tuple(xy), "") for label, xy in pairs), file)

@@ -19,17 +19,17 @@ EVERY = 2**BLOCK - 1  # the bits of all slots
 VECTOR = ir.VectorType(ir.DoubleType(), BLOCK)
 _FLAGS, _BITS = ir.VectorType(ir.IntType(1), BLOCK), ir.IntType(BLOCK)
 
-Row = Any
+Vector = Any
 first_slot: Any = trailing_zeros
 
 
-class RowType(types.Type):
+class VectorType(types.Type):
     def __init__(self) -> None:
         super().__init__("Row")
 
 
-ROW = RowType()
-register_model(RowType)(lambda manager, kind: models.PrimitiveModel(manager, kind, VECTOR))
+ROW = VectorType()
+register_model(VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, VECTOR))
 
 
 def as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
@@ -98,7 +98,10 @@ def _root(builder: Any, row: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [row])
 
 
-_ONE, _TWO = (RowType,), [(RowType, RowType), (RowType, types.Number), (types.Number, RowType)]
+_ONE, _TWO = (
+    (VectorType,),
+    [(VectorType, VectorType), (VectorType, types.Number), (types.Number, VectorType)],
+)
 for _name, _code in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _prefix in ("", "i"):
         _define(getattr(operator, _prefix + _name), ROW, getattr(ir.IRBuilder, _code), *_TWO)
@@ -114,7 +117,7 @@ least = _operation(types.float64, _folding(_choosing("<")), _ONE)
 most = _operation(types.float64, _folding(_choosing(">")), _ONE)
 
 
-def where(bits: int, chosen: Row, other: Row) -> Row:
+def where(bits: int, chosen: Vector, other: Vector) -> Vector:
     """`chosen` in the slots whose bit is set."""
     raise TypeError("rows exist only in kernels")
 

@@ -1,7 +1,16 @@
 """The tables that reduce a pair's p² routes to a choice of entry hub."""
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
-from hubsmooth.kernels.jit.vectors import BLOCK, Row, filled, least, maximum, minimum, most, where
+from hubsmooth.kernels.jit.vectors import (
+    BLOCK,
+    Vector,
+    filled,
+    least,
+    maximum,
+    minimum,
+    most,
+    where,
+)
 from hubsmooth.kernels.smoothing import Terms
 from hubsmooth.kernels.workspace import Workspace
 
@@ -36,7 +45,7 @@ def tabulate_onward(work: Workspace, terms: Terms, turn: int) -> None:
 
 
 @inlined
-def _from_hub(work: Workspace, terms: Terms, block: int, a: int, floor: Row) -> None:
+def _from_hub(work: Workspace, terms: Terms, block: int, a: int, floor: Vector) -> None:
     distances, onward = work.distances, work.onward
     best, second, choice = filled(FAR), filled(FAR), filled(a)
     for i in range(distances.near_count[block]):

@@ -1,7 +1,7 @@
 """The inner kernel: flows from one origin to the points of one block."""
 
 from hubsmooth.kernels.jit.compiler import FAR, call_at, inlined
-from hubsmooth.kernels.jit.vectors import BLOCK, Row, filled, maximum, minimum, total, where
+from hubsmooth.kernels.jit.vectors import BLOCK, Vector, filled, maximum, minimum, total, where
 from hubsmooth.kernels.smoothing import Terms
 from hubsmooth.kernels.workspace import Workspace
 
@@ -14,7 +14,7 @@ def fan_out(
     source: int,
     j: int,
     target: int,
-    demand: Row,
+    demand: Vector,
     count: int,
 ) -> None:
     """Route `demand` over `scratch.entries`."""

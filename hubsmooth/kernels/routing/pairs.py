@@ -9,7 +9,7 @@ same order however many there are.
 """
 
 from hubsmooth.kernels.jit.compiler import inlined, kernel
-from hubsmooth.kernels.jit.vectors import BLOCK, Row, filled, first_slot, total, where
+from hubsmooth.kernels.jit.vectors import BLOCK, Vector, filled, first_slot, total, where
 from hubsmooth.kernels.routing.entry_bounds import list_block_entries, open_entries, open_rack
 from hubsmooth.kernels.routing.inner_loop import fan_out, finish
 from hubsmooth.kernels.smoothing import Terms
@@ -110,7 +110,7 @@ def _route_row(
     source: int,
     j: int,
     target: int,
-    demand: Row,
+    demand: Vector,
     listed: int,
 ) -> None:
     scratch, count = work.scratch, 0

@@ -5,20 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from hubsmooth.model.instance import Floats, Instance, Ints
-from hubsmooth.model.options import Model, Places, Rates
+from hubsmooth.model.options import Problem, Rates, Sites
 from hubsmooth.runtime.caching import kept_with_instance
-from hubsmooth.runtime.threads import Team
-from hubsmooth.solvers.continuous.scaled_instance import Problem, normalised, prepare, rate_unit
+from hubsmooth.runtime.threads import ThreadPool
+from hubsmooth.solvers.continuous.scaled_instance import (
+    ScaledInstance,
+    normalised,
+    prepare,
+    rate_unit,
+)
 
 _NEIGHBOURS = 8
 
 
-class Sites:
+class SiteIndex:
     """The distinct sites that no fixed hub is on."""
 
-    def __init__(
-        self, instance: Instance, sites: Places, fixed: Places | None, rates: Rates
-    ) -> None:
+    def __init__(self, instance: Instance, sites: Sites, fixed: Sites | None, rates: Rates) -> None:
         from scipy.spatial import KDTree  # slow to import
 
         vacant = np.ones(len(sites), bool)
@@ -47,19 +50,19 @@ class Sites:
         return np.ascontiguousarray(self._tree.query(places, ranks)[1], np.int64)
 
 
-_sites = kept_with_instance(Sites)
+_sites = kept_with_instance(SiteIndex)
 
 
 class Setting(NamedTuple):
     """A model in the solver's terms, with the threads that work on it."""
 
-    problem: Problem
+    scaled: ScaledInstance
     p: int
     rates: Rates
     fixed: Floats  # [hub, axis]
-    sites: Sites | None
+    sites: SiteIndex | None
     single: bool
-    team: Team
+    thread_pool: ThreadPool
     unit: float  # the cost that a value of 1 stands for
 
     @property
@@ -71,21 +74,21 @@ class Setting(NamedTuple):
         return np.vstack([self.fixed, hubs[len(self.fixed) :]])
 
 
-def fixed_hubs(model: Model) -> Floats:
+def fixed_hubs(model: Problem) -> Floats:
     """In the input's coordinates. They are sorted, so that their order changes no result."""
     hubs = model.fixed.coordinates if model.fixed else np.empty((0, 2))
     return hubs[np.lexsort(hubs.T[::-1])]
 
 
-def set_up(instance: Instance, model: Model, team: Team) -> Setting:
-    problem = prepare(instance, model.rates)
-    fixed = problem.frame.embed(fixed_hubs(model))
+def set_up(instance: Instance, model: Problem, thread_pool: ThreadPool) -> Setting:
+    scaled = prepare(instance, model.rates)
+    fixed = scaled.frame.embed(fixed_hubs(model))
     sites = (
         _sites(instance, model.sites, model.fixed, model.rates._replace(alpha=0))
         if model.sites and len(fixed) < model.p
         else None
     )
-    rates, unit = normalised(model.rates), problem.unit * rate_unit(model.rates)
+    rates, unit = normalised(model.rates), scaled.unit * rate_unit(model.rates)
     # With α = 0, every point uses only its nearest hub anyway.
     single = model.allocation == "single" and rates.alpha > 0
-    return Setting(problem, model.p, rates, fixed, sites, single, team, unit)
+    return Setting(scaled, model.p, rates, fixed, sites, single, thread_pool, unit)

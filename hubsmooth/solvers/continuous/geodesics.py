@@ -9,14 +9,14 @@ from hubsmooth.kernels.smoothing import Terms
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model import space
 from hubsmooth.model.instance import Floats
-from hubsmooth.solvers.continuous.scaled_instance import Problem
+from hubsmooth.solvers.continuous.scaled_instance import ScaledInstance
 
 
 class Geodesics:
     """For the level that has all the points."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, scaled: ScaledInstance) -> None:
+        self._problem = scaled
         self._known: dict[bytes, Floats] = {}  # from each of the last hubs, as most stay put
 
     def __call__(self, work: Workspace, terms: Terms, turn: int) -> None:

@@ -36,7 +36,7 @@ class Surface:
         self.level, self._setting, network = level, setting, level.network
         steps, pulling = sweep.measuring(network), sweep.pulling(network)
         if true and network.radius:
-            steps.append(sweep.Step(Geodesics(setting.problem), parallel=False))
+            steps.append(sweep.Step(Geodesics(setting.scaled), parallel=False))
         if setting.single:
             steps += [sweep.Step(keep_useful), sweep.Step(route_homes, parallel=False), *pulling]
             steps.append(sweep.Step(keep_homes, parallel=False))
@@ -45,7 +45,7 @@ class Surface:
             paired = smoothed or setting.rates.alpha > 0
             steps += (sweep.routing_pairs if paired else sweep.routing_nearest)(network) + pulling
             work = new_workspace(network, setting.p, paired, smoothed)
-        self._sweep, self._homes = sweep.Sweep(work, steps, setting.team), work.homes
+        self._sweep, self._homes = sweep.Sweep(work, steps, setting.thread_pool), work.homes
 
     @property
     def homes(self) -> Ints | None:

@@ -18,9 +18,9 @@ _CAPTURED = 1e-7  # of the spacing
 
 def polish(setting: Setting, layout: Layout, sizes: list[int]) -> Layout:
     """Descend through levels of `sizes` points, of which the last is the full data."""
-    length = spacing(setting.problem.level(sizes[0]).demand, layout.hubs)
+    length = spacing(setting.scaled.level(sizes[0]).demand, layout.hubs)
     terms = [exact_terms(setting.rates)._replace(gamma=gamma * length) for gamma in _GAMMAS]
-    if setting.team.stopped:
+    if setting.thread_pool.stopped:
         return _housed(setting, layout, terms[-1])
     if setting.sites is None:
         return _captured(setting, _slide(setting, layout, sizes, terms), _CAPTURED * length)
@@ -28,7 +28,7 @@ def polish(setting: Setting, layout: Layout, sizes: list[int]) -> Layout:
     if len(sizes) > 1:  # the search saw merged points, so the best sites may be many hops away
         free = _slide(setting, layout, sizes, terms[:1])
         beginnings.append(free._replace(sites=setting.sites.snap(free.hubs[setting.movable])))
-    surface = Surface(setting, setting.problem.level(sizes[-1]), true=True)
+    surface = Surface(setting, setting.scaled.level(sizes[-1]), true=True)
     ends = [settle_on_sites(setting, surface, one, terms[-1]) for one in beginnings]
     return min(ends, key=lambda end: end[1])[0]
 
@@ -40,19 +40,19 @@ def settle_on_sites(
     surface.homes = layout.homes
     while True:
         before, (layout, value) = layout.sites, surface.hop(layout.sites, setting.movable, terms)
-        if setting.team.stopped or np.array_equal(before, layout.sites):
+        if setting.thread_pool.stopped or np.array_equal(before, layout.sites):
             return layout, value
 
 
 def _slide(setting: Setting, layout: Layout, sizes: list[int], terms: list[Terms]) -> Layout:
     """On the full data, γ goes towards zero. On the globe, true geodesics have the last word."""
-    problem, state, homes = setting.problem, new_bfgs(layout.hubs, setting.movable), layout.homes
+    scaled, state, homes = setting.scaled, new_bfgs(layout.hubs, setting.movable), layout.homes
     stages = [(size, terms[:1], False) for size in sizes[:-1]] + [(sizes[-1], terms, False)]
-    stages += [(sizes[-1], terms[-1:], True)] * problem.frame.geographic
+    stages += [(sizes[-1], terms[-1:], True)] * scaled.frame.geographic
     for size, objectives, true in stages:
-        if setting.team.stopped:
+        if setting.thread_pool.stopped:
             break
-        surface = Surface(setting, problem.level(size), true=true)
+        surface = Surface(setting, scaled.level(size), true=true)
         surface.homes = homes
         # Each pair that changes route is a tiny kink. Among billions, BFGS would only crawl on.
         tolerance = max(_TRUE_TOLERANCE if true else _TOLERANCE, _TOLERANCE_PER_PAIR * size**2)
@@ -66,7 +66,7 @@ def _housed(setting: Setting, layout: Layout, terms: Terms) -> Layout:
     """Even a start that is stopped gives each point a home that it gains nothing by leaving."""
     if not setting.single:
         return layout
-    surface = Surface(setting, setting.problem.level(len(setting.problem)))
+    surface = Surface(setting, setting.scaled.level(len(setting.scaled)))
     surface.homes = layout.homes
     surface.value(layout.hubs, terms)
     return layout._replace(homes=surface.homes)
@@ -74,7 +74,7 @@ def _housed(setting: Setting, layout: Layout, terms: Terms) -> Layout:
 
 def _captured(setting: Setting, layout: Layout, reach: float) -> Layout:
     """Where a hub's best place is a point, it ends a few γ away. Put it exactly there."""
-    places, hubs = setting.problem.places, on_sphere(layout.hubs, setting.problem.frame.radius)
+    places, hubs = setting.scaled.places, on_sphere(layout.hubs, setting.scaled.frame.radius)
     for hub in hubs[len(setting.fixed) :]:
         gap: Floats = distances(hub[np.newaxis], places)[0]
         if gap.min() < reach:

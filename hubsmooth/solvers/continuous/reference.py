@@ -24,7 +24,7 @@ _NEWTON_STEPS = 200
 _TERMS_PER_CALL = 5_000_000  # compiled code ignores Ctrl-C, so it works in short calls
 
 
-class Pairs(NamedTuple):
+class OdPairs(NamedTuple):
     origin: Ints
     destination: Ints
     flow: Floats
@@ -40,12 +40,12 @@ def descend(setting: Setting, hubs: Floats, smoothing: Smoothing) -> Floats:
 
     # SciPy hides this itself, but in a way that fails when threads run it at once.
     warnings.filterwarnings("ignore", ".*line search", RuntimeWarning, r"scipy\.optimize\.")
-    demand, rates, first = setting.problem.demand, setting.rates, setting.fixed.size
+    demand, rates, first = setting.scaled.demand, setting.rates, setting.fixed.size
     pairs, x = list_pairs(demand, rates.symmetric), hubs.flatten()
 
     def of_movable(free: Floats, stage: tuple[float, float, float]) -> tuple[float, Floats]:
         trial = np.concatenate([x[:first], free])
-        value, gradient = objective(trial, demand, pairs, rates, stage, setting.team.control)
+        value, gradient = objective(trial, demand, pairs, rates, stage, setting.thread_pool.control)
         return value, gradient[first:]
 
     def keep(free: Floats) -> None:
@@ -57,7 +57,7 @@ def descend(setting: Setting, hubs: Floats, smoothing: Smoothing) -> Floats:
     return x.reshape(hubs.shape)
 
 
-def list_pairs(demand: Demand, folded: bool) -> Pairs:
+def list_pairs(demand: Demand, folded: bool) -> OdPairs:
     """Every pair with flow; if `folded`, only j ≤ l, with the flow of both ways (eq. 4.1)."""
     if demand.weights is None:
         flows = demand.listed
@@ -68,13 +68,13 @@ def list_pairs(demand: Demand, folded: bool) -> Pairs:
     if folded:
         flows = sparse.triu(flows) + sparse.tril(flows, -1).T
     flows = sparse.coo_array(flows)
-    return Pairs(flows.row.astype(np.int64), flows.col.astype(np.int64), flows.data)
+    return OdPairs(flows.row.astype(np.int64), flows.col.astype(np.int64), flows.data)
 
 
 def objective(
     x: Floats,
     demand: Demand,
-    pairs: Pairs,
+    pairs: OdPairs,
     rates: Rates,
     stage: tuple[float, float, float],
     control: Control | None = None,
@@ -94,7 +94,7 @@ def objective(
     for begin in range(0, len(pairs.flow), step):
         if control and control.stopped:
             raise _StoppedError
-        some = Pairs._make(column[begin : begin + step] for column in pairs)
+        some = OdPairs._make(column[begin : begin + step] for column in pairs)
         value += sum_pairs(some, legs, tau, epsilon, (first, middle, last), np.empty((2, p * p)))
 
     by_access = rates.collection * first + rates.distribution * last
@@ -124,7 +124,7 @@ def _theta(places: Floats, hubs: Floats, gamma: float, radius: float) -> tuple[F
 
 @kernel
 def sum_pairs(
-    pairs: Pairs,
+    pairs: OdPairs,
     legs: tuple[Floats, Floats, Floats],
     tau: float,
     epsilon: float,

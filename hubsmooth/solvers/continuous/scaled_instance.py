@@ -40,7 +40,7 @@ class Level:
         return self._partners
 
 
-class Problem:
+class ScaledInstance:
     """Shared by every start, p and α on an instance. Points with no flow are left out."""
 
     def __init__(self, instance: Instance, collection: float, distribution: float) -> None:
@@ -83,11 +83,11 @@ class Problem:
         return restored
 
 
-def prepare(instance: Instance, rates: Rates) -> Problem:
+def prepare(instance: Instance, rates: Rates) -> ScaledInstance:
     return _prepare(instance, rates.collection, rates.distribution)
 
 
-_prepare = kept_with_instance(Problem)
+_prepare = kept_with_instance(ScaledInstance)
 
 
 def rate_unit(rates: Rates) -> float:

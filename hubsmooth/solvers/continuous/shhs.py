@@ -21,9 +21,9 @@ def descend(setting: Setting, hubs: Floats, smoothing: Smoothing, sizes: list[in
     schedule = stages(smoothing)
     surface = None
     for k in range(max(len(sizes), len(schedule))):
-        if setting.team.stopped:
+        if setting.thread_pool.stopped:
             break
-        level = setting.problem.level(sizes[min(k, len(sizes) - 1)])
+        level = setting.scaled.level(sizes[min(k, len(sizes) - 1)])
         if surface is None or surface.level is not level:
             surface = Surface(setting, level, smoothed=True)
         terms = smooth_terms(setting.rates, *schedule[min(k, len(schedule) - 1)])

@@ -7,18 +7,18 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Model
-from hubsmooth.model.outcome import Finding, Outcome
+from hubsmooth.model.options import Problem
+from hubsmooth.model.outcome import ProofResult, SolveResult
 from hubsmooth.runtime.locks import setting_up
 from hubsmooth.runtime.threads import Control
 from hubsmooth.solvers.exact.scope import can_branch
 from hubsmooth.solvers.exact.scope import check as check
 
 # Yields tasks with their results, in any order. Once stopped, it may leave some out.
-Dispatch = Callable[[Sequence[Any]], Iterable[tuple[Any, Finding]]]
+Dispatch = Callable[[Sequence[Any]], Iterable[tuple[Any, ProofResult]]]
 
 
-def warm_up(model: Model) -> None:
+def warm_up(model: Problem) -> None:
     """Compile or load what `prove` will need, so that this counts towards no time limit."""
     if can_branch(model):
         with setting_up:
@@ -28,8 +28,13 @@ def warm_up(model: Model) -> None:
 
 
 def prove(
-    instance: Instance, model: Model, found: Outcome, gap: float, run: Dispatch, control: Control
-) -> Outcome:
+    instance: Instance,
+    model: Problem,
+    found: SolveResult,
+    gap: float,
+    run: Dispatch,
+    control: Control,
+) -> SolveResult:
     """`found` with a lower bound, and with a cheaper network if one turns up."""
     with setting_up:
         from hubsmooth.solvers.exact import rounds

@@ -8,8 +8,8 @@ import math
 from dataclasses import replace
 
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Model
-from hubsmooth.model.outcome import Finding, Outcome
+from hubsmooth.model.options import Problem
+from hubsmooth.model.outcome import ProofResult, SolveResult
 from hubsmooth.runtime.threads import Control
 from hubsmooth.solvers.exact import Dispatch
 from hubsmooth.solvers.exact.partition import Partition
@@ -23,8 +23,13 @@ _LEAP = 0.06  # of the gap from direct distances: a smaller one is nearly as muc
 
 
 def raise_bound(
-    instance: Instance, model: Model, found: Outcome, gap: float, run: Dispatch, control: Control
-) -> Outcome:
+    instance: Instance,
+    model: Problem,
+    found: SolveResult,
+    gap: float,
+    run: Dispatch,
+    control: Control,
+) -> SolveResult:
     scaled = Scaled(instance, model)
     best = _bounded(found, scaled.direct_bound, gap)
     if not scaled.free:
@@ -53,9 +58,9 @@ def raise_bound(
 
 
 def _run_round(
-    tasks: list[PartTask], run: Dispatch, control: Control, best: Outcome
-) -> list[Finding]:
-    findings: dict[PartTask, Finding] = {}
+    tasks: list[PartTask], run: Dispatch, control: Control, best: SolveResult
+) -> list[ProofResult]:
+    findings: dict[PartTask, ProofResult] = {}
     control.gap, control.round_done = best.gap, 0.0
     for task, finding in run(tasks):
         findings[task] = finding
@@ -63,7 +68,7 @@ def _run_round(
     return [findings[task] for task in tasks if task in findings]
 
 
-def _bounded(best: Outcome, bound: float, allowed: float) -> Outcome:
+def _bounded(best: SolveResult, bound: float, allowed: float) -> SolveResult:
     bound = min(max(bound, best.lower_bound or 0.0), best.cost)
     gap = (best.cost - bound) / best.cost if best.cost else 0.0
     return replace(best, lower_bound=bound, gap=gap, proven=gap <= allowed)

@@ -3,25 +3,25 @@
 import numpy as np
 
 from hubsmooth.model.instance import Floats, Instance
-from hubsmooth.model.options import Model, Rates
+from hubsmooth.model.options import Problem, Rates
 from hubsmooth.runtime.caching import kept_with_instance
 from hubsmooth.solvers.continuous.context import fixed_hubs
-from hubsmooth.solvers.exact.bounds.flow_tiles import Pairs
+from hubsmooth.solvers.exact.bounds.flow_tiles import FlowTiles
 from hubsmooth.solvers.exact.bounds.groups import FEW, MANY, Groups, group_points
 
 _EPSILON = 2.0**-52
 
 
 @kept_with_instance
-def _demand(instance: Instance, folded: bool) -> tuple[Pairs, Groups, Groups]:
-    pairs = Pairs(instance, folded)
+def _demand(instance: Instance, folded: bool) -> tuple[FlowTiles, Groups, Groups]:
+    pairs = FlowTiles(instance, folded)
     return pairs, group_points(pairs, FEW), group_points(pairs, MANY)
 
 
 class Scaled:
     """A model on an instance. Unlike the search's `Problem`, it changes no number but by scale."""
 
-    def __init__(self, instance: Instance, model: Model) -> None:
+    def __init__(self, instance: Instance, model: Problem) -> None:
         pairs, self.few_groups, self.many_groups = _demand(instance, model.rates.symmetric)
         self.pairs, self.p, fixed = pairs, model.p, fixed_hubs(model)
         self.free = model.p - len(fixed)

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from hubsmooth import limits
 from hubsmooth.errors import InputError, warn
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Model
+from hubsmooth.model.options import Problem
 
 _LONG = 1e12  # pairs × 100^(free hubs − 1): from about here, a proof takes hours on one core
 
 
-def check(instance: Instance, models: Sequence[Model]) -> None:
+def check(instance: Instance, models: Sequence[Problem]) -> None:
     """Refuse what the proof does not cover, and warn once if it is unlikely to finish."""
     for model in models:
         _refuse_others(instance, model)
@@ -19,7 +19,7 @@ def check(instance: Instance, models: Sequence[Model]) -> None:
         warn(caution)
 
 
-def _refuse_others(instance: Instance, model: Model) -> None:
+def _refuse_others(instance: Instance, model: Problem) -> None:
     others = {
         "hubs on the globe": instance.geographic,
         "hubs at sites": model.sites,
@@ -33,11 +33,11 @@ def _refuse_others(instance: Instance, model: Model) -> None:
         )
 
 
-def can_branch(model: Model) -> bool:
+def can_branch(model: Problem) -> bool:
     return _free(model) <= limits.MAX_PROOF_FREE_HUBS and model.p <= limits.MAX_PROOF_HUBS
 
 
-def _caution(instance: Instance, model: Model) -> str | None:
+def _caution(instance: Instance, model: Problem) -> str | None:
     m, free = len(instance), _free(model)
     if not 0 < free < m:
         return None
@@ -56,5 +56,5 @@ def _caution(instance: Instance, model: Model) -> str | None:
     return None
 
 
-def _free(model: Model) -> int:
+def _free(model: Problem) -> int:
     return model.p - len(model.fixed or ())

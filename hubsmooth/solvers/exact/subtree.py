@@ -8,10 +8,10 @@ import numpy as np
 
 from hubsmooth.evaluation.routing import exact_cost
 from hubsmooth.model.instance import Floats, Instance
-from hubsmooth.model.options import Model
-from hubsmooth.model.outcome import Finding, Start
+from hubsmooth.model.options import Problem
+from hubsmooth.model.outcome import ProofResult, StartResult
 from hubsmooth.runtime.locks import setting_up
-from hubsmooth.runtime.threads import Control, Team
+from hubsmooth.runtime.threads import Control, ThreadPool
 from hubsmooth.solvers.continuous.context import fixed_hubs
 from hubsmooth.solvers.exact import tree
 from hubsmooth.solvers.exact.boxes import halve, whole_box
@@ -28,7 +28,7 @@ def enough(cost: float, gap: float) -> float:
 class PartTask:
     """With the instance, it determines the result. It learns nothing from other tasks."""
 
-    model: Model
+    model: Problem
     boxes: Floats
     level: float
     cost: float  # of the best network known
@@ -40,7 +40,9 @@ class PartTask:
         numbers = np.append(self.boxes, [self.level, self.cost, self.gap])
         return hashlib.sha256(numbers.tobytes()).hexdigest()[:24]
 
-    def run(self, instance: Instance, threads: int = 1, control: Control | None = None) -> Finding:
+    def run(
+        self, instance: Instance, threads: int = 1, control: Control | None = None
+    ) -> ProofResult:
         warm_up()
         scaled, control = Scaled(instance, self.model), control or Control()
         search, level, cost = tree.new_tree(scaled), self.level, self.cost
@@ -57,15 +59,15 @@ class PartTask:
                     state["level"] = min(state["level"], level / scaled.unit)
                     state["cost"] = cost / scaled.unit
             if status == tree.UNFINISHED:
-                return Finding(0.0, counts, cheaper)
+                return ProofResult(0.0, counts, cheaper)
             counts[n] = state["bounds"] - counts.sum()
         if state["level"] < level / scaled.unit:
             level = float(state["level"]) * scaled.unit
-        return Finding(level, counts, cheaper)
+        return ProofResult(level, counts, cheaper)
 
     def _descend(
         self, instance: Instance, scaled: Scaled, search: tree.Tree, cost: float, control: Control
-    ) -> Start | None:
+    ) -> StartResult | None:
         """A local minimum, if the corner that seemed cheaper than `cost` really is.
 
         The tree only estimates a corner's cost. With skewed flows it is often wrong, and a descent
@@ -74,10 +76,10 @@ class PartTask:
         w = search.work
         free = scaled.restore((w.centre + w.touch * w.half)[: scaled.free])
         hubs = np.vstack([fixed_hubs(self.model), free])
-        with Team(1, control) as team:
-            if exact_cost(instance, hubs, self.model.rates, team) >= cost:
+        with ThreadPool(1, control) as thread_pool:
+            if exact_cost(instance, hubs, self.model.rates, thread_pool) >= cost:
                 return None
-            return refine(instance, self.model, hubs, team)
+            return refine(instance, self.model, hubs, thread_pool)
 
 
 def warm_up() -> None:
@@ -88,7 +90,7 @@ def warm_up() -> None:
 
 @functools.cache
 def _explore_nothing() -> None:
-    scaled = Scaled(Instance(np.eye(2)), Model(1))
+    scaled = Scaled(Instance(np.eye(2)), Problem(1))
     search = tree.new_tree(scaled)
     tree.explore(search, Control().flag)
     tree.plant(search, whole_box(scaled))

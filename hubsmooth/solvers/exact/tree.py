@@ -12,7 +12,7 @@ from hubsmooth.solvers.exact import branching
 from hubsmooth.solvers.exact.bound_tightening import narrow
 from hubsmooth.solvers.exact.bounds import flow_estimate
 from hubsmooth.solvers.exact.bounds.corner_bound import bound_corners
-from hubsmooth.solvers.exact.bounds.group_bound import Screen, new_screen, screen_corners
+from hubsmooth.solvers.exact.bounds.group_bound import GroupBound, bound_by_groups, new_group_bound
 from hubsmooth.solvers.exact.bounds.groups import Groups
 from hubsmooth.solvers.exact.bounds.workspace import Work, new_work
 from hubsmooth.solvers.exact.boxes import HIGH, LOW, TOUCH, Stack, halve, new_stack
@@ -29,14 +29,14 @@ _SLIGHT = 1e-6  # a box whose planes lose less is past screening. This is above 
 @dataclass(frozen=True, eq=False)
 class Tree(Bundle):
     work: Work
-    screen: Screen
+    group_bound: GroupBound
     few_groups: Groups
     many_groups: Groups
     stack: Stack
     tier: Any  # [box]
     first_tier: int
     bound_address: int
-    screen_address: int
+    group_bound_address: int
     allowance: float  # for rounding
     grain: float
     # The `level`, the best `cost`, the `bounds` so far and the `retries` of the top box. `paused`
@@ -46,17 +46,17 @@ class Tree(Bundle):
 
 def new_tree(scaled: Scaled) -> Tree:
     work, stack, stop = new_work(scaled), new_stack(scaled), np.zeros(1, np.bool_)
-    screen, dense = new_screen(work), scaled.pairs.count > _DENSE * len(scaled.points)
+    group_bound, dense = new_group_bound(work), scaled.pairs.count > _DENSE * len(scaled.points)
     return Tree(
         work=work,
-        screen=screen,
+        group_bound=group_bound,
         few_groups=scaled.few_groups,
         many_groups=scaled.many_groups,
         stack=stack,
         tier=np.zeros(len(stack.boxes), np.int64),
         first_tier=_COARSE if dense else _FULL,
         bound_address=address_of(bound_corners, work, stop),
-        screen_address=address_of(screen_corners, work, screen, scaled.few_groups, stop),
+        group_bound_address=address_of(bound_by_groups, work, group_bound, scaled.few_groups, stop),
         allowance=scaled.allowance,
         grain=scaled.grain,
         state=record(level=0.0, cost=0.0, bounds=0, retries=0, paused=0),
@@ -112,7 +112,7 @@ def explore(tree: Tree, stop: Any) -> int:
 def _bound(tree: Tree, tier: int, groups: Groups, stop: Any) -> bool:
     if tier == _FULL:
         return call_at(tree.bound_address, True, tree.work, stop)
-    return call_at(tree.screen_address, True, tree.work, tree.screen, groups, stop)
+    return call_at(tree.group_bound_address, True, tree.work, tree.group_bound, groups, stop)
 
 
 @inlined

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubsmooth import Instance
-from hubsmooth.model.options import Model, Places
+from hubsmooth.model.options import Problem, Sites
 from tests.helpers import random_instance
 
 RATES = [(0.5, 1, 1), (0, 1, 1), (1, 1, 1), (0.9, 1, 1), (0.75, 3, 2), (0.6, 0.4, 1.5), (0.2, 1, 4)]
@@ -19,6 +19,6 @@ def problem(seed, points=(3, 80), free=(1, 5), fixed=None):
     instance = Instance(places, drawn.flows, weights=drawn.weights, distance_unit=1 + seed % 2)
     fixed = places[: fixed or seed % 3]
     fixed = fixed + rng.choice([0, 1]) * places.std(axis=0) * rng.normal(size=2)
-    named = Places(fixed, ("",) * len(fixed)) if len(fixed) else None
+    named = Sites(fixed, ("",) * len(fixed)) if len(fixed) else None
     p = len(fixed) + int(rng.integers(*free))
-    return instance, Model(p, *RATES[seed % len(RATES)], fixed=named), rng
+    return instance, Problem(p, *RATES[seed % len(RATES)], fixed=named), rng

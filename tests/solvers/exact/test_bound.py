@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hubsmooth.solvers.exact.bounds.corner_bound import bound_corners
-from hubsmooth.solvers.exact.bounds.group_bound import new_screen, screen_corners
+from hubsmooth.solvers.exact.bounds.group_bound import bound_by_groups, new_group_bound
 from hubsmooth.solvers.exact.bounds.workspace import new_work
 from hubsmooth.solvers.exact.boxes import HIGH, LOW, halve, new_stack, whole_box
 from hubsmooth.solvers.exact.scaled_problem import Scaled
@@ -42,11 +42,11 @@ def full(work, scaled):
 
 
 def few_groups(work, scaled):
-    return screen_corners(work, new_screen(work), scaled.few_groups, np.zeros(1, bool))
+    return bound_by_groups(work, new_group_bound(work), scaled.few_groups, np.zeros(1, bool))
 
 
 def many_groups(work, scaled):
-    return screen_corners(work, new_screen(work), scaled.many_groups, np.zeros(1, bool))
+    return bound_by_groups(work, new_group_bound(work), scaled.many_groups, np.zeros(1, bool))
 
 
 def check_bound(seed, bound, spoil=lambda work: None, **sizes):

@@ -7,8 +7,8 @@ import pytest
 from scipy.optimize import minimize
 
 from hubsmooth import Instance, solve
-from hubsmooth.model.options import Effort, Model
-from hubsmooth.model.outcome import Outcome, Start
+from hubsmooth.model.options import Problem, SolverOptions
+from hubsmooth.model.outcome import SolveResult, StartResult
 from hubsmooth.runtime.dispatch import run_locally
 from hubsmooth.runtime.threads import Control
 from hubsmooth.solvers import exact
@@ -28,8 +28,8 @@ def either_way(request, monkeypatch):
 
 
 def prove_from(instance, model, hubs, gap=1e-6, jobs=1, control=None, run=None):
-    start = Start(brute_force(instance, hubs, *model.rates), hubs, 0.0)
-    found, control = Outcome.best_of(model, Effort(), [start]), control or Control()
+    start = StartResult(brute_force(instance, hubs, *model.rates), hubs, 0.0)
+    found, control = SolveResult.best_of(model, SolverOptions(), [start]), control or Control()
     run = run or partial(run_locally, instance, jobs=jobs, control=control)
     return exact.prove(instance, model, found, gap, run, control)
 
@@ -83,7 +83,7 @@ def test_a_local_minimum_is_never_certified(named):
     instance, best = named("german_towns"), best_known()["german_towns", 3, 0.5]
     starts = solve(instance, 3, 0.5, method="shhs", starts=20).starts
     nearly = min((one for one in starts if one.cost > best * 1.0001), key=lambda one: one.cost)
-    outcome = prove_from(instance, Model(3, 0.5), nearly.hubs)
+    outcome = prove_from(instance, Problem(3, 0.5), nearly.hubs)
     assert outcome.proven
     assert outcome.lower_bound <= best
     assert outcome.cost == pytest.approx(best, rel=1e-6)
@@ -95,8 +95,8 @@ def test_without_descents_the_bound_still_stays_below_the_optimum(seed, monkeypa
     instance, model, _ = problem(seed, points=(35, 70), free=(2, 3))
     best = prove_from(instance, model, poor_hubs(instance, model), gap=1e-8).cost
 
-    def only_price(instance, model, hubs, team):
-        return Start(brute_force(instance, hubs, *model.rates), hubs, 0.0)
+    def only_price(instance, model, hubs, thread_pool):
+        return StartResult(brute_force(instance, hubs, *model.rates), hubs, 0.0)
 
     monkeypatch.setattr(subtree, "refine", only_price)
     outcome = prove_from(instance, model, poor_hubs(instance, model))
@@ -113,7 +113,7 @@ def test_the_result_is_the_same_for_any_number_of_threads(monkeypatch):
 
 
 def test_wherever_it_is_stopped_the_bound_holds(named):
-    instance, model = named("german_towns"), Model(2, 0.5)
+    instance, model = named("german_towns"), Problem(2, 0.5)
     direct = 0.5 * (flow_matrix(instance) * distances(instance.points, instance.points)).sum()
     bounds, outcome = [], None
 

@@ -20,7 +20,7 @@ class Budget(NamedTuple):
 
 def budget_for(setting: Setting) -> Budget:
     """Local minima multiply with p. So does the price of a trial, which sets the upper limits."""
-    m, p = len(setting.problem), setting.p
+    m, p = len(setting.scaled), setting.p
     detail = _UNPAIRED_DETAIL if setting.rates.alpha == 0 or setting.single else 1
     sketch, fine = max(_ROUGH, _ROUGH_PER_HUB * p), max(_FINE, _FINE_PER_HUB * p)
     sizes = min(m, sketch), min(m, detail * sketch), min(m, detail * fine)

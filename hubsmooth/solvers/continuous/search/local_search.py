@@ -94,7 +94,7 @@ class Screen:
         for k in range(len(values), last + 1):
             bar = rival.values[k] + _ROUNDS[k].slack * self._share * (k < last)
             value = self._round(k, bar)
-            if value >= bar or self._setting.team.stopped or self._is_back(k, value, rival):
+            if value >= bar or self._setting.thread_pool.stopped or self._is_back(k, value, rival):
                 return None
             if k in (0, last) and (state.movable != self._movable).any():
                 state.movable[:] = self._movable

@@ -16,7 +16,7 @@ from hubsmooth.solvers.continuous.polish import polish
 from hubsmooth.solvers.continuous.search.budget import Budget, budget_for
 from hubsmooth.solvers.continuous.search.local_search import MANY_HUBS, Screen
 from hubsmooth.solvers.continuous.search.moves import Moves, scatter
-from hubsmooth.solvers.continuous.search.population import Pool
+from hubsmooth.solvers.continuous.search.population import Population
 from hubsmooth.solvers.continuous.search.site_search import SiteScreen
 
 
@@ -36,35 +36,35 @@ _MOST_SPELLS = 10
 
 def search(setting: Setting, smoothing: Smoothing, rng: np.random.Generator) -> Layout:
     """Breed many rough networks, then the best few in detail, then improve and polish the best."""
-    problem, budget = setting.problem, budget_for(setting)
-    sketch, rough, fine = map(problem.level, (budget.sketch, budget.rough, budget.fine))
+    scaled, budget = setting.scaled, budget_for(setting)
+    sketch, rough, fine = map(scaled.level, (budget.sketch, budget.rough, budget.fine))
     first = _first_network(setting, budget, smoothing, rng)
     length = spacing(fine.demand, first)
     screen = (SiteScreen if setting.sites else Screen)(setting, rough, fine, first, length)
-    pool = Pool(partial(Moves, setting, sketch.demand, length), length)
-    breed = partial(_breed, setting, screen, pool, rng)
+    population = Population(partial(Moves, setting, sketch.demand, length), length)
+    breed = partial(_breed, setting, screen, population, rng)
 
     founders = [first] + [scatter(setting, sketch.demand, rng) for _ in range(budget.members - 1)]
-    pool.fill(map(screen.begin, founders))
+    population.fill(map(screen.begin, founders))
     breed(budget.trials, _APART, _LATE if setting.p > MANY_HUBS else _STEADY)
-    pool.fill(map(screen.finish, pool.ranked()))
-    pool.fill(pool.ranked()[:_FINALISTS])
+    population.fill(map(screen.finish, population.ranked()))
+    population.fill(population.ranked()[:_FINALISTS])
     breed(budget.spell, _FINALISTS_APART)
     for _ in range(_MOST_SPELLS):
-        best = pool.ranked()[0]
-        pool.fill([best])
+        best = population.ranked()[0]
+        population.fill([best])
         breed(budget.spell, 0.0)
-        if pool.ranked()[0].value >= (1 - screen.resolution) * best.value:
+        if population.ranked()[0].value >= (1 - screen.resolution) * best.value:
             break
-    finer = [size for size in shhs.coarse_to_fine(len(problem), setting.p) if size >= budget.fine]
-    return polish(setting, pool.ranked()[0].layout, finer)
+    finer = [size for size in shhs.coarse_to_fine(len(scaled), setting.p) if size >= budget.fine]
+    return polish(setting, population.ranked()[0].layout, finer)
 
 
 def _first_network(
     setting: Setting, budget: Budget, smoothing: Smoothing, rng: np.random.Generator
 ) -> Floats:
     """Scattered hubs, taken down by SHHS if the model is that of chapter 3."""
-    demand = setting.problem.level(budget.fine).demand
+    demand = setting.scaled.level(budget.fine).demand
     hubs = scatter(setting, demand, rng)
     if setting.rates.alpha == 0 or setting.single or setting.sites:
         return hubs
@@ -77,7 +77,7 @@ def _first_network(
 def _breed(
     setting: Setting,
     screen: Screen,
-    pool: Pool,
+    population: Population,
     rng: np.random.Generator,
     trials: int,
     apart: float,
@@ -85,9 +85,11 @@ def _breed(
 ) -> None:
     """A trial changes one member, or crosses it with another. By the last, none are held apart."""
     for trial in range(trials):
-        if setting.team.stopped:
+        if setting.thread_pool.stopped:
             break
-        parent, mate = (pool.members[k] for k in rng.integers(len(pool.members), size=2))
+        parent, mate = (
+            population.members[k] for k in rng.integers(len(population.members), size=2)
+        )
         odds = crossings.odds if trial >= crossings.after * trials else 0.0
         if mate is not parent and rng.random() < odds:
             hubs = parent.moves.cross(mate.minimum.rough.hubs, rng)
@@ -95,5 +97,5 @@ def _breed(
         else:
             child = screen.try_a_move(parent.minimum, parent.moves, rng)
         if child:
-            pool.admit(child, parent, apart * (1 - trial / trials))
-        setting.team.control.offer(parent.minimum.value * setting.unit)
+            population.admit(child, parent, apart * (1 - trial / trials))
+        setting.thread_pool.control.offer(parent.minimum.value * setting.unit)

@@ -22,7 +22,7 @@ class Member:
         return self.moves_from(self.minimum.rough.hubs)
 
 
-class Pool:
+class Population:
     def __init__(self, moves_from: Callable[[Floats], Moves], spacing: float) -> None:
         self.members: list[Member] = []
         self._moves_from, self._spacing = moves_from, spacing

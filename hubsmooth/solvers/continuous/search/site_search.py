@@ -3,7 +3,7 @@
 import numpy as np
 
 from hubsmooth.model.instance import Floats
-from hubsmooth.solvers.continuous.context import Sites
+from hubsmooth.solvers.continuous.context import SiteIndex
 from hubsmooth.solvers.continuous.distances import distances
 from hubsmooth.solvers.continuous.objective import Layout
 from hubsmooth.solvers.continuous.polish import settle_on_sites
@@ -19,7 +19,7 @@ class SiteScreen(Screen):
     """The changed hubs hop first, then their neighbours, and all of them if the trial wins."""
 
     @property
-    def _sites(self) -> Sites:
+    def _sites(self) -> SiteIndex:
         assert self._setting.sites is not None
         return self._setting.sites
 

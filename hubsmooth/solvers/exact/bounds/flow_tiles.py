@@ -9,7 +9,7 @@ from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.runtime.caching import kept_with_instance
 
 
-class Pairs:
+class FlowTiles:
     """The flows in tiles. A tile is those from one point to one block of neighbouring points."""
 
     def __init__(self, instance: Instance, folded: bool) -> None:

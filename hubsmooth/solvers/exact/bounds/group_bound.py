@@ -15,7 +15,7 @@ import numpy as np
 from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
 from hubsmooth.kernels.jit.indexing import rows
 from hubsmooth.kernels.jit.struct import Bundle
-from hubsmooth.kernels.jit.vectors import BLOCK, Row, filled, maximum, minimum
+from hubsmooth.kernels.jit.vectors import BLOCK, Vector, filled, maximum, minimum
 from hubsmooth.solvers.exact.bounds import underestimators
 from hubsmooth.solvers.exact.bounds.groups import DESTINATION, MANY, ORIGIN, Groups
 from hubsmooth.solvers.exact.bounds.workspace import MID, Work
@@ -24,7 +24,7 @@ _STEERING = 0.4  # the origins' part of what an exit costs two groups over their
 
 
 @dataclass(frozen=True, eq=False)
-class Screen(Bundle):
+class GroupBound(Bundle):
     """Tables for one row of corners."""
 
     link: Any  # [hub, hub]
@@ -35,8 +35,8 @@ class Screen(Bundle):
     shift: Any  # [n, exit hub]: θ or −θ
 
 
-def new_screen(w: Work) -> Screen:
-    return Screen(
+def new_group_bound(w: Work) -> GroupBound:
+    return GroupBound(
         link=rows(w.p, w.p),
         way=rows(2, len(w.first_tile) - 1, w.p),
         mean=rows(2, MANY, w.p),
@@ -47,7 +47,7 @@ def new_screen(w: Work) -> Screen:
 
 
 @kernel
-def screen_corners(w: Work, s: Screen, groups: Groups, stop: Any) -> bool:
+def bound_by_groups(w: Work, s: GroupBound, groups: Groups, stop: Any) -> bool:
     """Fill in `w.value`. Returns False if it was stopped first."""
     underestimators.lay_planes(w, w.damping)
     for row in range(len(w.value)):
@@ -71,7 +71,7 @@ def screen_corners(w: Work, s: Screen, groups: Groups, stop: Any) -> bool:
 
 
 @inlined
-def _tabulate(w: Work, s: Screen, groups: Groups, group: int, row: int) -> None:
+def _tabulate(w: Work, s: GroupBound, groups: Groups, group: int, row: int) -> None:
     """Fill in `way`, `mean` and `spread` for one group."""
     chi, delta = w.rate[0], w.rate[len(w.rate) - 1]
     for b in range(w.p):
@@ -103,7 +103,7 @@ def _tabulate(w: Work, s: Screen, groups: Groups, group: int, row: int) -> None:
 
 
 @inlined
-def _choose_shifts(w: Work, s: Screen, groups: Groups, end: int, group: int) -> int:
+def _choose_shifts(w: Work, s: GroupBound, groups: Groups, end: int, group: int) -> int:
     """Fill in `others` and their `shift`. Returns how many there are.
 
     Nothing is lost where both ends choose the same exit. So the origins are steered to the exit
@@ -126,7 +126,7 @@ def _choose_shifts(w: Work, s: Screen, groups: Groups, end: int, group: int) -> 
 
 
 @inlined
-def _sum_over(w: Work, s: Screen, groups: Groups, end: int, group: int, count: int) -> Row:
+def _sum_over(w: Work, s: GroupBound, groups: Groups, end: int, group: int, count: int) -> Vector:
     value = filled(0.0)
     for n in range(groups.first[group], groups.first[group + 1]):
         for other in range(count):

@@ -8,7 +8,7 @@ import numpy as np
 from hubsmooth.kernels.jit.struct import Bundle
 from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.model.instance import Floats, Ints
-from hubsmooth.solvers.exact.bounds.flow_tiles import Pairs
+from hubsmooth.solvers.exact.bounds.flow_tiles import FlowTiles
 
 ORIGIN, DESTINATION = 0, 1
 FEW, MANY = 6, 20  # groups, at most
@@ -24,7 +24,7 @@ class Groups(Bundle):
     between: Any  # [group of origins, group of destinations]
 
 
-def group_points(pairs: Pairs, most: int) -> Groups:
+def group_points(pairs: FlowTiles, most: int) -> Groups:
     m, group = len(pairs.points), _k_means(pairs.points, most)
     count = group.max() + 1
     flow = np.zeros((2, m, count))

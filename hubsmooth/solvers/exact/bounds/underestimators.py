@@ -3,7 +3,7 @@
 import math
 
 from hubsmooth.kernels.jit.compiler import inlined
-from hubsmooth.kernels.jit.vectors import Row, filled, maximum, sqrt, total
+from hubsmooth.kernels.jit.vectors import Vector, filled, maximum, sqrt, total
 from hubsmooth.solvers.exact.bounds.workspace import MID, SLOT_BITS, Work
 
 _TINY = 1e-200  # under a root, so that u is zero where a hub is on a point
@@ -52,7 +52,7 @@ def weigh_planes(w: Work, kind: int, slot: int) -> None:
 
 
 @inlined
-def linear_row(w: Work, slot: int, row: int) -> Row:
+def linear_row(w: Work, slot: int, row: int) -> Vector:
     """The sum of the hubs' planes at a row of corners."""
     value = filled(0.0)
     for a in range(w.p):
@@ -62,7 +62,7 @@ def linear_row(w: Work, slot: int, row: int) -> Row:
 
 
 @inlined
-def tilted(w: Work, value: Row, a: int, row: int, x_slope: float, y_slope: float) -> Row:
+def tilted(w: Work, value: Vector, a: int, row: int, x_slope: float, y_slope: float) -> Vector:
     """`value` plus these slopes times hub a's signs at a row of corners."""
     bits = row << SLOT_BITS >> 2 * a & 3
     return value + x_slope * w.sign[a, bits, 0] + y_slope * w.sign[a, bits, 1]
@@ -79,7 +79,7 @@ def touching(w: Work, a: int, axis: int) -> float:
 
 
 @inlined
-def swing(x_slope: Row, y_slope: Row) -> Row:
+def swing(x_slope: Vector, y_slope: Vector) -> Vector:
     """How far a plane can be from its value at the centre."""
     return maximum(x_slope, 0.0 - x_slope) + maximum(y_slope, 0.0 - y_slope)
 
