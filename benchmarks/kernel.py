@@ -12,12 +12,12 @@ import numpy as np
 from numba.core.codegen import get_host_cpu_features
 
 from benchmarks.common import Stopwatch, table
-from hubsmooth.kernels.blocks import Demand, build_network
+from hubsmooth.kernels.blocks import Demand, build_blocks
 from hubsmooth.kernels.buffers import new_workspace
 from hubsmooth.kernels.jit import compiler
 from hubsmooth.kernels.jit.vectors import BLOCK
-from hubsmooth.kernels.routing.inner_loop import fan_out
-from hubsmooth.kernels.smoothing import Terms, smooth_terms
+from hubsmooth.kernels.routing.inner_loop import route_to_block
+from hubsmooth.kernels.smoothing import Parameters, smooth_parameters
 from hubsmooth.kernels.sweep import Sweep
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.options import Rates
@@ -28,17 +28,17 @@ _compile = numba.njit(**compiler.OPTIONS)  # without the cache, which would hide
 
 
 @_compile
-def _limit(work: Workspace, terms: Terms, hubs: int) -> None:
+def _limit(work: Workspace, params: Parameters, hubs: int) -> None:
     for call in range(CALLS):
         for a in range(hubs):
-            work.flows.sent[call % 2, a] += terms.alpha * work.onward.cost[call % 2, a]
+            work.flows.sent[call % 2, a] += params.alpha * work.to_node.cost[call % 2, a]
 
 
 @_compile
-def _actual(work: Workspace, terms: Terms, hubs: int) -> None:
+def _actual(work: Workspace, params: Parameters, hubs: int) -> None:
     for call in range(CALLS):
-        demand = work.network.weight[call % 2]
-        fan_out(work, terms, np.int64(0), np.int64(2), call % BLOCK, call % 2, demand, hubs)
+        demand = work.blocked.weight[call % 2]
+        route_to_block(work, params, np.int64(0), np.int64(2), call % BLOCK, call % 2, demand, hubs)
 
 
 def _nanoseconds(loop: Any, *arguments: object) -> str:
@@ -60,15 +60,18 @@ def _vector_width(loop: Any) -> str:
 
 def _rows() -> list[list[str]]:
     rng, ones = np.random.default_rng(0), np.ones(3 * BLOCK)
-    network = build_network(Demand(rng.random((len(ones), 2)), ones, None, ones, 0 * ones), True)
-    work, terms = (
-        new_workspace(network, 5, smoothed=True),
-        smooth_terms(Rates(0.5), 1e-7, 1e-5, 4e-5),
+    blocked = build_blocks(Demand(rng.random((len(ones), 2)), ones, None, ones, 0 * ones), True)
+    work, params = (
+        new_workspace(blocked, 5, smoothed=True),
+        smooth_parameters(Rates(0.5), 1e-7, 1e-5, 4e-5),
     )
-    work.onward.cost[:], work.scratch.access[:] = rng.random(work.onward.cost.shape), rng.random(5)
+    work.to_node.cost[:], work.scratch.access[:] = (
+        rng.random(work.to_node.cost.shape),
+        rng.random(5),
+    )
     Sweep(work, [], ThreadPool())  # links the kernel for close routes
     work.scratch.entries[:] = range(5)
-    times = {n: [_nanoseconds(loop, work, terms, n) for loop in (_actual, _limit)] for n in (2, 5)}
+    times = {n: [_nanoseconds(loop, work, params, n) for loop in (_actual, _limit)] for n in (2, 5)}
     return [[str(hubs), *both, _vector_width(_actual)] for hubs, both in times.items()]
 
 

@@ -7,7 +7,7 @@ from benchmarks.common import Stopwatch, command, instance, table
 from hubsmooth import solve
 from hubsmooth.model.options import Rates
 from hubsmooth.solvers.continuous import shhs
-from hubsmooth.solvers.continuous.scaled_instance import prepare
+from hubsmooth.solvers.continuous.scaled_instance import scale_instance
 
 SOLVES = [
     "usa13509 -p 10 --alpha 0.5 --method shhs --starts 1",
@@ -36,7 +36,7 @@ def measure() -> str:
 
 def _against_the_direct_path() -> str:
     points, rates, p = instance("pcb3038"), Rates(0.5), 10
-    prepare(points, rates)  # both paths share this, so it is on neither's clock
+    scale_instance(points, rates)  # both paths share this, so it is on neither's clock
     watch = Stopwatch()
     coarse = solve(points, p, rates.alpha, method="shhs", jobs=1).cost
     coarse_seconds, watch = watch.seconds, Stopwatch()

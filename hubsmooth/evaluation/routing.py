@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from hubsmooth.kernels.blocks import Demand, Network, build_network
+from hubsmooth.kernels.blocks import BlockedDemand, Demand, build_blocks
 from hubsmooth.kernels.buffers import new_workspace
-from hubsmooth.kernels.smoothing import exact_terms
-from hubsmooth.kernels.sweep import Sweep, routing_pairs
+from hubsmooth.kernels.smoothing import exact_parameters
+from hubsmooth.kernels.sweep import Sweep, pair_routing_steps
 from hubsmooth.model import space
 from hubsmooth.model.instance import Floats, Instance, Ints
 from hubsmooth.model.options import Rates
@@ -85,9 +85,9 @@ def route(
     if assignment is not None:
         flows = _by_assignment(instance, assignment - 1, len(hubs))
     else:
-        folded = rates.symmetric and (instance.flows is None or not directed)
+        symmetric = rates.symmetric and (instance.flows is None or not directed)
         flows = _by_cheapest_routes(
-            _network(instance, folded), distance, between, rates, thread_pool
+            _blocked(instance, symmetric), distance, between, rates, thread_pool
         )
     return Routing(*flows, distance, between, rates)
 
@@ -118,33 +118,33 @@ def spread(points: Floats) -> float:
 
 
 def _by_cheapest_routes(
-    network: Network,
+    blocked: BlockedDemand,
     distance: Floats,
     between: Floats,
     rates: Rates,
     thread_pool: ThreadPool | None,
 ) -> tuple[Floats, Floats, Floats]:
-    work = new_workspace(network, len(between))
+    work = new_workspace(blocked, len(between))
     work.use_distances(distance, rates.alpha * between)
-    Sweep(work, routing_pairs(network), thread_pool or ThreadPool()).once(
-        work.hubs, exact_terms(rates)
+    Sweep(work, pair_routing_steps(blocked), thread_pool or ThreadPool()).once(
+        work.hubs, exact_parameters(rates)
     )
-    collected, distributed = map(network.by_point, (work.flows.collected, work.flows.delivered))
+    collected, distributed = map(blocked.by_point, (work.flows.collected, work.flows.delivered))
     transferred = work.flows.link.sum(axis=0)[:, : len(between)]
-    if network.folded:  # half of each pair's flow takes the same route backwards
+    if blocked.symmetric:  # half of each pair's flow takes the same route backwards
         collected = distributed = (collected + distributed) / 2
         transferred = (transferred + transferred.T) / 2
     return collected, distributed, transferred
 
 
-def _by_assignment(instance: Instance, home: Ints, p: int) -> tuple[Floats, Floats, Floats]:
-    at_home = home[:, None] == np.arange(p)
+def _by_assignment(instance: Instance, hub_of: Ints, p: int) -> tuple[Floats, Floats, Floats]:
+    at_home = hub_of[:, None] == np.arange(p)
     outflow, inflow = flows_out_and_in(instance.weights, instance.flows)
     if instance.weights is None:
         member = sparse.csr_array(at_home.astype(float))
         transferred = (member.T @ instance.flows @ member).toarray()
     else:
-        groups = [instance.weights[home == a] for a in range(p)]
+        groups = [instance.weights[hub_of == a] for a in range(p)]
         mass = np.array([group.sum() for group in groups])
         transferred = np.outer(mass, mass) / 2
         np.fill_diagonal(transferred, [flows_out_and_in(one, None)[0].sum() for one in groups])
@@ -152,8 +152,8 @@ def _by_assignment(instance: Instance, home: Ints, p: int) -> tuple[Floats, Floa
 
 
 @kept_with_instance
-def _network(instance: Instance, folded: bool) -> Network:
+def _blocked(instance: Instance, symmetric: bool) -> BlockedDemand:
     # Distances are given to the sweep, so these places only sort the points into blocks.
     places = space.to_directions(instance.points) if instance.geographic else instance.points
     unused = np.zeros(len(instance))
-    return build_network(Demand(places, instance.weights, instance.flows, unused, unused), folded)
+    return build_blocks(Demand(places, instance.weights, instance.flows, unused, unused), symmetric)

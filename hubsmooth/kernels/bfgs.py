@@ -7,7 +7,7 @@ import numpy as np
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
 from hubsmooth.kernels.jit.indexing import rows
-from hubsmooth.kernels.jit.struct import Bundle, record
+from hubsmooth.kernels.jit.struct import Struct, record
 from hubsmooth.kernels.jit.vectors import BLOCK, maximum, most, total
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.instance import Floats, Ints
@@ -16,13 +16,13 @@ _ENOUGH_DECREASE, _CURVATURE = 1e-4, 0.9  # the weak Wolfe conditions
 _LINE_SEARCH_STEPS = 20
 _ITERATIONS_PER_HUB = 200
 _LONGEST_MOVE = 1.0  # of σ, for a first trial step
-_SLACKEST = 1e-100  # a hub with less stiffness has no flow to speak of
+_LEAST_CURVATURE = 1e-100  # a hub with less stiffness has no flow to speak of
 # For plain literals, numba would compile each callee once more.
 _PLACE, _GRADIENT, _TRIAL_GRADIENT, _DIRECTION, _STEP, _CHANGE, _SPARE = np.arange(7)
 
 
 @dataclass(frozen=True, eq=False)
-class Bfgs(Bundle):
+class Bfgs(Struct):
     """The state of a descent. It keeps its inverse Hessian from one objective to the next."""
 
     vectors: Floats  # [which, row, slot]: each has the hubs' coordinates one after another
@@ -44,13 +44,15 @@ class Bfgs(Bundle):
         self.hubs[:], self.movable[:] = hubs, movable
         self.inverse.fill(0)
 
-    def aim(self, tolerance: float, rival: float = FAR, hope: float = 0.0) -> None:
+    def set_stopping_rule(
+        self, tolerance: float, cutoff: float = FAR, patience: float = 0.0
+    ) -> None:
         """Descend until a full step promises less than `tolerance` of the value.
 
-        Give up sooner if `hope` times the latest progress would still not bring it to `rival`.
+        Give up sooner if `patience` times the latest progress would still not bring it to `cutoff`.
         """
         # The first trial is the starting point, and is accepted.
-        self.line[()] = (FAR, 0.0, 0.0, 0.0, FAR, 0, 0, 0.0, tolerance, rival, hope)
+        self.line[()] = (FAR, 0.0, 0.0, 0.0, FAR, 0, 0, 0.0, tolerance, cutoff, patience)
 
 
 def new_bfgs(hubs: Floats, movable: Any = True) -> Bfgs:
@@ -97,7 +99,10 @@ def advance(state: Bfgs, work: Workspace) -> bool:
             return False
         if line.iterations == _ITERATIONS_PER_HUB * len(work.hubs):
             return False
-        if line.iterations > 2 and value - line.hope * (line.progress - line.slope) > line.rival:
+        if (
+            line.iterations > 2
+            and value - line.patience * (line.progress - line.slope) > line.cutoff
+        ):
             return False
     for a in range(len(work.hubs)):
         for axis in range(state.axes):
@@ -155,8 +160,8 @@ def _choose_direction(state: Bfgs, work: Workspace) -> None:
         # A hub's first step with any flow is twice Weiszfeld's, which is about Newton's.
         for i in range(a * state.axes, (a + 1) * state.axes):
             at_rest = inverse[i, i // BLOCK, i % BLOCK] == 0
-            if at_rest and state.movable[a] and work.stiffness[a] > _SLACKEST:
-                inverse[i, i // BLOCK, i % BLOCK] = 2 / work.stiffness[a]
+            if at_rest and state.movable[a] and work.curvature[a] > _LEAST_CURVATURE:
+                inverse[i, i // BLOCK, i % BLOCK] = 2 / work.curvature[a]
     _multiply(state, _GRADIENT, -1.0, _DIRECTION)
     slope, longest = 0.0, _LONGEST_MOVE
     for row in range(_rows(state)):

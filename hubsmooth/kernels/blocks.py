@@ -12,9 +12,9 @@ import numpy as np
 from scipy import sparse
 
 from hubsmooth.kernels.jit.indexing import rows
-from hubsmooth.kernels.jit.struct import Bundle
+from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.kernels.jit.vectors import BLOCK
-from hubsmooth.kernels.od_flows import Listed, lay_out
+from hubsmooth.kernels.od_flows import OdFlows, pack_od_flows
 from hubsmooth.model.instance import Floats, Ints
 
 _BLOCKS_PER_GROUP = 64
@@ -28,17 +28,17 @@ class Demand(NamedTuple):
     weights: Floats | None
     listed: sparse.sparray | None
     activity: Floats  # the mean of a point's flow out and in, weighted by χ and δ
-    blur: Floats  # added to γ² at a point that stands for many
+    variance: Floats  # added to γ² at a point that stands for many
     radius: float = 0.0  # of that sphere, or 0 for the plane
 
 
 @dataclass(frozen=True, eq=False)
-class Network(Bundle):
+class BlockedDemand(Struct):
     """A `Demand` in blocks: a product part, between distinct points, and a listed part."""
 
     place: Floats  # [block, axis, slot]
     radius: float
-    blur: Floats  # [block, slot]
+    variance: Floats  # [block, slot]
     activity: Floats
     position: Ints  # [point of the demand]: block × BLOCK + slot
     point: Ints  # [block, slot]: the other way round
@@ -46,12 +46,12 @@ class Network(Bundle):
     span: Floats  # [block]: no point is farther from the centre
     weight: Floats  # [block, slot]: u_j of the product part
     block_weight: Floats
-    seat: Ints  # [block]: rack × BLOCK + slot
-    rack_block: Floats  # [rack, slot]: the other way round, or -1
-    rack_weight: Floats
+    block_position: Ints  # [block]: rack × BLOCK + slot
+    block_at: Floats  # [rack, slot]: the other way round, or -1
+    weight_at: Floats
     pair_share: float  # a visited pair carries this × u_j × u_l; 0 without a product part
-    folded: int  # whether each unordered pair is visited once, for both directions (eq. 4.1)
-    listed: Listed
+    symmetric: int  # whether each unordered pair is visited once, for both directions (eq. 4.1)
+    listed: OdFlows
     groups: int
 
     def by_point(self, table: Floats) -> Floats:
@@ -59,8 +59,8 @@ class Network(Bundle):
         return table[self.position // BLOCK, :, self.position % BLOCK]
 
 
-def build_network(demand: Demand, folded: bool) -> Network:
-    points, weights, listed, activity, blur, radius = demand
+def build_blocks(demand: Demand, symmetric: bool) -> BlockedDemand:
+    points, weights, listed, activity, variance, radius = demand
     m = len(points)
     blocks = -(-m // BLOCK)
     groups = min(_MAX_GROUPS, 1 << max(0, (blocks // _BLOCKS_PER_GROUP).bit_length() - 1))
@@ -68,16 +68,16 @@ def build_network(demand: Demand, folded: bool) -> Network:
     position = np.argsort(order)
     # Padding repeats the last point, with no flow, so it widens no bound.
     point = np.pad(order, (0, blocks * BLOCK - m), "edge").reshape(blocks, BLOCK)
-    place, blurs = rows(blocks, points.shape[1]), rows(blocks)
-    place[:], blurs[:] = points[point].transpose(0, 2, 1), blur[point]
+    place, variances = rows(blocks, points.shape[1]), rows(blocks)
+    place[:], variances[:] = points[point].transpose(0, 2, 1), variance[point]
     weight, activities = rows(blocks), rows(blocks)
     weight.flat[position] = 0 if weights is None else weights
     activities.flat[position] = activity
-    centre, span = _enclose(place, blurs, radius)
-    return Network(
+    centre, span = _enclose(place, variances, radius)
+    return BlockedDemand(
         place,
         float(radius),
-        blurs,
+        variances,
         activities,
         position,
         point,
@@ -85,10 +85,12 @@ def build_network(demand: Demand, folded: bool) -> Network:
         span,
         weight,
         weight.sum(axis=1),
-        *_racks(weight.sum(axis=1), groups),
-        0.0 if weights is None else 1.0 if folded else 0.5,
-        folded,
-        lay_out(sparse.coo_array((m, m) if listed is None else listed), position, folded, groups),
+        *_block_rows(weight.sum(axis=1), groups),
+        0.0 if weights is None else 1.0 if symmetric else 0.5,
+        symmetric,
+        pack_od_flows(
+            sparse.coo_array((m, m) if listed is None else listed), position, symmetric, groups
+        ),
         groups,
     )
 
@@ -101,21 +103,21 @@ def on_sphere(places: Floats, radius: float) -> Floats:
     return radius * np.where(lengths > 0, places / np.maximum(lengths, 1e-300), [1.0, 0.0, 0.0])
 
 
-def _racks(block_weight: Floats, groups: int) -> tuple[Ints, Floats, Floats]:
+def _block_rows(block_weight: Floats, groups: int) -> tuple[Ints, Floats, Floats]:
     block, each = np.arange(len(block_weight)), -(-len(block_weight) // (groups * BLOCK))
-    seat = (block % groups * each * BLOCK + block // groups).astype(np.int64)
-    rack_block, rack_weight = rows(2, groups * each)
-    rack_block.fill(-1)
-    rack_block.flat[seat], rack_weight.flat[seat] = block, block_weight
-    return seat, rack_block, rack_weight
+    block_position = (block % groups * each * BLOCK + block // groups).astype(np.int64)
+    block_at, weight_at = rows(2, groups * each)
+    block_at.fill(-1)
+    block_at.flat[block_position], weight_at.flat[block_position] = block, block_weight
+    return block_position, block_at, weight_at
 
 
-def _enclose(place: Floats, blur: Floats, radius: float) -> tuple[Floats, Floats]:
+def _enclose(place: Floats, variance: Floats, radius: float) -> tuple[Floats, Floats]:
     centre = on_sphere((place.min(axis=2) + place.max(axis=2)) / 2, radius)
     away = np.linalg.norm(place - centre[:, :, None], axis=1)
     if radius:
         away = 2 * radius * np.arcsin(np.minimum(away / (2 * radius), 1))
-    return np.ascontiguousarray(centre), np.sqrt((away**2 + blur).max(axis=1))
+    return np.ascontiguousarray(centre), np.sqrt((away**2 + variance).max(axis=1))
 
 
 def _spatial_order(points: Floats) -> Ints:

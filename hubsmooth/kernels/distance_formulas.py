@@ -12,7 +12,7 @@ from hubsmooth.kernels.jit.vectors import Vector, filled, maximum, sqrt
 from hubsmooth.model.instance import Floats
 from hubsmooth.model.space import FLATTENING
 
-Spot = tuple[float, float, float]
+Position = tuple[float, float, float]
 _SOFTENING = 1e-5  # Lambert's formula is 0 / 0 at the antipode
 
 
@@ -26,7 +26,7 @@ _ARC_OVER_CHORD = _arc_over_chord()
 
 
 @inlined
-def spot(places: Floats, index: int, radius: float | None) -> Spot:
+def position_of(places: Floats, index: int, radius: float | None) -> Position:
     """One row of `places`, put on the sphere if there is one."""
     x, y = places[index, 0], places[index, 1]
     if radius is None:
@@ -38,7 +38,7 @@ def spot(places: Floats, index: int, radius: float | None) -> Spot:
 
 @inlined
 def separation(
-    hub: Spot, places: Floats, block: int, radius: float | None
+    hub: Position, places: Floats, block: int, radius: float | None
 ) -> tuple[Vector, Vector, Vector, Vector]:
     """d² from `hub` to a block of places, and the gradient of d² / 2 in the hub's three axes."""
     dx, dy = hub[0] - places[block, 0], hub[1] - places[block, 1]

@@ -1,22 +1,22 @@
 """Last step of a sweep: eqs. 3.11 and 3.13 from the routed flows. It needs γ > 0."""
 
-from hubsmooth.kernels.distance_formulas import separation, spot
+from hubsmooth.kernels.distance_formulas import position_of, separation
 from hubsmooth.kernels.jit.compiler import inlined, kernel
 from hubsmooth.kernels.jit.vectors import BLOCK, Vector, total, where
-from hubsmooth.kernels.smoothing import Terms
+from hubsmooth.kernels.smoothing import Parameters
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.instance import Floats
 
 
 @kernel
-def pull_plane(work: Workspace, terms: Terms, turn: int) -> None:
-    _pull(work, terms, None)
+def gradient_in_plane(work: Workspace, params: Parameters, turn: int) -> None:
+    _value_and_gradient(work, params, None)
 
 
 @kernel
-def pull_globe(work: Workspace, terms: Terms, turn: int) -> None:
-    radius, hubs, gradient = work.network.radius, work.hubs, work.gradient
-    _pull(work, terms, radius)
+def gradient_on_globe(work: Workspace, params: Parameters, turn: int) -> None:
+    radius, hubs, gradient = work.blocked.radius, work.hubs, work.gradient
+    _value_and_gradient(work, params, radius)
     # Only a hub's direction from the centre counts.
     for a in range(len(hubs)):
         outward = length2 = 0.0
@@ -29,42 +29,44 @@ def pull_globe(work: Workspace, terms: Terms, turn: int) -> None:
 
 
 @inlined
-def _pull(work: Workspace, terms: Terms, radius: float | None) -> None:
-    network, distances, flows, loads = work.network, work.distances, work.flows, work.scratch.by_hub
+def _value_and_gradient(work: Workspace, params: Parameters, radius: float | None) -> None:
+    blocked, distances, flows, loads = work.blocked, work.distances, work.flows, work.scratch.by_hub
     value, p = 0.0, len(work.hubs)
     for a in range(p):
-        work.stiffness[a] = 0.0
+        work.curvature[a] = 0.0
         for axis in range(2 if radius is None else 3):
             work.gradient[a, axis] = 0.0
-    for block in range(len(network.place)):
+    for block in range(len(blocked.place)):
         for i in range(distances.near_count[block]):
             a = distances.near[block, i]
-            load = terms.collection * flows.collected[block, a]
-            load += terms.distribution * flows.delivered[block, a]
+            load = params.collection * flows.collected[block, a]
+            load += params.distribution * flows.delivered[block, a]
             distance = distances.distance[block, a]
             value += total(load * distance)
-            _add(work, a, load / distance, network.place, block, radius)  # eqs. 3.18 and 3.20
-    for group in range(network.groups):
+            _add(work, a, load / distance, blocked.place, block, radius)  # eqs. 3.18 and 3.20
+    for group in range(blocked.groups):
         value += flows.excess[group]
-        for a in range(p if terms.alpha > 0 else 0):
+        for a in range(p if params.alpha > 0 else 0):
             for b in range(p):
                 loads[b // BLOCK, b % BLOCK] = flows.link[group, a, b] + flows.link[group, b, a]
             loads[a // BLOCK, a % BLOCK] = 0.0
-            for shelf in range(len(loads)):
-                transfer = distances.transfer_rows[a, shelf]
-                value += total(flows.link_rows[group, a, shelf] * transfer)
-                pull = where(distances.hub_bits[shelf], terms.alpha**2 * loads[shelf] / transfer, 0)
-                _add(work, a, pull, distances.hub_place, shelf, radius)  # eq. 3.19
+            for hub_row in range(len(loads)):
+                transfer = distances.transfer_rows[a, hub_row]
+                value += total(flows.link_rows[group, a, hub_row] * transfer)
+                weight = where(
+                    distances.hub_bits[hub_row], params.alpha**2 * loads[hub_row] / transfer, 0
+                )
+                _add(work, a, weight, distances.hub_place, hub_row, radius)  # eq. 3.19
     work.value[0] = value
 
 
 @inlined
 def _add(
-    work: Workspace, a: int, pull: Vector, places: Floats, block: int, radius: float | None
+    work: Workspace, a: int, weight: Vector, places: Floats, block: int, radius: float | None
 ) -> None:
-    _, x, y, z = separation(spot(work.hubs, a, radius), places, block, radius)
-    work.stiffness[a] += total(pull)
-    work.gradient[a, 0] += total(pull * x)
-    work.gradient[a, 1] += total(pull * y)
+    _, x, y, z = separation(position_of(work.hubs, a, radius), places, block, radius)
+    work.curvature[a] += total(weight)
+    work.gradient[a, 0] += total(weight * x)
+    work.gradient[a, 1] += total(weight * y)
     if radius is not None:
-        work.gradient[a, 2] += total(pull * z)
+        work.gradient[a, 2] += total(weight * z)

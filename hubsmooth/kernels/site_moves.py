@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hubsmooth.kernels.jit.compiler import inlined, kernel
-from hubsmooth.kernels.jit.struct import Bundle
+from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.instance import Floats, Ints
 
@@ -12,7 +12,7 @@ _WORTH_MOVING = 1 - 1e-13
 
 
 @dataclass(frozen=True, eq=False)
-class Hops(Bundle):
+class SiteMoves(Struct):
     place: Floats  # [site, axis]
     neighbours: Ints  # [site, k], the nearest first
     site: Ints  # [hub], or -1 for a fixed one
@@ -22,7 +22,7 @@ class Hops(Bundle):
 
 
 @kernel
-def hop(state: Hops, work: Workspace) -> bool:
+def relocate(state: SiteMoves, work: Workspace) -> bool:
     """Take in the sweep of the last trial. Returns whether there is another in `work.hubs`."""
     trial = state.trial
     if work.value[0] < trial.value * _WORTH_MOVING:
@@ -45,6 +45,6 @@ def hop(state: Hops, work: Workspace) -> bool:
 
 
 @inlined
-def _put(state: Hops, work: Workspace, a: int, site: int) -> None:
-    for axis in range(3 if work.network.radius else 2):
+def _put(state: SiteMoves, work: Workspace, a: int, site: int) -> None:
+    for axis in range(3 if work.blocked.radius else 2):
         work.hubs[a, axis] = state.place[site, axis]

@@ -17,7 +17,7 @@ _NEWTON_TOLERANCE = 1e-6  # of τ
 _NEWTON_STEPS = 50
 
 
-class Terms(NamedTuple):
+class Parameters(NamedTuple):
     """The constants of one objective. With τ = γ = 0 it is the exact cost."""
 
     collection: float
@@ -26,43 +26,43 @@ class Terms(NamedTuple):
     gamma: float
     tau: float
     epsilon: float
-    lift: float  # z_jl less the cost of the route, for a pair with only one close route
+    offset: float  # z_jl less the cost of the route, for a pair with only one close route
     margin: float  # a route is close if it lags the best by less than this
 
 
-def exact_terms(rates: Rates) -> Terms:
+def exact_parameters(rates: Rates) -> Parameters:
     alpha, collection, distribution = map(float, rates)
-    return Terms(collection, alpha, distribution, 0.0, 0.0, 0.0, 0.0, 0.0)
+    return Parameters(collection, alpha, distribution, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
-def smooth_terms(rates: Rates, gamma: float, tau: float, epsilon: float) -> Terms:
+def smooth_parameters(rates: Rates, gamma: float, tau: float, epsilon: float) -> Parameters:
     if epsilon >= tau / 2:
-        lift = epsilon - tau * tau / (4 * epsilon)
+        offset = epsilon - tau * tau / (4 * epsilon)
     else:
-        lift = math.sqrt(8 * tau * epsilon) - 2 * tau
-    return exact_terms(rates)._replace(
-        gamma=gamma, tau=tau, epsilon=epsilon, lift=lift, margin=lift + 2 * tau
+        offset = math.sqrt(8 * tau * epsilon) - 2 * tau
+    return exact_parameters(rates)._replace(
+        gamma=gamma, tau=tau, epsilon=epsilon, offset=offset, margin=offset + 2 * tau
     )
 
 
 @inlined
 def share_out(
-    lag: Floats, share: Floats, routes: Vector, flow: Vector, slots: int, terms: Terms
+    lag: Floats, share: Floats, routes: Vector, flow: Vector, slots: int, params: Parameters
 ) -> float:
     """Solve for z_jl in these slots, of which each has so many routes, lagging by `lag[route]`.
 
     `share[route]` becomes flow × ∂z_jl/∂z_jabl (eqs. 3.14–3.17). Returns the total of
     flow × (z_jl less the lift), less what the shares pay above the best route.
     """
-    tau, routes = terms.tau, where(slots, routes, 1)
+    tau, routes = params.tau, where(slots, routes, 1)
     count, per_tau, lags = int(most(routes)), 0.25 / tau, filled(0)
     for r in range(count):
         lags += where(slots & (routes > r), lag[r], 0)
-        lag[r] = where(routes > r, where(slots, lag[r], 0), terms.margin)
+        lag[r] = where(routes > r, where(slots, lag[r], 0), params.margin)
     # Both are above the root, from where Newton's method descends monotonically.
-    z, slope = minimum(terms.lift, (lags + terms.epsilon) / routes), filled(1)
+    z, slope = minimum(params.offset, (lags + params.epsilon) / routes), filled(1)
     for _ in range(_NEWTON_STEPS):
-        h, slope = filled(-terms.epsilon), filled(0)
+        h, slope = filled(-params.epsilon), filled(0)
         for r in range(count):
             y = z - lag[r]
             rise, above = maximum(y + 2 * tau, 0), y >= 0
@@ -78,7 +78,7 @@ def share_out(
         if not step > _NEWTON_TOLERANCE * tau:
             break
     flow = where(slots, flow, 0)
-    excess, scale = flow * (z - terms.lift), flow / slope
+    excess, scale = flow * (z - params.offset), flow / slope
     for r in range(count):
         share[r] *= scale
         excess -= share[r] * lag[r]

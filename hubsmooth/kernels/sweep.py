@@ -12,84 +12,95 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hubsmooth.kernels import gradient, hub_distances
-from hubsmooth.kernels.blocks import Network
-from hubsmooth.kernels.buffers import for_lane
+from hubsmooth.kernels.blocks import BlockedDemand
+from hubsmooth.kernels.buffers import for_thread
 from hubsmooth.kernels.jit.compiler import address_of, call_at, kernel
 from hubsmooth.kernels.routing import pairs
 from hubsmooth.kernels.routing.close_routes import share_close
-from hubsmooth.kernels.routing.dominance import keep_useful
-from hubsmooth.kernels.routing.exit_hubs import settle
-from hubsmooth.kernels.routing.hub_to_node_cost import tabulate_onward
+from hubsmooth.kernels.routing.dominance import drop_dominated_hubs
+from hubsmooth.kernels.routing.exit_hubs import assign_exits
+from hubsmooth.kernels.routing.hub_to_node_cost import tabulate_hub_to_node
 from hubsmooth.kernels.routing.nearest_hub import route_nearest
-from hubsmooth.kernels.smoothing import Terms, exact_terms
+from hubsmooth.kernels.smoothing import Parameters, exact_parameters
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.model.options import Rates
 from hubsmooth.runtime.threads import ThreadPool
 
-_ANY_TERMS = exact_terms(Rates(0))  # for their type
+_ANY_PARAMETERS = exact_parameters(Rates(0))  # for their type
 
 
 class Step(NamedTuple):
-    function: Callable[[Workspace, Terms, int], None]
+    function: Callable[[Workspace, Parameters, int], None]
     turn: int = 0
     parallel: bool = True  # whether all lanes share in it
 
 
-def measuring(network: Network) -> list[Step]:
-    function = hub_distances.measure_globe if network.radius else hub_distances.measure_plane
+def distance_steps(blocked: BlockedDemand) -> list[Step]:
+    function = (
+        hub_distances.distances_on_globe if blocked.radius else hub_distances.distances_in_plane
+    )
     return [Step(function, 0, parallel=False), Step(function, 1)]
 
 
-def routing_pairs(network: Network) -> list[Step]:
+def pair_routing_steps(blocked: BlockedDemand) -> list[Step]:
     """Every flow takes its own cheapest route."""
     parts = {
-        pairs.route_product: network.pair_share,
-        pairs.route_patches: len(network.listed.source),
-        pairs.route_loose: len(network.listed.flow),
+        pairs.route_product: blocked.pair_share,
+        pairs.route_dense: len(blocked.listed.source),
+        pairs.route_sparse: len(blocked.listed.flow),
     }
-    turns = range(network.groups)
+    turns = range(blocked.groups)
     routes = [Step(part, turn) for part, present in parts.items() if present for turn in turns]
-    return [Step(keep_useful), Step(tabulate_onward), *routes, Step(settle)]
+    return [Step(drop_dominated_hubs), Step(tabulate_hub_to_node), *routes, Step(assign_exits)]
 
 
-def routing_nearest(network: Network) -> list[Step]:
+def nearest_hub_steps(blocked: BlockedDemand) -> list[Step]:
     return [Step(route_nearest)]
 
 
-def pulling(network: Network) -> list[Step]:
-    return [Step(gradient.pull_globe if network.radius else gradient.pull_plane, parallel=False)]
+def gradient_steps(blocked: BlockedDemand) -> list[Step]:
+    return [
+        Step(
+            gradient.gradient_on_globe if blocked.radius else gradient.gradient_in_plane,
+            parallel=False,
+        )
+    ]
 
 
 class Sweep:
     def __init__(self, work: Workspace, steps: Sequence[Step], thread_pool: ThreadPool) -> None:
         self.work, self._steps, self._team = work, steps, thread_pool
         if len(work.scratch.queue.lag):
-            work.close_routes[0] = address_of(share_close, work, _ANY_TERMS, *[0] * 5)
-        lanes = min(thread_pool.size, work.network.groups)
-        self._lanes = [for_lane(work, n, lanes) for n in range(lanes)] if lanes > 1 else [work]
+            work.close_routes[0] = address_of(share_close, work, _ANY_PARAMETERS, *[0] * 5)
+        threads_used = min(thread_pool.size, work.blocked.groups)
+        self._workspaces = (
+            [for_thread(work, n, threads_used) for n in range(threads_used)]
+            if threads_used > 1
+            else [work]
+        )
 
-    def once(self, hubs: Floats, terms: Terms) -> float:
+    def once(self, hubs: Floats, params: Parameters) -> float:
         """The value at these hubs. It is finished even if the team is stopped."""
         self.work.hubs[:] = hubs
         for step in self._steps:
-            self._take(step, terms)
+            self._run_step(step, params)
         return float(self.work.value[0])
 
-    def repeat(self, mover: Any, state: Any, hubs: Floats, terms: Terms) -> None:
-        """Sweep from `hubs` on, for as long as `mover(state, work)` asks or until stopped."""
+    def repeat(self, update: Any, state: Any, hubs: Floats, params: Parameters) -> None:
+        """Sweep from `hubs` on, for as long as `update(state, work)` asks or until stopped."""
         work, thread_pool = self.work, self._team
         work.hubs[:] = hubs
         if self._program is not None:
-            mover = address_of(mover, state, work)
-            _repeat(self._program, mover, state, work, terms, thread_pool.control.flag)
+            update = address_of(update, state, work)
+            _repeat(self._program, update, state, work, params, thread_pool.control.flag)
             return
         while True:
             for step in self._steps:
                 if thread_pool.stopped:
                     return
-                self._take(step, terms)
-            if not mover(state, work):
+                self._run_step(step, params)
+            if not update(state, work):
                 return
 
     @cached_property
@@ -99,23 +110,25 @@ class Sweep:
         To a large network's, Python adds nothing.
         """
         work, steps = self.work, self._steps
-        if work.network.groups > 1 or not all(hasattr(step.function, "py_func") for step in steps):
+        if work.blocked.groups > 1 or not all(hasattr(step.function, "py_func") for step in steps):
             return None
-        addresses = [address_of(step.function, work, _ANY_TERMS, 0) for step in steps]
+        addresses = [address_of(step.function, work, _ANY_PARAMETERS, 0) for step in steps]
         return np.array([addresses, [step.turn for step in steps]], np.int64)
 
-    def _take(self, step: Step, terms: Terms) -> None:
-        lanes = len(self._lanes) if step.parallel else 1
-        self._team.run(partial(self._take_lane, step, terms), lanes)
+    def _run_step(self, step: Step, params: Parameters) -> None:
+        threads_used = len(self._workspaces) if step.parallel else 1
+        self._team.run(partial(self._run_on_thread, step, params), threads_used)
 
-    def _take_lane(self, step: Step, terms: Terms, lane: int) -> None:
-        step.function(self._lanes[lane], terms, step.turn)
+    def _run_on_thread(self, step: Step, params: Parameters, thread: int) -> None:
+        step.function(self._workspaces[thread], params, step.turn)
 
 
 @kernel
-def _repeat(steps: Ints, mover: int, state: Any, work: Workspace, terms: Terms, stop: Any) -> None:
+def _repeat(
+    steps: Ints, update: int, state: Any, work: Workspace, params: Parameters, stop: Any
+) -> None:
     while not stop[0]:
         for n in range(steps.shape[1]):
-            call_at(steps[0, n], None, work, terms, steps[1, n])
-        if not call_at(mover, True, state, work):
+            call_at(steps[0, n], None, work, params, steps[1, n])
+        if not call_at(update, True, state, work):
             break

@@ -1,6 +1,6 @@
 """The arrays that one sweep fills. Indices: j origin, a entry hub, b exit hub, l destination.
 
-An array by hub has `shelves` rows of them, with hub a in slot `a % BLOCK` of shelf `a // BLOCK`.
+An array by hub has `hub_rows` rows of them, with hub a in slot `a % BLOCK` of shelf `a // BLOCK`.
 """
 
 from dataclasses import dataclass
@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsmooth.kernels.blocks import Network
-from hubsmooth.kernels.jit.struct import Bundle
+from hubsmooth.kernels.blocks import BlockedDemand
+from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.model.instance import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Distances(Bundle):
+class Distances(Struct):
     """All that routing knows of where the hubs are."""
 
     hub_place: Floats  # [shelf, axis, slot]
@@ -24,11 +24,11 @@ class Distances(Bundle):
     near: Ints  # [block, i]: the hubs that some point of the block may use
     near_count: Ints
     distance: Floats  # [block, near hub, slot]: θ from the point to the hub
-    useful: Ints  # [block, hub]: the slots that may use it
+    undominated: Ints  # [block, hub]: the slots that may use it
 
 
 @dataclass(frozen=True, eq=False)
-class Onward(Bundle):
+class HubToNode(Struct):
     """The cheapest way from each hub to each point, which leaves a pair only its entry to pick."""
 
     cost: Floats  # [block, a, slot]: min_b α θ_ab + δ θ_bl
@@ -40,7 +40,7 @@ class Onward(Bundle):
 
 
 @dataclass(frozen=True, eq=False)
-class Flows(Bundle):
+class Flows(Struct):
     """The routed demand."""
 
     collected: Floats  # [block, near hub, slot]: from the point into the hub
@@ -48,7 +48,7 @@ class Flows(Bundle):
     link: Floats  # [group, a, b]: between hubs
     link_rows: Floats  # the same memory, as [group, a, shelf, slot]
     excess: Floats  # [group]: what smoothing adds to the cost of these flows
-    # Flow whose entry is known, booked in bulk until `settle` spreads it over the arrays above
+    # Flow whose entry is known, booked in bulk until `assign_exits` spreads it over the arrays above
     sent: Floats  # [block, a, slot]: from the hub towards the point
     block_sent: Floats  # [rack, a, slot], per unit of the destination's weight
     block_collected: Floats  # [block, a], per unit of the origin's weight
@@ -63,13 +63,13 @@ class Partners(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Homes(Bundle):
+class Assignment(Struct):
     """Single allocation."""
 
     first_partner: Ints  # as in `Partners`
     partner: Ints
     exchange: Floats
-    home: Floats  # [block, slot]: each point's hub
+    hub_of: Floats  # [block, slot]: each point's hub
     toward: Floats  # [point, shelf, slot]: its exchange with the points of each hub, if any
     mass: Floats  # [shelf, slot]: the weight of each hub's points
     best: Floats  # [block, slot]: the homes of the lowest value so far, or -1
@@ -77,7 +77,7 @@ class Homes(Bundle):
 
 
 @dataclass(frozen=True, eq=False)
-class Queue(Bundle):
+class Queue(Struct):
     """Flows that have several close routes, one in each slot."""
 
     length: Ints  # [1]
@@ -92,7 +92,7 @@ class Queue(Bundle):
 
 
 @dataclass(frozen=True, eq=False)
-class Scratch(Bundle):
+class Scratch(Struct):
     """Short-lived values, private to one thread."""
 
     by_hub: Floats  # [shelf, slot]
@@ -107,24 +107,24 @@ class Scratch(Bundle):
 
 
 @dataclass(frozen=True, eq=False)
-class Workspace(Bundle):
-    network: Network
+class Workspace(Struct):
+    blocked: BlockedDemand
     hubs: Floats  # [hub, axis]: what the sweep is for
     distances: Distances
-    onward: Onward
+    to_node: HubToNode
     flows: Flows
-    homes: Homes
+    assignment: Assignment
     value: Floats  # [1]: eq. 3.11 less the constant lift
     gradient: Floats  # [hub, axis]
-    stiffness: Floats  # [hub]: Σ flow / θ over its arcs, which bounds its curvature
+    curvature: Floats  # [hub]: Σ flow / θ over its arcs, which bounds its curvature
     scratch: Scratch
     close_routes: Ints  # [1]: the address of `share_close`, if τ > 0
-    lane: int = 0  # this thread takes every `lanes`-th block or group
-    lanes: int = 1
+    thread: int = 0  # this thread takes every `threads_used`-th block or group
+    threads_used: int = 1
 
     def use_distances(self, distance: Floats, transfer: Floats) -> None:
         """In place of measuring: [point of the demand, hub], and α × [hub, hub]."""
         tables, p = self.distances, len(transfer)
-        tables.distance[:] = distance[self.network.point].transpose(0, 2, 1)
+        tables.distance[:] = distance[self.blocked.point].transpose(0, 2, 1)
         tables.transfer[:, :p] = transfer
         tables.near[:], tables.near_count[:] = np.arange(p), p

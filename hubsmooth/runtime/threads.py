@@ -80,9 +80,9 @@ class ThreadPool:
     def stopped(self) -> bool:
         return self.control.stopped
 
-    def run(self, task: Callable[[int], object], lanes: int) -> None:
-        """Call `task(lane)` for every lane at once, and wait for them all."""
-        helpers = [self._pool.submit(self._timed, task, lane) for lane in range(1, lanes)]
+    def run(self, task: Callable[[int], object], threads: int) -> None:
+        """Call `task(thread)` for every lane at once, and wait for them all."""
+        helpers = [self._pool.submit(self._timed, task, thread) for thread in range(1, threads)]
         task(0)
         for helper in helpers:
             helper.result()
@@ -90,8 +90,8 @@ class ThreadPool:
     def cpu_seconds(self) -> float:
         return self._seconds + time.thread_time()
 
-    def _timed(self, task: Callable[[int], object], lane: int) -> None:
+    def _timed(self, task: Callable[[int], object], thread: int) -> None:
         began = time.thread_time()
-        task(lane)
+        task(thread)
         with self._lock:
             self._seconds += time.thread_time() - began

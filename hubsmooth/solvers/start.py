@@ -17,9 +17,9 @@ from hubsmooth.model.outcome import StartResult
 from hubsmooth.runtime.locks import setting_up
 from hubsmooth.runtime.threads import Control, ThreadPool
 from hubsmooth.solvers.continuous import reference, shhs
-from hubsmooth.solvers.continuous.context import Setting, fixed_hubs, set_up
+from hubsmooth.solvers.continuous.context import SearchContext, fixed_hubs, new_context
 from hubsmooth.solvers.continuous.distances import distances
-from hubsmooth.solvers.continuous.objective import Layout
+from hubsmooth.solvers.continuous.objective import ScaledDesign
 from hubsmooth.solvers.continuous.polish import polish
 from hubsmooth.solvers.continuous.schedule import random_hubs
 from hubsmooth.solvers.continuous.search.budget import usual_starts
@@ -107,57 +107,67 @@ def _timed_start(
     instance: Instance, task: StartTask, threads: int, control: Control | None
 ) -> StartResult:
     with ThreadPool(threads, control) as thread_pool:
-        setting = set_up(instance, task.model, thread_pool)
-        return _priced(instance, task.model, setting, _locate(setting, task))
+        context = new_context(instance, task.model, thread_pool)
+        return _evaluated(instance, task.model, context, _locate(context, task))
 
 
 def refine(
     instance: Instance, model: Problem, hubs: Floats, thread_pool: ThreadPool
 ) -> StartResult:
     """The local minimum below free hubs that are given in the input's coordinates."""
-    setting = set_up(instance, model, thread_pool)
-    places = setting.scaled.frame.embed(hubs)
-    for fixed in setting.fixed:
+    context = new_context(instance, model, thread_pool)
+    places = context.scaled.frame.embed(hubs)
+    for fixed in context.fixed:
         places = np.delete(places, distances(fixed[None], places).argmin(), axis=0)
-    layout = polish(setting, Layout(np.vstack([setting.fixed, places])), [len(setting.scaled)])
-    return _priced(instance, model, setting, layout)
+    design = polish(
+        context, ScaledDesign(np.vstack([context.fixed, places])), [len(context.scaled)]
+    )
+    return _evaluated(instance, model, context, design)
 
 
-def _locate(setting: Setting, task: StartTask) -> Layout:
-    scaled, p, solver_options = setting.scaled, setting.p, task.solver_options
+def _locate(context: SearchContext, task: StartTask) -> ScaledDesign:
+    scaled, p, solver_options = context.scaled, context.p, task.solver_options
     # A hub on every point cannot be beaten. The literal method is left to find its own way there.
-    free = p - len(setting.fixed)
+    free = p - len(context.fixed)
     enough = len(scaled.places) <= (min(free, 1) if solver_options.method == "reference" else free)
-    if not (setting.single or setting.sites) and (enough or not free):
+    if not (context.single or context.sites) and (enough or not free):
         places = np.resize(scaled.places, (free, scaled.places.shape[1]))
-        return Layout(np.vstack([setting.fixed, places]))
+        return ScaledDesign(np.vstack([context.fixed, places]))
     rng = np.random.default_rng([solver_options.seed, p, task.index])
     if solver_options.method == "search":
-        return search(setting, solver_options.smoothing, rng)
-    hubs = setting.pinned(scaled.frame.around_centre(random_hubs(rng, p)))
+        return search(context, solver_options.smoothing, rng)
+    hubs = context.with_fixed_hubs(scaled.frame.around_centre(random_hubs(rng, p)))
     if solver_options.method == "reference":
-        hubs = reference.descend(setting, hubs, solver_options.smoothing)
+        hubs = reference.descend(context, hubs, solver_options.smoothing)
     else:
         hubs = shhs.descend(
-            setting, hubs, solver_options.smoothing, shhs.coarse_to_fine(len(scaled), p)
+            context, hubs, solver_options.smoothing, shhs.coarse_to_fine(len(scaled), p)
         )
-    return polish(setting, Layout(hubs), [len(scaled)]) if scaled.frame.geographic else Layout(hubs)
+    return (
+        polish(context, ScaledDesign(hubs), [len(scaled)])
+        if scaled.frame.geographic
+        else ScaledDesign(hubs)
+    )
 
 
-def _priced(instance: Instance, model: Problem, setting: Setting, layout: Layout) -> StartResult:
+def _evaluated(
+    instance: Instance, model: Problem, context: SearchContext, design: ScaledDesign
+) -> StartResult:
     """The layout in the input's terms, with its hubs sorted, and its exact cost."""
-    thread_pool, scaled, first = setting.thread_pool, setting.scaled, len(setting.fixed)
-    stopped_early, hubs = thread_pool.stopped, scaled.restore(layout.hubs)
+    thread_pool, scaled, first = context.thread_pool, context.scaled, len(context.fixed)
+    stopped_early, hubs = thread_pool.stopped, scaled.restore(design.hubs)
     hubs[:first] = fixed_hubs(model)
-    if setting.sites:
-        hubs[first:] = setting.sites.coordinates[layout.sites]
+    if context.sites:
+        hubs[first:] = context.sites.coordinates[design.sites]
     order = np.lexsort(hubs.T[::-1])
     assignment = None
     if model.allocation == "single":
-        homes = space.distances(instance.points, hubs, instance.geographic).argmin(axis=1)
-        if layout.homes is not None and len(layout.homes) == len(scaled):
-            homes[scaled.active] = np.where(layout.homes < 0, homes[scaled.active], layout.homes)
-        assignment = np.argsort(order)[homes] + 1
+        assignment = space.distances(instance.points, hubs, instance.geographic).argmin(axis=1)
+        if design.assignment is not None and len(design.assignment) == len(scaled):
+            assignment[scaled.active] = np.where(
+                design.assignment < 0, assignment[scaled.active], design.assignment
+            )
+        assignment = np.argsort(order)[assignment] + 1
     cost = exact_cost(instance, hubs[order], model.rates, thread_pool, assignment)
     thread_pool.control.offer(cost)
     return StartResult(cost, hubs[order], thread_pool.cpu_seconds(), stopped_early, assignment)

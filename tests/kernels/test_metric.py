@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hubsmooth.kernels.smoothing import exact_terms
+from hubsmooth.kernels.smoothing import exact_parameters
 from hubsmooth.model.options import Problem
 from hubsmooth.runtime.threads import ThreadPool
-from hubsmooth.solvers.continuous.context import set_up
-from hubsmooth.solvers.continuous.objective import Surface
+from hubsmooth.solvers.continuous.context import new_context
+from hubsmooth.solvers.continuous.objective import Objective
 from tests.helpers import brute_force, finite_differences, random_globe
 
 
@@ -16,12 +16,12 @@ from tests.helpers import brute_force, finite_differences, random_globe
 @pytest.mark.parametrize("seed", range(3))
 def test_it_is_near_the_geodesic_cost_and_has_the_right_gradient(width, seed):
     instance = random_globe(np.random.default_rng(seed), 70, width=width)
-    setting = set_up(instance, Problem(4, 0.6), ThreadPool())
-    surface, frame = Surface(setting, setting.scaled.level(70)), setting.scaled.frame
-    terms = exact_terms(setting.rates)._replace(gamma=1e-9)
+    context = new_context(instance, Problem(4, 0.6), ThreadPool())
+    objective, frame = Objective(context, context.scaled.level(70)), context.scaled.frame
+    params = exact_parameters(context.rates)._replace(gamma=1e-9)
     places = np.add(instance.points[:4], [width / 200, 0]) * [1, 1 - width / 1e4]
     hubs = frame.embed(places)
-    expected = finite_differences(lambda x: surface.value(x, terms), hubs)
-    cost = surface.value(hubs, terms) * setting.unit
+    expected = finite_differences(lambda x: objective.value(x, params), hubs)
+    cost = objective.value(hubs, params) * context.unit
     assert cost == approx(brute_force(instance, places, 0.6), rel=2e-6)
-    assert surface._sweep.work.gradient == approx(expected, abs=1e-5)
+    assert objective._sweep.work.gradient == approx(expected, abs=1e-5)

@@ -7,11 +7,11 @@ from scipy.optimize import brentq
 
 from hubsmooth.kernels import sweep
 from hubsmooth.kernels.buffers import new_workspace
-from hubsmooth.kernels.smoothing import exact_terms, smooth_terms
+from hubsmooth.kernels.smoothing import exact_parameters, smooth_parameters
 from hubsmooth.model.options import Rates
 from hubsmooth.runtime.threads import ThreadPool
 from hubsmooth.solvers.continuous import reference
-from hubsmooth.solvers.continuous.scaled_instance import prepare
+from hubsmooth.solvers.continuous.scaled_instance import scale_instance
 from hubsmooth.solvers.continuous.schedule import random_hubs
 from tests.helpers import distances, finite_differences, flow_matrix, random_instance
 
@@ -31,7 +31,7 @@ def rates(request):
 def make(m, demand, rates, p=3):
     rng = np.random.default_rng(m)
     instance = random_instance(rng, m, demand)
-    return instance, prepare(instance, rates), 2 * random_hubs(rng, p)
+    return instance, scale_instance(instance, rates), 2 * random_hubs(rng, p)
 
 
 def literal(scaled, hubs, rates, stage):
@@ -40,11 +40,13 @@ def literal(scaled, hubs, rates, stage):
     return value, gradient.reshape(hubs.shape)
 
 
-def pruned(network, hubs, terms, threads=1, routing=sweep.routing_pairs):
-    work = new_workspace(network, len(hubs), smoothed=True)
-    steps = sweep.measuring(network) + routing(network) + sweep.pulling(network)
+def pruned(blocked, hubs, params, threads=1, routing=sweep.pair_routing_steps):
+    work = new_workspace(blocked, len(hubs), smoothed=True)
+    steps = sweep.distance_steps(blocked) + routing(blocked) + sweep.gradient_steps(blocked)
     with ThreadPool(threads) as thread_pool:
-        return sweep.Sweep(work, steps, thread_pool).once(hubs, terms) + terms.lift, work.gradient
+        return sweep.Sweep(work, steps, thread_pool).once(
+            hubs, params
+        ) + params.offset, work.gradient
 
 
 def by_root_finding(instance, scaled, hubs, rates, stage, phi):
@@ -75,7 +77,7 @@ def test_both_objectives_solve_their_equation(demand, rates, stage):
     expected = by_root_finding(instance, scaled, hubs, rates, stage, hyperbola)
     assert literal(scaled, hubs, rates, stage)[0] == approx(expected, abs=1e-10)
     expected = by_root_finding(instance, scaled, hubs, rates, stage, tapered)
-    value, _ = pruned(scaled.level(12).network, hubs, smooth_terms(rates, *stage))
+    value, _ = pruned(scaled.level(12).blocked, hubs, smooth_parameters(rates, *stage))
     assert value == approx(expected, abs=1e-10)
 
 
@@ -90,9 +92,9 @@ def test_literal_gradient(demand, rates, stage):
 @pytest.mark.parametrize("size", [100, 400], ids=["coarse", "full"])
 def test_pruned_gradient(demand, rates, stage, size):
     _, scaled, hubs = make(400, demand, rates)
-    network, terms = scaled.level(size).network, smooth_terms(rates, *stage)
-    expected = finite_differences(lambda x: pruned(network, x, terms)[0], hubs)
-    assert pruned(network, hubs, terms)[1] == approx(expected, abs=1e-6)
+    blocked, params = scaled.level(size).blocked, smooth_parameters(rates, *stage)
+    expected = finite_differences(lambda x: pruned(blocked, x, params)[0], hubs)
+    assert pruned(blocked, hubs, params)[1] == approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize("stage", STAGES)
@@ -100,7 +102,7 @@ def test_pruned_gradient(demand, rates, stage, size):
 def test_pruned_objective_is_within_the_stated_bounds(demand, rates, stage, p):
     gamma, tau, epsilon = stage
     _, scaled, hubs = make(200, demand, rates, p)
-    value, _ = pruned(scaled.level(200).network, hubs, smooth_terms(rates, *stage))
+    value, _ = pruned(scaled.level(200).blocked, hubs, smooth_parameters(rates, *stage))
     lower, _ = literal(scaled, hubs, rates, stage)
     upper, _ = literal(scaled, hubs, rates, (gamma, tau, epsilon + p * p * tau / 8))
     assert lower - 1e-12 <= value <= upper
@@ -111,11 +113,11 @@ def test_pruned_objective_is_within_the_stated_bounds(demand, rates, stage, p):
 def test_threads_change_no_bit(demand):
     rates = Rates(0.5)
     _, scaled, hubs = make(8300 if demand in ("unit", "weights") else 4100, demand, rates, p=5)
-    network, terms = scaled.level(len(scaled)).network, smooth_terms(rates, *STAGES[2])
-    assert network.groups > 1
-    value, gradient = pruned(network, hubs, terms)
+    blocked, params = scaled.level(len(scaled)).blocked, smooth_parameters(rates, *STAGES[2])
+    assert blocked.groups > 1
+    value, gradient = pruned(blocked, hubs, params)
     for threads in (2, 3):
-        again = pruned(network, hubs, terms, threads)
+        again = pruned(blocked, hubs, params, threads)
         assert (again[0], again[1].tolist()) == (value, gradient.tolist())
 
 
@@ -123,8 +125,8 @@ def test_threads_change_no_bit(demand):
 def test_the_shortcut_for_alpha_zero_equals_a_sweep(demand, size):
     rates = Rates(0, 1, 0.4)
     _, scaled, hubs = make(200, demand, rates, p=5)
-    network, terms = scaled.level(size).network, exact_terms(rates)._replace(gamma=1e-3)
-    value, gradient = pruned(network, hubs, terms, routing=sweep.routing_nearest)
-    expected = pruned(network, hubs, terms)
+    blocked, params = scaled.level(size).blocked, exact_parameters(rates)._replace(gamma=1e-3)
+    value, gradient = pruned(blocked, hubs, params, routing=sweep.nearest_hub_steps)
+    expected = pruned(blocked, hubs, params)
     assert value == approx(expected[0], rel=1e-12)
     assert gradient == approx(expected[1], abs=1e-12)

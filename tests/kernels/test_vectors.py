@@ -8,17 +8,17 @@ from pytest import approx
 from hubsmooth.kernels.jit import vectors
 from hubsmooth.kernels.jit.compiler import OPTIONS
 from hubsmooth.kernels.jit.indexing import rows
-from hubsmooth.kernels.jit.struct import Bundle
+from hubsmooth.kernels.jit.struct import Struct
 
 
 @dataclass(frozen=True, eq=False)
-class Inner(Bundle):
+class Inner(Struct):
     counts: np.ndarray
     scale: float
 
 
 @dataclass(frozen=True, eq=False)
-class Outer(Bundle):
+class Outer(Struct):
     block: int
     table: np.ndarray
     inner: Inner

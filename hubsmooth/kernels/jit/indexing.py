@@ -27,7 +27,7 @@ def rows(*shape: int) -> Any:
     return memory[skip : skip + size].reshape(*shape, BLOCK)
 
 
-class GridType(types.Type):
+class ArrayType(types.Type):
     """A pointer to the address of a C-ordered array, which is followed by its shape."""
 
     def __init__(self, dtype: Any, ndim: int) -> None:
@@ -41,7 +41,7 @@ class GridType(types.Type):
         return self.dtype if count == self.ndim else None
 
 
-register_model(GridType)(
+register_model(ArrayType)(
     lambda manager, kind: models.PrimitiveModel(manager, kind, WORD.as_pointer())
 )
 
@@ -68,20 +68,20 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @type_callable(operator.getitem)
 def _type_get(_: Any) -> Any:
-    return lambda grid, index: grid.item(index) if isinstance(grid, GridType) else None
+    return lambda grid, index: grid.item(index) if isinstance(grid, ArrayType) else None
 
 
-@lower_builtin(operator.getitem, GridType, types.Any)
+@lower_builtin(operator.getitem, ArrayType, types.Any)
 def _get(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.load(_address(context, builder, signature, values), align=8)
 
 
 @type_callable(operator.setitem)
 def _type_set(_: Any) -> Any:
-    return lambda grid, index, value: types.none if isinstance(grid, GridType) else None
+    return lambda grid, index, value: types.none if isinstance(grid, ArrayType) else None
 
 
-@lower_builtin(operator.setitem, GridType, types.Any, types.Any)
+@lower_builtin(operator.setitem, ArrayType, types.Any, types.Any)
 def _set(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     grid, index, kind = signature.args
     if grid.item(index) == ROW:
@@ -94,9 +94,9 @@ def _set(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @type_callable(len)
 def _type_length(_: Any) -> Any:
-    return lambda grid: types.int64 if isinstance(grid, GridType) else None
+    return lambda grid: types.int64 if isinstance(grid, ArrayType) else None
 
 
-@lower_builtin(len, GridType)
+@lower_builtin(len, ArrayType)
 def _length(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return read_word(builder, values[0], 1)

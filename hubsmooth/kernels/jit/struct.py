@@ -20,11 +20,11 @@ from numba.extending import (
     unbox,
 )
 
-from hubsmooth.kernels.jit.indexing import WORD, GridType, read_word
+from hubsmooth.kernels.jit.indexing import WORD, ArrayType, read_word
 
 
 @dataclass(frozen=True, eq=False)
-class Bundle:
+class Struct:
     """Fields are integers, floats, bundles, records, or C-ordered arrays of int64 or float64.
 
     Each field has the same type in every instance of a class. Kernels index arrays as `grid.py`
@@ -35,7 +35,7 @@ class Bundle:
         own = type(self)
         if "_numba_type_" not in vars(own):
             kinds = {field.name: _type_of(getattr(self, field.name)) for field in fields(self)}
-            own._numba_type_ = BundleType(own.__name__, kinds)  # type: ignore[attr-defined]
+            own._numba_type_ = StructType(own.__name__, kinds)  # type: ignore[attr-defined]
         words: list[int] = []
         for name, kind in own._numba_type_.kinds.items():  # type: ignore[attr-defined]
             words += _words(getattr(self, name), kind)
@@ -49,7 +49,7 @@ def record(**values: float) -> Any:
     return np.array(tuple(values.values()), layout)
 
 
-class BundleType(types.Type):
+class StructType(types.Type):
     def __init__(self, name: str, kinds: dict[str, Any]) -> None:
         self.kinds, self.offsets, offset = kinds, {}, 0
         for field, kind in kinds.items():
@@ -65,32 +65,32 @@ class BundleType(types.Type):
 def _type_of(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         item = numba.from_dtype(value.dtype)
-        return GridType(item, value.ndim) if value.ndim else item
-    if isinstance(value, Bundle):
+        return ArrayType(item, value.ndim) if value.ndim else item
+    if isinstance(value, Struct):
         return numba.typeof(value)
     return types.float64 if isinstance(value, float) else types.int64
 
 
 def _words(value: Any, kind: Any) -> list[int]:
-    if isinstance(kind, GridType):
+    if isinstance(kind, ArrayType):
         layout = value.dtype.char == "d", value.itemsize, value.ndim, value.flags.c_contiguous
         assert layout == (kind.dtype == types.float64, 8, kind.ndim, True)
         return [value.ctypes.data, *value.shape]
     if isinstance(kind, types.Record):
         return [value.ctypes.data]
-    if isinstance(kind, BundleType):
+    if isinstance(kind, StructType):
         return [value._address]
     return [*struct.unpack("q", struct.pack("d" if kind == types.float64 else "q", value))]
 
 
-register_model(BundleType)(
+register_model(StructType)(
     lambda manager, kind: models.PrimitiveModel(manager, kind, WORD.as_pointer())
 )
 
 
-@unbox(BundleType)
-def _unbox(kind: Any, bundle: Any, boxing: Any) -> Any:
-    attribute = boxing.pyapi.object_getattr_string(bundle, "_address")
+@unbox(StructType)
+def _unbox(kind: Any, value_type: Any, boxing: Any) -> Any:
+    attribute = boxing.pyapi.object_getattr_string(value_type, "_address")
     address = boxing.pyapi.long_as_longlong(attribute)
     boxing.pyapi.decref(attribute)
     return NativeValue(boxing.builder.inttoptr(address, WORD.as_pointer()))
@@ -98,18 +98,18 @@ def _unbox(kind: Any, bundle: Any, boxing: Any) -> Any:
 
 @infer_getattr
 class _Fields(AttributeTemplate):
-    key = BundleType
+    key = StructType
 
-    def generic_resolve(self, bundle: BundleType, field: str) -> Any:
-        return bundle.kinds.get(field)
+    def generic_resolve(self, value_type: StructType, field: str) -> Any:
+        return value_type.kinds.get(field)
 
 
-@lower_getattr_generic(BundleType)
-def _field(context: Any, builder: Any, bundle: BundleType, words: Any, field: str) -> Any:
-    kind, offset = bundle.kinds[field], bundle.offsets[field]
-    if isinstance(kind, GridType):
+@lower_getattr_generic(StructType)
+def _field(context: Any, builder: Any, value_type: StructType, words: Any, field: str) -> Any:
+    kind, offset = value_type.kinds[field], value_type.offsets[field]
+    if isinstance(kind, ArrayType):
         return builder.gep(words, [WORD(offset)])
     word = read_word(builder, words, offset)
-    if isinstance(kind, BundleType | types.Record):
+    if isinstance(kind, StructType | types.Record):
         return builder.inttoptr(word, context.get_value_type(kind))
     return builder.bitcast(word, context.get_value_type(kind))

@@ -2,17 +2,17 @@
 
 from hubsmooth.kernels.jit.compiler import FAR, kernel
 from hubsmooth.kernels.jit.vectors import filled, minimum
-from hubsmooth.kernels.smoothing import ROUNDING, Terms
+from hubsmooth.kernels.smoothing import ROUNDING, Parameters
 from hubsmooth.kernels.workspace import Workspace
 
 
 @kernel
-def keep_useful(work: Workspace, terms: Terms, turn: int) -> None:
-    """Fill `useful`, and drop from `near` the hubs that no point of the block may use."""
+def drop_dominated_hubs(work: Workspace, params: Parameters, turn: int) -> None:
+    """Fill `undominated`, and drop from `near` the hubs that no point of the block may use."""
     distances, nearest = work.distances, work.scratch.entries
     near, distance = distances.near, distances.distance
-    rate = min(terms.collection, terms.distribution)
-    for block in range(work.lane, len(near), work.lanes):
+    rate = min(params.collection, params.distribution)
+    for block in range(work.thread, len(near), work.threads_used):
         listed, shortest = distances.near_count[block], filled(FAR)
         for i in range(listed):
             shortest = minimum(shortest, distance[block, near[block, i]])
@@ -22,14 +22,14 @@ def keep_useful(work: Workspace, terms: Terms, turn: int) -> None:
             found += (distance[block, near[block, i]] <= shortest) != 0
 
         for a in range(len(work.hubs)):
-            distances.useful[block, a] = 0
+            distances.undominated[block, a] = 0
         kept = 0
         for i in range(listed):
             a, through = near[block, i], filled(FAR)
             for k in range(found):
                 b = nearest[k]
                 through = minimum(through, rate * distance[block, b] + distances.transfer[a, b])
-            useful = rate * distance[block, a] <= through * ROUNDING + terms.margin
-            distances.useful[block, a], near[block, kept] = useful, a
-            kept += useful != 0
+            undominated = rate * distance[block, a] <= through * ROUNDING + params.margin
+            distances.undominated[block, a], near[block, kept] = undominated, a
+            kept += undominated != 0
         distances.near_count[block] = kept

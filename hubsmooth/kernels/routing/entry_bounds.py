@@ -3,28 +3,28 @@
 from hubsmooth.kernels.jit.compiler import FAR, inlined
 from hubsmooth.kernels.jit.vectors import filled, least, minimum, most
 from hubsmooth.kernels.routing.hub_to_node_cost import HIGH, LOW
-from hubsmooth.kernels.smoothing import ROUNDING, Terms
+from hubsmooth.kernels.smoothing import ROUNDING, Parameters
 from hubsmooth.kernels.workspace import Workspace
 
 
 @inlined
-def open_rack(work: Workspace, terms: Terms, source: int, rack: int) -> int:
+def open_block_row(work: Workspace, params: Parameters, source: int, block_row: int) -> int:
     """Fill `scratch.open_for`. Returns the blocks for which the source has several entries."""
     near, listed = work.distances.near, work.distances.near_count[source]
-    access, onward, open_for = (
-        work.onward.access_range,
-        work.onward.cost_range,
+    access, to_node, open_for = (
+        work.to_node.access_range,
+        work.to_node.cost_range,
         work.scratch.open_for,
     )
     bound = filled(FAR)
     for i in range(listed):
         a = near[source, i]
-        bound = minimum(bound, access[source, a, HIGH] + onward[rack, a, HIGH])
-    bound = bound * ROUNDING + terms.margin
+        bound = minimum(bound, access[source, a, HIGH] + to_node[block_row, a, HIGH])
+    bound = bound * ROUNDING + params.margin
     once = several = 0
     for i in range(listed):
         a = near[source, i]
-        open_for[i] = access[source, a, LOW] + onward[rack, a, LOW] <= bound
+        open_for[i] = access[source, a, LOW] + to_node[block_row, a, LOW] <= bound
         several |= once & open_for[i]
         once |= open_for[i]
     return several
@@ -41,26 +41,26 @@ def list_block_entries(work: Workspace, source: int, slot: int) -> int:
 
 
 @inlined
-def open_entries(work: Workspace, terms: Terms, source: int, target: int, count: int) -> int:
+def open_entries(work: Workspace, params: Parameters, source: int, target: int, count: int) -> int:
     """Fill `scratch.open_to` for the listed entries. Returns the origins that have several."""
-    scratch, distances, onward = work.scratch, work.distances, work.onward.cost
+    scratch, distances, to_node = work.scratch, work.distances, work.to_node.cost
     entries, open_to = scratch.block_entries, scratch.open_to
     cheapest, bound = filled(FAR), filled(FAR)
     for i in range(count):
-        cheapest = minimum(cheapest, onward[target, entries[i]])
+        cheapest = minimum(cheapest, to_node[target, entries[i]])
     for i in range(count):
-        above = onward[target, entries[i]] - cheapest
-        access = terms.collection * distances.distance[source, entries[i]]
+        above = to_node[target, entries[i]] - cheapest
+        access = params.collection * distances.distance[source, entries[i]]
         scratch.low[i], bound = least(above), minimum(bound, access + most(above))
-    bound, served = bound * ROUNDING + terms.margin, 0
+    bound, served = bound * ROUNDING + params.margin, 0
     for i in range(count):
-        access = terms.collection * distances.distance[source, entries[i]]
+        access = params.collection * distances.distance[source, entries[i]]
         open_to[i] = access + scratch.low[i] <= bound
-        served |= open_to[i] & distances.useful[source, entries[i]]
+        served |= open_to[i] & distances.undominated[source, entries[i]]
     once = several = 0
     for i in range(count):
         # Rounding must not leave an origin with no entry at all.
-        open_to[i] &= distances.useful[source, entries[i]] | ~served
+        open_to[i] &= distances.undominated[source, entries[i]] | ~served
         several |= once & open_to[i]
         once |= open_to[i]
     return several

@@ -11,54 +11,54 @@ from hubsmooth.kernels.jit.vectors import (
     most,
     where,
 )
-from hubsmooth.kernels.smoothing import Terms
+from hubsmooth.kernels.smoothing import Parameters
 from hubsmooth.kernels.workspace import Workspace
 
 LOW, HIGH = 0, 1
 
 
 @kernel
-def tabulate_onward(work: Workspace, terms: Terms, turn: int) -> None:
-    """Fill `work.onward` and empty the flows, for this lane's blocks and groups."""
-    distances, flows, ranges = work.distances, work.flows, work.onward.access_range
-    for group in range(work.lane, work.network.groups, work.lanes):
+def tabulate_hub_to_node(work: Workspace, params: Parameters, turn: int) -> None:
+    """Fill `work.to_node` and empty the flows, for this lane's blocks and groups."""
+    distances, flows, ranges = work.distances, work.flows, work.to_node.access_range
+    for group in range(work.thread, work.blocked.groups, work.threads_used):
         flows.excess[group] = 0.0
         for a in range(len(work.hubs)):
-            for shelf in range(len(distances.hub_bits)):
-                flows.link_rows[group, a, shelf] = 0.0
-    for block in range(work.lane, len(distances.near), work.lanes):
+            for hub_row in range(len(distances.hub_bits)):
+                flows.link_rows[group, a, hub_row] = 0.0
+    for block in range(work.thread, len(distances.near), work.threads_used):
         # Taking off a point's minimum changes none of its choices, and makes the bounds tight.
         shortest = filled(FAR)
         for i in range(distances.near_count[block]):
             shortest = minimum(shortest, distances.distance[block, distances.near[block, i]])
         for i in range(distances.near_count[block]):
             a = distances.near[block, i]
-            access = terms.collection * (distances.distance[block, a] - shortest)
+            access = params.collection * (distances.distance[block, a] - shortest)
             ranges[block, a, LOW], ranges[block, a, HIGH] = least(access), most(access)
             flows.collected[block, a] = flows.delivered[block, a] = 0.0
             flows.block_collected[block, a] = 0.0
-        seat = work.network.seat[block]
+        block_position = work.blocked.block_position[block]
         for a in range(len(work.hubs)):
-            _from_hub(work, terms, block, a, terms.distribution * shortest)
+            _from_hub(work, params, block, a, params.distribution * shortest)
             flows.sent[block, a] = 0.0
-            flows.block_sent[seat // BLOCK, a, seat % BLOCK] = 0.0
+            flows.block_sent[block_position // BLOCK, a, block_position % BLOCK] = 0.0
 
 
 @inlined
-def _from_hub(work: Workspace, terms: Terms, block: int, a: int, floor: Vector) -> None:
-    distances, onward = work.distances, work.onward
+def _from_hub(work: Workspace, params: Parameters, block: int, a: int, floor: Vector) -> None:
+    distances, to_node = work.distances, work.to_node
     best, second, choice = filled(FAR), filled(FAR), filled(a)
     for i in range(distances.near_count[block]):
         b = distances.near[block, i]
-        cost = terms.distribution * distances.distance[block, b] + distances.transfer[a, b]
+        cost = params.distribution * distances.distance[block, b] + distances.transfer[a, b]
         # A tie goes to the route with one hub.
         choice = where(cost <= best, b, choice) if b == a else where(cost < best, b, choice)
-        if terms.margin > 0:
+        if params.margin > 0:
             second = minimum(second, maximum(best, cost))
         best = minimum(best, cost)
-    onward.cost[block, a], onward.exit[block, a] = best, choice
-    onward.close[block, a] = second - best < terms.margin
+    to_node.cost[block, a], to_node.exit[block, a] = best, choice
+    to_node.close[block, a] = second - best < params.margin
     above = maximum(best - floor, 0)
-    seat = work.network.seat[block]
-    onward.cost_range[seat // BLOCK, a, LOW, seat % BLOCK] = least(above)
-    onward.cost_range[seat // BLOCK, a, HIGH, seat % BLOCK] = most(above)
+    block_position = work.blocked.block_position[block]
+    to_node.cost_range[block_position // BLOCK, a, LOW, block_position % BLOCK] = least(above)
+    to_node.cost_range[block_position // BLOCK, a, HIGH, block_position % BLOCK] = most(above)

@@ -2,15 +2,15 @@
 
 from hubsmooth.kernels.jit.compiler import FAR, kernel
 from hubsmooth.kernels.jit.vectors import EVERY, filled, minimum, where
-from hubsmooth.kernels.smoothing import Terms
+from hubsmooth.kernels.smoothing import Parameters
 from hubsmooth.kernels.workspace import Workspace
 
 
 @kernel
-def route_nearest(work: Workspace, terms: Terms, turn: int) -> None:
+def route_nearest(work: Workspace, params: Parameters, turn: int) -> None:
     distances, flows = work.distances, work.flows
     near, distance = distances.near, distances.distance
-    for block in range(work.lane, len(near), work.lanes):
+    for block in range(work.thread, len(near), work.threads_used):
         shortest = filled(FAR)
         for i in range(distances.near_count[block]):
             shortest = minimum(shortest, distance[block, near[block, i]])
@@ -20,7 +20,7 @@ def route_nearest(work: Workspace, terms: Terms, turn: int) -> None:
             served = waiting & (distance[block, a] <= shortest)
             if served:
                 waiting ^= served
-                load = where(served, work.network.activity[block], 0)
+                load = where(served, work.blocked.activity[block], 0)
                 flows.collected[block, a] = flows.delivered[block, a] = load
                 near[block, kept] = a
                 kept += 1

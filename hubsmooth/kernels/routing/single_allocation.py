@@ -7,7 +7,7 @@ cheapest hub. Each sweep sets out from the best homes so far, so a failed trial 
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
 from hubsmooth.kernels.jit.vectors import BLOCK, filled, first_slot, minimum, total, where
-from hubsmooth.kernels.smoothing import Terms
+from hubsmooth.kernels.smoothing import Parameters
 from hubsmooth.kernels.workspace import Workspace
 
 _MOST_PASSES = 50
@@ -15,82 +15,82 @@ _WORTH_MOVING = 1 - 1e-12
 
 
 @kernel
-def route_homes(work: Workspace, terms: Terms, turn: int) -> None:
-    blocks, homes = len(work.network.place), work.homes
-    for shelf in range(len(homes.mass)):
-        homes.mass[shelf] = 0.0
+def improve_assignment(work: Workspace, params: Parameters, turn: int) -> None:
+    blocks, assignment = len(work.blocked.place), work.assignment
+    for hub_row in range(len(assignment.mass)):
+        assignment.mass[hub_row] = 0.0
     for block in range(blocks):
-        _set_out(work, block)
+        _start_from_best(work, block)
     for _ in range(_MOST_PASSES):
         moves = 0
         for block in range(blocks):
-            moves += _improve(work, terms, block)
+            moves += _improve(work, params, block)
         if moves == 0:
             break
-    _book(work)
+    _add_flows(work)
 
 
 @kernel
-def keep_homes(work: Workspace, terms: Terms, turn: int) -> None:
-    homes = work.homes
-    if work.value[0] < homes.best_value[0]:
-        homes.best_value[0] = work.value[0]
-        for block in range(len(homes.home)):
-            homes.best[block] = homes.home[block]
+def keep_best_assignment(work: Workspace, params: Parameters, turn: int) -> None:
+    assignment = work.assignment
+    if work.value[0] < assignment.best_value[0]:
+        assignment.best_value[0] = work.value[0]
+        for block in range(len(assignment.hub_of)):
+            assignment.best[block] = assignment.hub_of[block]
 
 
 @inlined
-def _set_out(work: Workspace, block: int) -> None:
+def _start_from_best(work: Workspace, block: int) -> None:
     """Take the best homes so far where those are still useful, else the nearest hub."""
-    distances, homes = work.distances, work.homes
+    distances, assignment = work.distances, work.assignment
     shortest, wanted, kept = filled(FAR), filled(0), 0
     for i in range(distances.near_count[block]):
         a = distances.near[block, i]
         wanted = where(distances.distance[block, a] < shortest, a, wanted)
         shortest = minimum(shortest, distances.distance[block, a])
-        kept |= distances.useful[block, a] & (homes.best[block] == a)
-    wanted = work.scratch.demand[0] = where(kept, homes.best[block], wanted)
-    moving = (wanted < homes.home[block]) | (wanted > homes.home[block])
+        kept |= distances.undominated[block, a] & (assignment.best[block] == a)
+    wanted = work.scratch.demand[0] = where(kept, assignment.best[block], wanted)
+    moving = (wanted < assignment.hub_of[block]) | (wanted > assignment.hub_of[block])
     while moving:
         j = first_slot(moving)
         moving &= moving - 1
         _move(work, block, j, int(work.scratch.demand[0, j]))
     for i in range(distances.near_count[block]):
         a = distances.near[block, i]
-        mass = total(where(wanted == a, work.network.weight[block], 0))
-        homes.mass[a // BLOCK, a % BLOCK] += mass
+        mass = total(where(wanted == a, work.blocked.weight[block], 0))
+        assignment.mass[a // BLOCK, a % BLOCK] += mass
 
 
 @inlined
-def _improve(work: Workspace, terms: Terms, block: int) -> int:
-    network, distances, homes = work.network, work.distances, work.homes
+def _improve(work: Workspace, params: Parameters, block: int) -> int:
+    blocked, distances, assignment = work.blocked, work.distances, work.assignment
     once = several = moves = 0
     for i in range(distances.near_count[block]):
-        several |= once & distances.useful[block, distances.near[block, i]]
-        once |= distances.useful[block, distances.near[block, i]]
+        several |= once & distances.undominated[block, distances.near[block, i]]
+        once |= distances.undominated[block, distances.near[block, i]]
     while several:
         j = first_slot(several)
         several &= several - 1
-        home, weight = int(homes.home[block, j]), network.weight[block, j]
-        access = (terms.collection + terms.distribution) * network.activity[block, j]
-        lowest, choice = FAR, home
+        hub_of, weight = int(assignment.hub_of[block, j]), blocked.weight[block, j]
+        access = (params.collection + params.distribution) * blocked.activity[block, j]
+        lowest, choice = FAR, hub_of
         for i in range(distances.near_count[block]):
             a = distances.near[block, i]
-            if not distances.useful[block, a] >> j & 1:
+            if not distances.undominated[block, a] >> j & 1:
                 continue
             cost = access * distances.distance[block, a, j]
-            cost -= weight * weight * distances.transfer[a, home]  # it sends nothing to itself
-            for shelf in range(len(homes.mass)):
-                toward = weight * homes.mass[shelf]
-                if len(homes.toward):
-                    toward += homes.toward[block * BLOCK + j, shelf]
-                cost += total(toward * distances.transfer_rows[a, shelf])
-            cost *= _WORTH_MOVING if a == home else 1.0
+            cost -= weight * weight * distances.transfer[a, hub_of]  # it sends nothing to itself
+            for hub_row in range(len(assignment.mass)):
+                toward = weight * assignment.mass[hub_row]
+                if len(assignment.toward):
+                    toward += assignment.toward[block * BLOCK + j, hub_row]
+                cost += total(toward * distances.transfer_rows[a, hub_row])
+            cost *= _WORTH_MOVING if a == hub_of else 1.0
             if cost < lowest:
                 lowest, choice = cost, a
-        if choice != home:
-            homes.mass[home // BLOCK, home % BLOCK] -= weight
-            homes.mass[choice // BLOCK, choice % BLOCK] += weight
+        if choice != hub_of:
+            assignment.mass[hub_of // BLOCK, hub_of % BLOCK] -= weight
+            assignment.mass[choice // BLOCK, choice % BLOCK] += weight
             _move(work, block, j, choice)
             moves += 1
     return moves
@@ -98,28 +98,37 @@ def _improve(work: Workspace, terms: Terms, block: int) -> int:
 
 @inlined
 def _move(work: Workspace, block: int, j: int, a: int) -> None:
-    homes, point = work.homes, block * BLOCK + j
-    old, homes.home[block, j] = int(homes.home[block, j]), a
-    if len(homes.toward):
-        for n in range(homes.first_partner[point], homes.first_partner[point + 1]):
-            homes.toward[homes.partner[n], old // BLOCK, old % BLOCK] -= homes.exchange[n]
-            homes.toward[homes.partner[n], a // BLOCK, a % BLOCK] += homes.exchange[n]
+    assignment, point = work.assignment, block * BLOCK + j
+    old, assignment.hub_of[block, j] = int(assignment.hub_of[block, j]), a
+    if len(assignment.toward):
+        for n in range(assignment.first_partner[point], assignment.first_partner[point + 1]):
+            assignment.toward[assignment.partner[n], old // BLOCK, old % BLOCK] -= (
+                assignment.exchange[n]
+            )
+            assignment.toward[assignment.partner[n], a // BLOCK, a % BLOCK] += assignment.exchange[
+                n
+            ]
 
 
 @inlined
-def _book(work: Workspace) -> None:
+def _add_flows(work: Workspace) -> None:
     """Only a link's total both ways counts here, so each way gets half."""
-    network, distances, homes, flows = work.network, work.distances, work.homes, work.flows
+    blocked, distances, assignment, flows = (
+        work.blocked,
+        work.distances,
+        work.assignment,
+        work.flows,
+    )
     for a in range(len(work.hubs)):
-        mass = homes.mass[a // BLOCK, a % BLOCK]
-        for shelf in range(len(homes.mass)):
-            flows.link_rows[0, a, shelf] = 0.5 * mass * homes.mass[shelf]
-    for block in range(len(network.place)):
+        mass = assignment.mass[a // BLOCK, a % BLOCK]
+        for hub_row in range(len(assignment.mass)):
+            flows.link_rows[0, a, hub_row] = 0.5 * mass * assignment.mass[hub_row]
+    for block in range(len(blocked.place)):
         for i in range(distances.near_count[block]):
             a = distances.near[block, i]
-            load = where(homes.home[block] == a, network.activity[block], 0)
+            load = where(assignment.hub_of[block] == a, blocked.activity[block], 0)
             flows.collected[block, a] = flows.delivered[block, a] = load
-    for point in range(len(homes.toward)):
-        a = int(homes.home[point // BLOCK, point % BLOCK])
-        for shelf in range(len(homes.mass)):
-            flows.link_rows[0, a, shelf] += 0.5 * homes.toward[point, shelf]
+    for point in range(len(assignment.toward)):
+        a = int(assignment.hub_of[point // BLOCK, point % BLOCK])
+        for hub_row in range(len(assignment.mass)):
+            flows.link_rows[0, a, hub_row] += 0.5 * assignment.toward[point, hub_row]

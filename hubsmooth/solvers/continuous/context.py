@@ -11,8 +11,8 @@ from hubsmooth.runtime.threads import ThreadPool
 from hubsmooth.solvers.continuous.scaled_instance import (
     ScaledInstance,
     normalised,
-    prepare,
     rate_unit,
+    scale_instance,
 )
 
 _NEIGHBOURS = 8
@@ -28,7 +28,7 @@ class SiteIndex:
         for hub in fixed.coordinates if fixed else ():
             vacant &= (sites.coordinates != hub).any(axis=1)
         self.coordinates: Floats = np.unique(sites.coordinates[vacant], axis=0)
-        self.places = prepare(instance, rates).frame.embed(self.coordinates)
+        self.places = scale_instance(instance, rates).frame.embed(self.coordinates)
         self._tree = KDTree(self.places)
         self.neighbours = self._nearest(self.places, _NEIGHBOURS + 1)  # with the site itself
 
@@ -53,7 +53,7 @@ class SiteIndex:
 _sites = kept_with_instance(SiteIndex)
 
 
-class Setting(NamedTuple):
+class SearchContext(NamedTuple):
     """A model in the solver's terms, with the threads that work on it."""
 
     scaled: ScaledInstance
@@ -69,7 +69,7 @@ class Setting(NamedTuple):
     def movable(self) -> np.ndarray:
         return np.arange(self.p) >= len(self.fixed)
 
-    def pinned(self, hubs: Floats) -> Floats:
+    def with_fixed_hubs(self, hubs: Floats) -> Floats:
         """With the fixed hubs where they belong."""
         return np.vstack([self.fixed, hubs[len(self.fixed) :]])
 
@@ -80,8 +80,8 @@ def fixed_hubs(model: Problem) -> Floats:
     return hubs[np.lexsort(hubs.T[::-1])]
 
 
-def set_up(instance: Instance, model: Problem, thread_pool: ThreadPool) -> Setting:
-    scaled = prepare(instance, model.rates)
+def new_context(instance: Instance, model: Problem, thread_pool: ThreadPool) -> SearchContext:
+    scaled = scale_instance(instance, model.rates)
     fixed = scaled.frame.embed(fixed_hubs(model))
     sites = (
         _sites(instance, model.sites, model.fixed, model.rates._replace(alpha=0))
@@ -91,4 +91,4 @@ def set_up(instance: Instance, model: Problem, thread_pool: ThreadPool) -> Setti
     rates, unit = normalised(model.rates), scaled.unit * rate_unit(model.rates)
     # With α = 0, every point uses only its nearest hub anyway.
     single = model.allocation == "single" and rates.alpha > 0
-    return Setting(scaled, model.p, rates, fixed, sites, single, thread_pool, unit)
+    return SearchContext(scaled, model.p, rates, fixed, sites, single, thread_pool, unit)

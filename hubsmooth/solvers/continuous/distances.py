@@ -18,11 +18,11 @@ def distances(rows: Floats, columns: Floats) -> Floats:
 
 def spacing(demand: Demand, hubs: Floats) -> float:
     """The search's unit of length: the mean distance from the flow to its nearest hub."""
-    nearest = np.sqrt(distances(hubs, demand.points).min(axis=0) ** 2 + demand.blur)
+    nearest = np.sqrt(distances(hubs, demand.points).min(axis=0) ** 2 + demand.variance)
     return max(float(np.average(nearest, weights=demand.activity)), _LEAST_SPACING)
 
 
-def pair_off(these: Floats, those: Floats) -> Ints:
+def match_hubs(these: Floats, those: Floats) -> Ints:
     """For each of these, a different one of those. The closest pairs are made first."""
     gaps, own = distances(these, those), np.arange(len(these))
     partner = np.full(len(these), -1)

@@ -5,7 +5,7 @@ The gradient stays Lambert's. It is right to about 1e-6, so the minimum is misse
 
 import numpy as np
 
-from hubsmooth.kernels.smoothing import Terms
+from hubsmooth.kernels.smoothing import Parameters
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model import space
 from hubsmooth.model.instance import Floats
@@ -19,7 +19,7 @@ class Geodesics:
         self._problem = scaled
         self._known: dict[bytes, Floats] = {}  # from each of the last hubs, as most stay put
 
-    def __call__(self, work: Workspace, terms: Terms, turn: int) -> None:
+    def __call__(self, work: Workspace, params: Parameters, turn: int) -> None:
         points, frame = self._problem.coordinates, self._problem.frame
         hubs = frame.restore(work.hubs)
         known, self._known = self._known, {}
@@ -29,5 +29,5 @@ class Geodesics:
             self._known[key] = known[key]
         distance = np.column_stack([known[hub.tobytes()] for hub in hubs])
         between = space.distances(hubs, hubs, True)
-        distance, between = (np.hypot(d / frame.sigma, terms.gamma) for d in (distance, between))
-        work.use_distances(distance, terms.alpha * between)
+        distance, between = (np.hypot(d / frame.sigma, params.gamma) for d in (distance, between))
+        work.use_distances(distance, params.alpha * between)

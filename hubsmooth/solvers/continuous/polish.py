@@ -4,79 +4,92 @@ import numpy as np
 
 from hubsmooth.kernels.bfgs import new_bfgs
 from hubsmooth.kernels.blocks import on_sphere
-from hubsmooth.kernels.smoothing import Terms, exact_terms
+from hubsmooth.kernels.smoothing import Parameters, exact_parameters
 from hubsmooth.model.instance import Floats
-from hubsmooth.solvers.continuous.context import Setting
+from hubsmooth.solvers.continuous.context import SearchContext
 from hubsmooth.solvers.continuous.distances import distances, spacing
-from hubsmooth.solvers.continuous.objective import Layout, Surface
+from hubsmooth.solvers.continuous.objective import Objective, ScaledDesign
 
 _GAMMAS = (1e-5, 1e-7, 1e-9, 1e-11)  # of the spacing
 _TOLERANCE, _TOLERANCE_PER_PAIR = 1e-14, 1e-20
-_TRUE_TOLERANCE = 1e-11  # geodesics are slow, and their gradient is no better than this
-_CAPTURED = 1e-7  # of the spacing
+_GEODESIC_TOLERANCE = 1e-11  # geodesics are slow, and their gradient is no better than this
+_SNAP_DISTANCE = 1e-7  # of the spacing
 
 
-def polish(setting: Setting, layout: Layout, sizes: list[int]) -> Layout:
+def polish(context: SearchContext, design: ScaledDesign, sizes: list[int]) -> ScaledDesign:
     """Descend through levels of `sizes` points, of which the last is the full data."""
-    length = spacing(setting.scaled.level(sizes[0]).demand, layout.hubs)
-    terms = [exact_terms(setting.rates)._replace(gamma=gamma * length) for gamma in _GAMMAS]
-    if setting.thread_pool.stopped:
-        return _housed(setting, layout, terms[-1])
-    if setting.sites is None:
-        return _captured(setting, _slide(setting, layout, sizes, terms), _CAPTURED * length)
-    beginnings = [layout]
+    length = spacing(context.scaled.level(sizes[0]).demand, design.hubs)
+    params = [exact_parameters(context.rates)._replace(gamma=gamma * length) for gamma in _GAMMAS]
+    if context.thread_pool.stopped:
+        return _with_assignment(context, design, params[-1])
+    if context.sites is None:
+        return _snapped_to_points(
+            context, _minimize(context, design, sizes, params), _SNAP_DISTANCE * length
+        )
+    beginnings = [design]
     if len(sizes) > 1:  # the search saw merged points, so the best sites may be many hops away
-        free = _slide(setting, layout, sizes, terms[:1])
-        beginnings.append(free._replace(sites=setting.sites.snap(free.hubs[setting.movable])))
-    surface = Surface(setting, setting.scaled.level(sizes[-1]), true=True)
-    ends = [settle_on_sites(setting, surface, one, terms[-1]) for one in beginnings]
+        free = _minimize(context, design, sizes, params[:1])
+        beginnings.append(free._replace(sites=context.sites.snap(free.hubs[context.movable])))
+    objective = Objective(context, context.scaled.level(sizes[-1]), exact=True)
+    ends = [settle_on_sites(context, objective, one, params[-1]) for one in beginnings]
     return min(ends, key=lambda end: end[1])[0]
 
 
 def settle_on_sites(
-    setting: Setting, surface: Surface, layout: Layout, terms: Terms
-) -> tuple[Layout, float]:
+    context: SearchContext, objective: Objective, design: ScaledDesign, params: Parameters
+) -> tuple[ScaledDesign, float]:
     """Hop until no hub gains by it."""
-    surface.homes = layout.homes
+    objective.assignment = design.assignment
     while True:
-        before, (layout, value) = layout.sites, surface.hop(layout.sites, setting.movable, terms)
-        if setting.thread_pool.stopped or np.array_equal(before, layout.sites):
-            return layout, value
+        before, (design, value) = (
+            design.sites,
+            objective.relocate(design.sites, context.movable, params),
+        )
+        if context.thread_pool.stopped or np.array_equal(before, design.sites):
+            return design, value
 
 
-def _slide(setting: Setting, layout: Layout, sizes: list[int], terms: list[Terms]) -> Layout:
+def _minimize(
+    context: SearchContext, design: ScaledDesign, sizes: list[int], params: list[Parameters]
+) -> ScaledDesign:
     """On the full data, γ goes towards zero. On the globe, true geodesics have the last word."""
-    scaled, state, homes = setting.scaled, new_bfgs(layout.hubs, setting.movable), layout.homes
-    stages = [(size, terms[:1], False) for size in sizes[:-1]] + [(sizes[-1], terms, False)]
-    stages += [(sizes[-1], terms[-1:], True)] * scaled.frame.geographic
-    for size, objectives, true in stages:
-        if setting.thread_pool.stopped:
+    scaled, state, assignment = (
+        context.scaled,
+        new_bfgs(design.hubs, context.movable),
+        design.assignment,
+    )
+    stages = [(size, params[:1], False) for size in sizes[:-1]] + [(sizes[-1], params, False)]
+    stages += [(sizes[-1], params[-1:], True)] * scaled.frame.geographic
+    for size, schedule, exact in stages:
+        if context.thread_pool.stopped:
             break
-        surface = Surface(setting, scaled.level(size), true=true)
-        surface.homes = homes
+        objective = Objective(context, scaled.level(size), exact=exact)
+        objective.assignment = assignment
         # Each pair that changes route is a tiny kink. Among billions, BFGS would only crawl on.
-        tolerance = max(_TRUE_TOLERANCE if true else _TOLERANCE, _TOLERANCE_PER_PAIR * size**2)
-        for objective in objectives:
-            surface.slide(state, objective, tolerance)
-        homes = surface.homes
-    return Layout(state.hubs.copy(), homes)
+        tolerance = max(_GEODESIC_TOLERANCE if exact else _TOLERANCE, _TOLERANCE_PER_PAIR * size**2)
+        for stage_params in schedule:
+            objective.minimize(state, stage_params, tolerance)
+        assignment = objective.assignment
+    return ScaledDesign(state.hubs.copy(), assignment)
 
 
-def _housed(setting: Setting, layout: Layout, terms: Terms) -> Layout:
+def _with_assignment(
+    context: SearchContext, design: ScaledDesign, params: Parameters
+) -> ScaledDesign:
     """Even a start that is stopped gives each point a home that it gains nothing by leaving."""
-    if not setting.single:
-        return layout
-    surface = Surface(setting, setting.scaled.level(len(setting.scaled)))
-    surface.homes = layout.homes
-    surface.value(layout.hubs, terms)
-    return layout._replace(homes=surface.homes)
+    if not context.single:
+        return design
+    objective = Objective(context, context.scaled.level(len(context.scaled)))
+    objective.assignment = design.assignment
+    objective.value(design.hubs, params)
+    return design._replace(assignment=objective.assignment)
 
 
-def _captured(setting: Setting, layout: Layout, reach: float) -> Layout:
+def _snapped_to_points(context: SearchContext, design: ScaledDesign, reach: float) -> ScaledDesign:
     """Where a hub's best place is a point, it ends a few γ away. Put it exactly there."""
-    places, hubs = setting.scaled.places, on_sphere(layout.hubs, setting.scaled.frame.radius)
-    for hub in hubs[len(setting.fixed) :]:
+    places, hubs = context.scaled.places, on_sphere(design.hubs, context.scaled.frame.radius)
+    for hub in hubs[len(context.fixed) :]:
         gap: Floats = distances(hub[np.newaxis], places)[0]
         if gap.min() < reach:
             hub[:] = places[gap.argmin()]
-    return layout._replace(hubs=hubs)
+    return design._replace(hubs=hubs)

@@ -16,7 +16,7 @@ from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
 from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.model.options import Rates, Smoothing
 from hubsmooth.runtime.threads import Control
-from hubsmooth.solvers.continuous.context import Setting
+from hubsmooth.solvers.continuous.context import SearchContext
 from hubsmooth.solvers.continuous.schedule import stages
 
 _NEWTON_TOLERANCE = 1e-6  # of τ, as in the fast path
@@ -34,18 +34,18 @@ class _StoppedError(Exception):
     pass
 
 
-def descend(setting: Setting, hubs: Floats, smoothing: Smoothing) -> Floats:
+def descend(context: SearchContext, hubs: Floats, smoothing: Smoothing) -> Floats:
     """The main step of the algorithm: solve eq. 3.11 for each stage, from the last solution."""
     from scipy.optimize import minimize  # slow to import, and only this method needs it
 
     # SciPy hides this itself, but in a way that fails when threads run it at once.
     warnings.filterwarnings("ignore", ".*line search", RuntimeWarning, r"scipy\.optimize\.")
-    demand, rates, first = setting.scaled.demand, setting.rates, setting.fixed.size
+    demand, rates, first = context.scaled.demand, context.rates, context.fixed.size
     pairs, x = list_pairs(demand, rates.symmetric), hubs.flatten()
 
     def of_movable(free: Floats, stage: tuple[float, float, float]) -> tuple[float, Floats]:
         trial = np.concatenate([x[:first], free])
-        value, gradient = objective(trial, demand, pairs, rates, stage, setting.thread_pool.control)
+        value, gradient = objective(trial, demand, pairs, rates, stage, context.thread_pool.control)
         return value, gradient[first:]
 
     def keep(free: Floats) -> None:
@@ -57,15 +57,15 @@ def descend(setting: Setting, hubs: Floats, smoothing: Smoothing) -> Floats:
     return x.reshape(hubs.shape)
 
 
-def list_pairs(demand: Demand, folded: bool) -> OdPairs:
-    """Every pair with flow; if `folded`, only j ≤ l, with the flow of both ways (eq. 4.1)."""
+def list_pairs(demand: Demand, symmetric: bool) -> OdPairs:
+    """Every pair with flow; if `symmetric`, only j ≤ l, with the flow of both ways (eq. 4.1)."""
     if demand.weights is None:
         flows = demand.listed
     else:
         product = np.outer(demand.weights, demand.weights / 2)
         np.fill_diagonal(product, 0)
         flows = sparse.coo_array(product)
-    if folded:
+    if symmetric:
         flows = sparse.triu(flows) + sparse.tril(flows, -1).T
     flows = sparse.coo_array(flows)
     return OdPairs(flows.row.astype(np.int64), flows.col.astype(np.int64), flows.data)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from hubsmooth.evaluation.routing import flows_out_and_in
-from hubsmooth.kernels.blocks import Demand, Network, build_network, on_sphere
+from hubsmooth.kernels.blocks import BlockedDemand, Demand, build_blocks, on_sphere
 from hubsmooth.kernels.buffers import list_partners
 from hubsmooth.kernels.workspace import Partners
 from hubsmooth.model.instance import Floats, Instance, Ints
@@ -27,16 +27,16 @@ _SMALL_RATES = 1e-3
 class Level:
     """The demand at one resolution."""
 
-    def __init__(self, demand: Demand, folded: bool) -> None:
+    def __init__(self, demand: Demand, symmetric: bool) -> None:
         self.demand = demand
-        self.network: Network = build_network(demand, folded)
+        self.blocked: BlockedDemand = build_blocks(demand, symmetric)
         self._partners: Partners | None = None
 
     def __len__(self) -> int:
         return len(self.demand.points)
 
     def partners(self) -> Partners:
-        self._partners = self._partners or list_partners(self.network, self.demand.listed)
+        self._partners = self._partners or list_partners(self.blocked, self.demand.listed)
         return self._partners
 
 
@@ -44,7 +44,7 @@ class ScaledInstance:
     """Shared by every start, p and α on an instance. Points with no flow are left out."""
 
     def __init__(self, instance: Instance, collection: float, distribution: float) -> None:
-        self._folded = collection == distribution
+        self._symmetric = collection == distribution
         self._levels: dict[int, Level] = {}
         self.active, weights, listed = _normalised_flows(instance)
         self.coordinates = instance.points[self.active]
@@ -55,8 +55,8 @@ class ScaledInstance:
         outflow, inflow = flows_out_and_in(weights, listed)
         _, chi, delta = normalised(Rates(0, collection, distribution))
         activity = (chi * outflow + delta * inflow) / (chi + delta)
-        points, blur = self.frame.embed(self.coordinates), np.zeros(len(self))
-        self.demand = Demand(points, weights, listed, activity, blur, self.frame.radius)
+        points, variance = self.frame.embed(self.coordinates), np.zeros(len(self))
+        self.demand = Demand(points, weights, listed, activity, variance, self.frame.radius)
         self.places: Floats = np.unique(points, axis=0)  # the distinct points
 
     def __len__(self) -> int:
@@ -70,7 +70,7 @@ class ScaledInstance:
                 if len(self._levels) == _KEPT_LEVELS:
                     del self._levels[next(iter(self._levels))]
                 demand = self.demand if size == len(self) else coarsen(self.demand, size)
-                self._levels[size] = Level(demand, self._folded)
+                self._levels[size] = Level(demand, self._symmetric)
             return self._levels[size]
 
     def restore(self, hubs: Floats) -> Floats:
@@ -83,11 +83,11 @@ class ScaledInstance:
         return restored
 
 
-def prepare(instance: Instance, rates: Rates) -> ScaledInstance:
-    return _prepare(instance, rates.collection, rates.distribution)
+def scale_instance(instance: Instance, rates: Rates) -> ScaledInstance:
+    return _scale_instance(instance, rates.collection, rates.distribution)
 
 
-_prepare = kept_with_instance(ScaledInstance)
+_scale_instance = kept_with_instance(ScaledInstance)
 
 
 def rate_unit(rates: Rates) -> float:

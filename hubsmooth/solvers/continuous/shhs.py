@@ -1,11 +1,11 @@
 """The fast SHHS descent: chapter 3's stages on the pruned objective, from coarse to fine."""
 
 from hubsmooth.kernels.bfgs import new_bfgs
-from hubsmooth.kernels.smoothing import smooth_terms
+from hubsmooth.kernels.smoothing import smooth_parameters
 from hubsmooth.model.instance import Floats
 from hubsmooth.model.options import Smoothing
-from hubsmooth.solvers.continuous.context import Setting
-from hubsmooth.solvers.continuous.objective import Surface
+from hubsmooth.solvers.continuous.context import SearchContext
+from hubsmooth.solvers.continuous.objective import Objective
 from hubsmooth.solvers.continuous.schedule import stages
 
 _LEVELS = 6
@@ -15,20 +15,20 @@ _COARSE_TOLERANCE = 3e-4  # of τ: the next level changes the objective by far m
 _TOLERANCE = 1e-10
 
 
-def descend(setting: Setting, hubs: Floats, smoothing: Smoothing, sizes: list[int]) -> Floats:
+def descend(context: SearchContext, hubs: Floats, smoothing: Smoothing, sizes: list[int]) -> Floats:
     """Stage k works on `sizes[k]` points. The shorter of the two lists repeats its last item."""
-    state = new_bfgs(hubs, setting.movable)
+    state = new_bfgs(hubs, context.movable)
     schedule = stages(smoothing)
-    surface = None
+    objective = None
     for k in range(max(len(sizes), len(schedule))):
-        if setting.thread_pool.stopped:
+        if context.thread_pool.stopped:
             break
-        level = setting.scaled.level(sizes[min(k, len(sizes) - 1)])
-        if surface is None or surface.level is not level:
-            surface = Surface(setting, level, smoothed=True)
-        terms = smooth_terms(setting.rates, *schedule[min(k, len(schedule) - 1)])
-        tolerance = _TOLERANCE if k >= len(sizes) - 1 else _COARSE_TOLERANCE * terms.tau
-        surface.slide(state, terms, tolerance)
+        level = context.scaled.level(sizes[min(k, len(sizes) - 1)])
+        if objective is None or objective.level is not level:
+            objective = Objective(context, level, smoothed=True)
+        params = smooth_parameters(context.rates, *schedule[min(k, len(schedule) - 1)])
+        tolerance = _TOLERANCE if k >= len(sizes) - 1 else _COARSE_TOLERANCE * params.tau
+        objective.minimize(state, params, tolerance)
     return state.hubs
 
 

@@ -2,16 +2,16 @@
 
 from hubsmooth.kernels.jit.compiler import inlined
 from hubsmooth.kernels.jit.vectors import BLOCK, first_slot
-from hubsmooth.solvers.exact.bounds.workspace import Work
-from hubsmooth.solvers.exact.boxes import HIGH, LOW, Stack, twins
+from hubsmooth.solvers.exact.bounds.workspace import BoundWorkspace
+from hubsmooth.solvers.exact.boxes import HIGH, LOW, Stack, symmetric_hubs
 
 
 @inlined
-def narrow(w: Work, stack: Stack, n: int, goal: float) -> float:
+def tighten(w: BoundWorkspace, stack: Stack, n: int, goal: float) -> float:
     """Shrink box n, whose corners have the bounds `w.value`. Returns the share that is left."""
     kept = 1.0
     for a in range(w.free):
-        if twins(stack, n, a) != 1 << a:
+        if symmetric_hubs(stack, n, a) != 1 << a:
             continue  # they would no longer be interchangeable
         for axis in range(2):
             low, high = stack.boxes[n, a, LOW, axis], stack.boxes[n, a, HIGH, axis]
@@ -26,7 +26,7 @@ def narrow(w: Work, stack: Stack, n: int, goal: float) -> float:
 
 
 @inlined
-def _reach(w: Work, bit: int, goal: float) -> tuple[float, float]:
+def _reach(w: BoundWorkspace, bit: int, goal: float) -> tuple[float, float]:
     """How far from either end of an axis the goal may be missed, as a share of it, or -1.
 
     Along an edge, the concave bound lies above the line between its values at the two corners.

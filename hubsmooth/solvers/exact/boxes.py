@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from hubsmooth.kernels.jit.compiler import inlined, kernel
-from hubsmooth.kernels.jit.struct import Bundle, record
+from hubsmooth.kernels.jit.struct import Struct, record
 from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.model.instance import Floats
-from hubsmooth.solvers.exact.scaled_problem import Scaled
+from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
 
 LOW, HIGH = 0, 1
 TOUCH = 2  # where the planes touch the distances: from -1 at the low side to 1 at the high side
@@ -21,7 +21,7 @@ _HALVINGS = 64  # of one side; then its ends are neighbouring numbers
 
 
 @dataclass(frozen=True, eq=False)
-class Stack(Bundle):
+class Stack(Struct):
     free: int
     p: int
     boxes: Any
@@ -29,7 +29,7 @@ class Stack(Bundle):
     top: Any  # `size`: how many boxes there are
 
 
-def new_stack(scaled: Scaled) -> Stack:
+def new_stack(scaled: ScaledProblem) -> Stack:
     angles = 2 * np.pi * (np.arange(2 * BLOCK) + 0.5) / (2 * BLOCK)
     normals = np.column_stack([np.cos(angles), np.sin(angles)])
     places = np.vstack([scaled.points, scaled.fixed])
@@ -38,7 +38,7 @@ def new_stack(scaled: Scaled) -> Stack:
     return Stack(scaled.free, scaled.p, boxes, np.column_stack([normals, reach]), record(size=0))
 
 
-def whole_box(scaled: Scaled) -> Floats:
+def whole_box(scaled: ScaledProblem) -> Floats:
     """It holds an optimal network, as moving hubs onto the convex hull lengthens no leg."""
     places = np.vstack([scaled.points, scaled.fixed])
     box = np.zeros((scaled.p, 3, 2))
@@ -48,7 +48,7 @@ def whole_box(scaled: Scaled) -> Floats:
 
 
 @inlined
-def twins(stack: Stack, n: int, hub: int) -> int:
+def symmetric_hubs(stack: Stack, n: int, hub: int) -> int:
     """A bit for each free hub of box n that has the same rectangle as this one."""
     found = 0
     for a in range(stack.free):
@@ -67,7 +67,7 @@ def halve(stack: Stack, hub: int, axis: int) -> None:
     Hubs with the same rectangle are interchangeable: all that matters is how many go each way.
     """
     boxes, first = stack.boxes, stack.top.size - 1
-    group, count = twins(stack, first, hub), 0
+    group, count = symmetric_hubs(stack, first, hub), 0
     for a in range(stack.free):
         count += group >> a & 1
     middle = (boxes[first, hub, LOW, axis] + boxes[first, hub, HIGH, axis]) / 2

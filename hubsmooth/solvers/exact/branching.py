@@ -9,7 +9,7 @@ from hubsmooth.kernels.jit.compiler import FAR, inlined
 from hubsmooth.kernels.jit.vectors import BLOCK, filled, first_slot, least, sqrt, total
 from hubsmooth.solvers.exact.bounds import underestimators
 from hubsmooth.solvers.exact.bounds.underestimators import sign_at
-from hubsmooth.solvers.exact.bounds.workspace import LIKELY, MID, Work
+from hubsmooth.solvers.exact.bounds.workspace import ESTIMATED, MID, BoundWorkspace
 
 _STEPS = 12
 _STRIDE = 0.4  # of the way to the lowest corner, at first
@@ -17,12 +17,12 @@ _SLIGHT = 1e-12  # makes the longer side win where nothing bends
 
 
 @inlined
-def move_planes(w: Work) -> float:
+def move_planes(w: BoundWorkspace) -> float:
     """Move `touch` towards the lowest corner again and again, which lifts that corner.
 
     Returns the bound to expect at `best_touch`.
     """
-    underestimators.weigh_planes(w, LIKELY, 0)
+    underestimators.weigh_planes(w, ESTIMATED, 0)
     best = -FAR
     for step in range(_STEPS):
         _weigh_change(w, w.damping)
@@ -38,7 +38,7 @@ def move_planes(w: Work) -> float:
 
 
 @inlined
-def shortfall(w: Work, corner: int) -> float:
+def shortfall(w: BoundWorkspace, corner: int) -> float:
     """After `move_planes`: how far the bound is below the cost at a corner. Planes touch there."""
     for a in range(w.free):
         w.touch[a, 0], w.touch[a, 1] = sign_at(corner, a, 0), sign_at(corner, a, 1)
@@ -47,13 +47,13 @@ def shortfall(w: Work, corner: int) -> float:
 
 
 @inlined
-def likely_cost(w: Work, corner: int) -> float:
+def estimated_cost(w: BoundWorkspace, corner: int) -> float:
     """After `move_planes`: the cost of the LIKELY routes at a corner, on the bound's planes."""
     return _linear_at(w, 0, corner)
 
 
 @inlined
-def lowest_corner(w: Work, moved: bool) -> tuple[float, int]:
+def lowest_corner(w: BoundWorkspace, moved: bool) -> tuple[float, int]:
     """Its value and its number. If `moved`, with the change to expect from moved planes."""
     lowest, corner = FAR, 0
     for row in range(len(w.value)):
@@ -65,7 +65,7 @@ def lowest_corner(w: Work, moved: bool) -> tuple[float, int]:
 
 
 @inlined
-def most_curved(w: Work) -> tuple[int, int]:
+def most_curved(w: BoundWorkspace) -> tuple[int, int]:
     """The hub and axis along which planes fit worst."""
     hub, axis, worst = 0, 0, -FAR
     for a in range(w.free):
@@ -81,7 +81,7 @@ def most_curved(w: Work) -> tuple[int, int]:
 
 
 @inlined
-def _linear_at(w: Work, slot: int, corner: int) -> float:
+def _linear_at(w: BoundWorkspace, slot: int, corner: int) -> float:
     value = 0.0
     for a in range(w.p):
         value += w.linear[slot, a, MID]  # a fixed hub has no slopes
@@ -91,24 +91,24 @@ def _linear_at(w: Work, slot: int, corner: int) -> float:
 
 
 @inlined
-def _weigh_change(w: Work, damping: float) -> None:
+def _weigh_change(w: BoundWorkspace, damping: float) -> None:
     """Leave in `linear[1]` what planes at `touch` gain over those in `linear[0]`."""
-    underestimators.lay_planes(w, damping)
-    underestimators.weigh_planes(w, LIKELY, 1)
+    underestimators.choose_planes(w, damping)
+    underestimators.weigh_planes(w, ESTIMATED, 1)
     for a in range(w.p):
         for part in range(3):
             w.linear[1, a, part] -= w.linear[0, a, part]
 
 
 @inlined
-def _cost_at(w: Work, a: int, x: float, y: float) -> float:
+def _cost_at(w: BoundWorkspace, a: int, x: float, y: float) -> float:
     """Of hub a's legs and links, with the other hubs at their centres."""
     legs, links = filled(0.0), 0.0
     for k in range(underestimators.blocks(w)):
         dx, dy = x - w.place[0, k], y - w.place[1, k]
-        legs += w.leg_flow[LIKELY, a, k] * sqrt(dx * dx + dy * dy)
+        legs += w.leg_flow[ESTIMATED, a, k] * sqrt(dx * dx + dy * dy)
     for b in range(w.p):
         if b != a:
             distance = math.sqrt((x - w.centre[b, 0]) ** 2 + (y - w.centre[b, 1]) ** 2)
-            links += (w.link_flow[LIKELY, a, b] + w.link_flow[LIKELY, b, a]) * distance
+            links += (w.link_flow[ESTIMATED, a, b] + w.link_flow[ESTIMATED, b, a]) * distance
     return total(legs) + w.alpha * links

@@ -7,7 +7,7 @@ import numpy as np
 
 from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.solvers.exact.boxes import HIGH, LOW, halve, new_stack, whole_box
-from hubsmooth.solvers.exact.scaled_problem import Scaled
+from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
 
 _MOST_TASKS = 256
 _TASK_SIZE = 5e7  # pairs × corners × bounds in the last round: some hundredths of a second
@@ -15,26 +15,26 @@ _FEWEST_BOUNDS = 32  # a box that needed no more is left whole
 
 
 class Partition:
-    def __init__(self, scaled: Scaled) -> None:
+    def __init__(self, scaled: ScaledProblem) -> None:
         self._stack = new_stack(scaled)
         self._bound_size = (scaled.pairs.count + 1000) * max(32, 4**scaled.free)
         self._parts = [(whole_box(scaled), 2.0**scaled.free)]  # with the bounds that each needed
 
-    def deal(self) -> list[Floats]:
+    def split(self) -> list[Floats]:
         """The boxes of each task, the heaviest task first."""
         work = sum(count for _, count in self._parts)
         tasks = int(np.clip(work * self._bound_size / _TASK_SIZE, 1, _MOST_TASKS))
         parts = self._divided(max(work / tasks, _FEWEST_BOUNDS))
         self._parts = sorted(parts, key=lambda part: -part[1])
-        hands: list[list[Floats]] = []
+        tasks_boxes: list[list[Floats]] = []
         load = work
         for box, count in self._parts:
             if load + count > work / tasks:
-                hands.append([])
+                tasks_boxes.append([])
                 load = 0
-            hands[-1].append(box)
+            tasks_boxes[-1].append(box)
             load += count
-        return [np.array(hand) for hand in hands]
+        return [np.array(boxes) for boxes in tasks_boxes]
 
     def record(self, counts: list[Ints]) -> int:
         """Note the bounds that each box of each task needed. Returns their sum."""

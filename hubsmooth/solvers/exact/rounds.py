@@ -13,9 +13,9 @@ from hubsmooth.model.outcome import ProofResult, SolveResult
 from hubsmooth.runtime.threads import Control
 from hubsmooth.solvers.exact import Dispatch
 from hubsmooth.solvers.exact.partition import Partition
-from hubsmooth.solvers.exact.scaled_problem import Scaled
+from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
 from hubsmooth.solvers.exact.scope import can_branch
-from hubsmooth.solvers.exact.subtree import PartTask, enough, warm_up
+from hubsmooth.solvers.exact.subtree import SubtreeTask, proving_level, warm_up
 
 _GROWTH = 5  # of the work, from round to round
 _FIRST_FACTOR = 0.75  # of the gap, from round to round
@@ -30,19 +30,19 @@ def raise_bound(
     run: Dispatch,
     control: Control,
 ) -> SolveResult:
-    scaled = Scaled(instance, model)
+    scaled = ScaledProblem(instance, model)
     best = _bounded(found, scaled.direct_bound, gap)
     if not scaled.free:
         return _bounded(best, best.cost * (1 - scaled.rounding), gap)
     if best.proven or not can_branch(model):
         return best
     warm_up()
-    partition, aim, factor, work = Partition(scaled), 1.0, _FIRST_FACTOR, 0
+    partition, set_stopping_rule, factor, work = Partition(scaled), 1.0, _FIRST_FACTOR, 0
     while not (best.proven or control.stopped):
-        aim *= factor
-        leap = aim < _LEAP * (1 - scaled.direct_bound / best.cost)
-        level = enough(best.cost, gap if leap else max(aim, gap))
-        tasks = [PartTask(model, boxes, level, best.cost, gap) for boxes in partition.deal()]
+        set_stopping_rule *= factor
+        leap = set_stopping_rule < _LEAP * (1 - scaled.direct_bound / best.cost)
+        level = proving_level(best.cost, gap if leap else max(set_stopping_rule, gap))
+        tasks = [SubtreeTask(model, boxes, level, best.cost, gap) for boxes in partition.split()]
         findings = _run_round(tasks, run, control, best)
         for cheaper in (finding.cheaper for finding in findings):
             if cheaper and cheaper.cost < best.cost:
@@ -58,9 +58,9 @@ def raise_bound(
 
 
 def _run_round(
-    tasks: list[PartTask], run: Dispatch, control: Control, best: SolveResult
+    tasks: list[SubtreeTask], run: Dispatch, control: Control, best: SolveResult
 ) -> list[ProofResult]:
-    findings: dict[PartTask, ProofResult] = {}
+    findings: dict[SubtreeTask, ProofResult] = {}
     control.gap, control.round_done = best.gap, 0.0
     for task, finding in run(tasks):
         findings[task] = finding

@@ -13,12 +13,12 @@ _EPSILON = 2.0**-52
 
 
 @kept_with_instance
-def _demand(instance: Instance, folded: bool) -> tuple[FlowTiles, Groups, Groups]:
-    pairs = FlowTiles(instance, folded)
+def _demand(instance: Instance, symmetric: bool) -> tuple[FlowTiles, Groups, Groups]:
+    pairs = FlowTiles(instance, symmetric)
     return pairs, group_points(pairs, FEW), group_points(pairs, MANY)
 
 
-class Scaled:
+class ScaledProblem:
     """A model on an instance. Unlike the search's `Problem`, it changes no number but by scale."""
 
     def __init__(self, instance: Instance, model: Problem) -> None:

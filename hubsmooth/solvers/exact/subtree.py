@@ -15,17 +15,17 @@ from hubsmooth.runtime.threads import Control, ThreadPool
 from hubsmooth.solvers.continuous.context import fixed_hubs
 from hubsmooth.solvers.exact import tree
 from hubsmooth.solvers.exact.boxes import halve, whole_box
-from hubsmooth.solvers.exact.scaled_problem import Scaled
+from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
 from hubsmooth.solvers.start import refine
 
 
-def enough(cost: float, gap: float) -> float:
+def proving_level(cost: float, gap: float) -> float:
     """The level that proves this cost. The gap from it does not round to more than `gap`."""
     return cost * (1 - 0.999 * gap)
 
 
 @dataclass(frozen=True, eq=False)
-class PartTask:
+class SubtreeTask:
     """With the instance, it determines the result. It learns nothing from other tasks."""
 
     model: Problem
@@ -44,18 +44,18 @@ class PartTask:
         self, instance: Instance, threads: int = 1, control: Control | None = None
     ) -> ProofResult:
         warm_up()
-        scaled, control = Scaled(instance, self.model), control or Control()
+        scaled, control = ScaledProblem(instance, self.model), control or Control()
         search, level, cost = tree.new_tree(scaled), self.level, self.cost
         state, counts = search.state, np.zeros(len(self.boxes), np.int64)
         state["level"], state["cost"] = level / scaled.unit, cost / scaled.unit
         cheaper = None
         for n, box in enumerate(self.boxes):
-            tree.plant(search, box)
+            tree.set_root(search, box)
             while (status := tree.explore(search, control.flag)) == tree.CHEAPER:
                 found = self._descend(instance, scaled, search, cost, control)
                 if found and found.cost < cost:
                     cheaper, cost = found, found.cost
-                    level = min(level, enough(cost, self.gap))
+                    level = min(level, proving_level(cost, self.gap))
                     state["level"] = min(state["level"], level / scaled.unit)
                     state["cost"] = cost / scaled.unit
             if status == tree.UNFINISHED:
@@ -66,7 +66,12 @@ class PartTask:
         return ProofResult(level, counts, cheaper)
 
     def _descend(
-        self, instance: Instance, scaled: Scaled, search: tree.Tree, cost: float, control: Control
+        self,
+        instance: Instance,
+        scaled: ScaledProblem,
+        search: tree.Tree,
+        cost: float,
+        control: Control,
     ) -> StartResult | None:
         """A local minimum, if the corner that seemed cheaper than `cost` really is.
 
@@ -90,8 +95,8 @@ def warm_up() -> None:
 
 @functools.cache
 def _explore_nothing() -> None:
-    scaled = Scaled(Instance(np.eye(2)), Problem(1))
+    scaled = ScaledProblem(Instance(np.eye(2)), Problem(1))
     search = tree.new_tree(scaled)
     tree.explore(search, Control().flag)
-    tree.plant(search, whole_box(scaled))
+    tree.set_root(search, whole_box(scaled))
     halve(search.stack, 0, 0)

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from hubsmooth.kernels.jit.compiler import address_of, call_at, inlined, kernel
-from hubsmooth.kernels.jit.struct import Bundle, record
+from hubsmooth.kernels.jit.struct import Struct, record
 from hubsmooth.model.instance import Floats
 from hubsmooth.solvers.exact import branching
-from hubsmooth.solvers.exact.bound_tightening import narrow
+from hubsmooth.solvers.exact.bound_tightening import tighten
 from hubsmooth.solvers.exact.bounds import flow_estimate
 from hubsmooth.solvers.exact.bounds.corner_bound import bound_corners
 from hubsmooth.solvers.exact.bounds.group_bound import GroupBound, bound_by_groups, new_group_bound
 from hubsmooth.solvers.exact.bounds.groups import Groups
-from hubsmooth.solvers.exact.bounds.workspace import Work, new_work
+from hubsmooth.solvers.exact.bounds.workspace import BoundWorkspace, new_bound_workspace
 from hubsmooth.solvers.exact.boxes import HIGH, LOW, TOUCH, Stack, halve, new_stack
-from hubsmooth.solvers.exact.scaled_problem import Scaled
+from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
 
 DONE, UNFINISHED, CHEAPER = 0, 1, 2
 _COARSE, _FINE, _FULL = 0, 1, 2  # tiers: the screens with few and many groups, and the full bound
@@ -27,8 +27,8 @@ _SLIGHT = 1e-6  # a box whose planes lose less is past screening. This is above 
 
 
 @dataclass(frozen=True, eq=False)
-class Tree(Bundle):
-    work: Work
+class Tree(Struct):
+    work: BoundWorkspace
     group_bound: GroupBound
     few_groups: Groups
     many_groups: Groups
@@ -44,8 +44,8 @@ class Tree(Bundle):
     state: Any
 
 
-def new_tree(scaled: Scaled) -> Tree:
-    work, stack, stop = new_work(scaled), new_stack(scaled), np.zeros(1, np.bool_)
+def new_tree(scaled: ScaledProblem) -> Tree:
+    work, stack, stop = new_bound_workspace(scaled), new_stack(scaled), np.zeros(1, np.bool_)
     group_bound, dense = new_group_bound(work), scaled.pairs.count > _DENSE * len(scaled.points)
     return Tree(
         work=work,
@@ -63,7 +63,7 @@ def new_tree(scaled: Scaled) -> Tree:
     )
 
 
-def plant(tree: Tree, box: Floats) -> None:
+def set_root(tree: Tree, box: Floats) -> None:
     tree.stack.boxes[0], tree.stack.top["size"], tree.tier[0] = box, 1, tree.first_tier
 
 
@@ -75,7 +75,7 @@ def explore(tree: Tree, stop: Any) -> int:
         n, goal = stack.top.size - 1, state.level + tree.allowance
         tier = tree.tier[n]
         groups = tree.few_groups if tier == _COARSE else tree.many_groups
-        enter(w, stack, n)
+        load_box(w, stack, n)
         if n + w.free >= len(stack.boxes) or not _bound(tree, tier, groups, stop):
             return UNFINISHED
         state.bounds += 1
@@ -83,19 +83,19 @@ def explore(tree: Tree, stop: Any) -> int:
         if lowest >= goal:
             stack.top.size, state.retries, state.paused = n, 0, 0
             continue
-        kept = narrow(w, stack, n, goal)
+        kept = tighten(w, stack, n, goal)
         if tier != _FULL:
-            flow_estimate.route_groups(w, groups, corner)
+            flow_estimate.estimate_flows(w, groups, corner)
         expected = branching.move_planes(w)
         for a in range(w.free):
             for axis in range(2):
                 stack.boxes[n, a, TOUCH, axis] = w.best_touch[a, axis]
         shortfall = branching.shortfall(w, corner)
         # A screen is below the full bound by this at most.
-        doubt = 0.0 if tier == _FULL else branching.likely_cost(w, corner) - lowest
-        if tier != _FULL and shortfall < doubt + _SLIGHT:
+        uncertainty = 0.0 if tier == _FULL else branching.estimated_cost(w, corner) - lowest
+        if tier != _FULL and shortfall < uncertainty + _SLIGHT:
             tree.tier[n] += 1
-        elif lowest + doubt + 2 * shortfall < state.cost and not state.paused:
+        elif lowest + uncertainty + 2 * shortfall < state.cost and not state.paused:
             state.paused = 1
             return CHEAPER
         elif state.retries < _RETRIES and (expected >= goal or kept < _MUCH_SMALLER):
@@ -118,7 +118,7 @@ def _bound(tree: Tree, tier: int, groups: Groups, stop: Any) -> bool:
 @inlined
 def _branch(tree: Tree, n: int) -> bool:
     """Halve the top box, unless the input's coordinates could not tell the halves apart."""
-    enter(tree.work, tree.stack, n)
+    load_box(tree.work, tree.stack, n)
     hub, axis = branching.most_curved(tree.work)
     if max(tree.work.half[hub, 0], tree.work.half[hub, 1]) < tree.grain:
         return False
@@ -129,7 +129,7 @@ def _branch(tree: Tree, n: int) -> bool:
 
 
 @inlined
-def enter(w: Work, stack: Stack, n: int) -> None:
+def load_box(w: BoundWorkspace, stack: Stack, n: int) -> None:
     for a in range(w.p):
         for axis in range(2):
             low, high = stack.boxes[n, a, LOW, axis], stack.boxes[n, a, HIGH, axis]

@@ -8,9 +8,9 @@ import pytest
 
 from hubsmooth.solvers.exact.bounds.corner_bound import bound_corners
 from hubsmooth.solvers.exact.bounds.group_bound import bound_by_groups, new_group_bound
-from hubsmooth.solvers.exact.bounds.workspace import new_work
+from hubsmooth.solvers.exact.bounds.workspace import new_bound_workspace
 from hubsmooth.solvers.exact.boxes import HIGH, LOW, halve, new_stack, whole_box
-from hubsmooth.solvers.exact.scaled_problem import Scaled
+from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
 from tests.helpers import brute_force
 from tests.solvers.exact.cases import problem
 
@@ -51,8 +51,8 @@ def many_groups(work, scaled):
 
 def check_bound(seed, bound, spoil=lambda work: None, **sizes):
     instance, model, rng = problem(seed, **sizes)
-    scaled = Scaled(instance, model)
-    work, free = new_work(scaled), scaled.free
+    scaled = ScaledProblem(instance, model)
+    work, free = new_bound_workspace(scaled), scaled.free
     spoil(work)
     # Restoring hubs to coordinates far from the origin rounds them.
     slack = scaled.allowance + 1e-15 * np.abs(instance.points).max() / np.ptp(instance.points)
@@ -83,8 +83,8 @@ def test_nor_does_it_with_the_most_hubs(bound):
 def test_a_screen_is_nowhere_above_the_full_bound_and_equals_it_for_groups_of_one():
     for seed in SEEDS:
         instance, model, rng = problem(seed, points=(3, 80 if seed % 3 else 20))
-        scaled = Scaled(instance, model)
-        work = new_work(scaled)
+        scaled = ScaledProblem(instance, model)
+        work = new_bound_workspace(scaled)
         random_box(scaled, rng, work)
         full(work, scaled)
         values = work.value.copy()
@@ -119,8 +119,8 @@ def test_the_bound_is_the_cost_where_the_planes_touch():
     """So nothing is lost in dropping routes and folding pairs."""
     for seed in SEEDS:
         instance, model, rng = problem(seed)
-        scaled = Scaled(instance, model)
-        work = replace(new_work(scaled), damping=0.0)
+        scaled = ScaledProblem(instance, model)
+        work = replace(new_bound_workspace(scaled), damping=0.0)
         random_box(scaled, rng, work)
         bits = rng.integers(2, size=(scaled.free, 2))
         work.touch[: scaled.free] = 2 * bits - 1
@@ -133,7 +133,7 @@ def test_the_bound_is_the_cost_where_the_planes_touch():
 def test_halving_loses_no_network_in_the_hull():
     for seed in SEEDS:
         instance, model, rng = problem(seed)
-        scaled = Scaled(instance, model)
+        scaled = ScaledProblem(instance, model)
         stack, free = new_stack(scaled), scaled.free
         places = np.vstack([scaled.points, scaled.fixed])
         ends, share = rng.choice(places, (2, free)), rng.choice([0, 0.5, 0.9], (free, 1))

@@ -4,24 +4,24 @@ import numba
 import numpy as np
 from scipy.interpolate import interpn
 
-from hubsmooth.solvers.exact.bound_tightening import narrow
-from hubsmooth.solvers.exact.bounds.workspace import new_work
+from hubsmooth.solvers.exact.bound_tightening import tighten
+from hubsmooth.solvers.exact.bounds.workspace import new_bound_workspace
 from hubsmooth.solvers.exact.boxes import HIGH, LOW, new_stack
-from hubsmooth.solvers.exact.scaled_problem import Scaled
+from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
 from tests.solvers.exact.cases import problem
 
 
 @numba.njit
 def narrow_first(work, stack, goal):
-    return narrow(work, stack, 0, goal)
+    return tighten(work, stack, 0, goal)
 
 
 def test_each_cut_is_where_the_lowest_edge_meets_the_goal():
     cuts = 0
     for seed in range(40):
         instance, model, rng = problem(seed, points=(3, 6), free=(1, 4))
-        scaled = Scaled(instance, model)
-        work, stack, axes = new_work(scaled), new_stack(scaled), 2 * scaled.free
+        scaled = ScaledProblem(instance, model)
+        work, stack, axes = new_bound_workspace(scaled), new_stack(scaled), 2 * scaled.free
         corners = np.arange(2**axes)[:, None] >> np.arange(axes) & 1
         values = corners @ rng.normal(size=axes) + 0.2 * rng.random(2**axes)
         goal = values.min() + rng.random()

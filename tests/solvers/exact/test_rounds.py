@@ -14,7 +14,7 @@ from hubsmooth.runtime.threads import Control
 from hubsmooth.solvers import exact
 from hubsmooth.solvers.continuous.context import fixed_hubs
 from hubsmooth.solvers.exact import partition, subtree, tree
-from hubsmooth.solvers.exact.scaled_problem import Scaled
+from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
 from tests.helpers import best_known, brute_force, distances, flow_matrix
 from tests.solvers.exact.cases import problem
 
@@ -68,7 +68,7 @@ def test_a_poor_network_gives_way_to_one_that_no_rival_beats(seed, either_way):
 
 
 def test_an_invalid_bound_fails_that_check(monkeypatch, either_way):
-    class Inflated(Scaled):
+    class Inflated(ScaledProblem):
         def __init__(self, *arguments):
             super().__init__(*arguments)
             self.allowance = -0.05

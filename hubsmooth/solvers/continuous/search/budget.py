@@ -2,37 +2,37 @@
 
 from typing import NamedTuple
 
-from hubsmooth.solvers.continuous.context import Setting
+from hubsmooth.solvers.continuous.context import SearchContext
 
-_ROUGH, _ROUGH_PER_HUB = 128, 8
+_COARSE, _COARSE_PER_HUB = 128, 8
 _FINE, _FINE_PER_HUB = 1024, 40
 _UNPAIRED_DETAIL = 4  # where no pairs are routed, this many times the points are affordable
 
 
 class Budget(NamedTuple):
-    sketch: int  # points on which changes are chosen
-    rough: int  # points on which they are first tried
+    moves_size: int  # points on which changes are chosen
+    coarse: int  # points on which they are first tried
     fine: int  # points on which they are judged
     members: int  # of the pool
     trials: int  # on rough networks
-    spell: int  # trials in detail, between two looks at whether they still gain
+    batch: int  # trials in detail, between two looks at whether they still gain
 
 
-def budget_for(setting: Setting) -> Budget:
+def budget_for(context: SearchContext) -> Budget:
     """Local minima multiply with p. So does the price of a trial, which sets the upper limits."""
-    m, p = len(setting.scaled), setting.p
-    detail = _UNPAIRED_DETAIL if setting.rates.alpha == 0 or setting.single else 1
-    sketch, fine = max(_ROUGH, _ROUGH_PER_HUB * p), max(_FINE, _FINE_PER_HUB * p)
-    sizes = min(m, sketch), min(m, detail * sketch), min(m, detail * fine)
-    if not (setting.sites or (p > 1 and (setting.single or setting.movable.any()))):
-        return Budget(*sizes, members=1, trials=0, spell=0)  # the problem is convex
+    m, p = len(context.scaled), context.p
+    detail = _UNPAIRED_DETAIL if context.rates.alpha == 0 or context.single else 1
+    moves_size, fine = max(_COARSE, _COARSE_PER_HUB * p), max(_FINE, _FINE_PER_HUB * p)
+    sizes = min(m, moves_size), min(m, detail * moves_size), min(m, detail * fine)
+    if not (context.sites or (p > 1 and (context.single or context.movable.any()))):
+        return Budget(*sizes, members=1, trials=0, batch=0)  # the problem is convex
     members = min(8, p + 2)
-    if setting.rates.alpha == 0:
+    if context.rates.alpha == 0:
         trials = min(max(100 + p * p // 3, p * p // 2), 500_000 // p)
     else:  # so few trials are affordable with many hubs that a full pool would spread them thin
         trials = min(20 + 4 * p + p**3 // 10, 1000, 30_000 // p)
         members = min(members, max(3, 200 // p))
-    if setting.sites:  # a trial takes more sweeps, and there are fewer minima to tell apart
+    if context.sites:  # a trial takes more sweeps, and there are fewer minima to tell apart
         trials = 10 + trials // 2
     return Budget(*sizes, members, trials, 10 + trials // 10)
 

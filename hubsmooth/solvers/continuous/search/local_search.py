@@ -6,11 +6,11 @@ import numpy as np
 
 from hubsmooth.kernels.bfgs import new_bfgs
 from hubsmooth.kernels.jit.compiler import FAR
-from hubsmooth.kernels.smoothing import exact_terms
+from hubsmooth.kernels.smoothing import exact_parameters
 from hubsmooth.model.instance import Floats
-from hubsmooth.solvers.continuous.context import Setting
+from hubsmooth.solvers.continuous.context import SearchContext
 from hubsmooth.solvers.continuous.distances import distances
-from hubsmooth.solvers.continuous.objective import Layout, Surface
+from hubsmooth.solvers.continuous.objective import Objective, ScaledDesign
 from hubsmooth.solvers.continuous.scaled_instance import Level
 from hubsmooth.solvers.continuous.search.moves import Moves
 
@@ -22,88 +22,102 @@ class _Round(NamedTuple):
 
 
 _ROUNDS = (_Round(0.015, 1e-5, 0.06), _Round(2e-3, 1e-7, 1e-3), _Round(1e-5, 1e-8, 0.0))
-_HOPE = 20.0  # times its latest progress: what a descent is still expected to gain at most
+_PATIENCE = 20.0  # times its latest progress: what a descent is still expected to gain at most
 _SAME_PLACE = 0.02  # of the spacing
-_WOKEN = 12  # hubs around each change, where there are many
-MANY_HUBS = 2 * _WOKEN  # with more, a change concerns only a part of the network
+_ACTIVE_NEIGHBOURS = 12  # hubs around each change, where there are many
+MANY_HUBS = 2 * _ACTIVE_NEIGHBOURS  # with more, a change concerns only a part of the network
 _NUDGES = 0.15  # of the trials
 
 
-class Minimum(NamedTuple):
+class LocalMinimum(NamedTuple):
     """The outcome of a descent."""
 
-    layout: Layout
+    design: ScaledDesign
     values: tuple[float, ...]  # after each round that it has been through
-    rough: Layout  # where large changes set out from
+    coarse: ScaledDesign  # where large changes set out from
 
     @property
     def value(self) -> float:
         return self.values[-1]
 
 
-class Screen:
+class LocalSearch:
     """The first round works on the rough level and the others on the fine one, all with τ = 0."""
 
     def __init__(
-        self, setting: Setting, rough: Level, fine: Level, hubs: Floats, spacing: float
+        self, context: SearchContext, coarse: Level, fine: Level, hubs: Floats, spacing: float
     ) -> None:
-        self._setting, self._spacing = setting, spacing
-        self._rough, self._fine = Surface(setting, rough), Surface(setting, fine)
-        self._state, self._movable = new_bfgs(hubs), setting.movable
-        exact = exact_terms(setting.rates)
-        self._terms = [exact._replace(gamma=one.gamma * spacing) for one in _ROUNDS]
-        self._share = (exact.collection + exact.distribution) * spacing / setting.p
+        self._context, self._spacing = context, spacing
+        self._coarse, self._fine = Objective(context, coarse), Objective(context, fine)
+        self._state, self._movable = new_bfgs(hubs), context.movable
+        exact = exact_parameters(context.rates)
+        self._params = [exact._replace(gamma=one.gamma * spacing) for one in _ROUNDS]
+        self._share = (exact.collection + exact.distribution) * spacing / context.p
         # Relative gains below this are not worth pursuing. With many hubs there is no end to them.
-        self.resolution = min(2e-10 * setting.p**3, 2e-6)
+        self.resolution = min(2e-10 * context.p**3, 2e-6)
 
-    def begin(self, hubs: Floats) -> Minimum:
+    def begin(self, hubs: Floats) -> LocalMinimum:
         """Descend through the first round."""
-        self._rough.homes = None
+        self._coarse.assignment = None
         self._state.restart(hubs, self._movable)
-        value, rough = self._round(0, FAR), self._layout(0)
-        return Minimum(rough, (value,), rough)
+        value, coarse = self._round(0, FAR), self._design(0)
+        return LocalMinimum(coarse, (value,), coarse)
 
-    def finish(self, begun: Minimum) -> Minimum:
+    def finish(self, begun: LocalMinimum) -> LocalMinimum:
         """Descend through the other rounds."""
-        self._fine.homes = begun.rough.homes
-        self._state.restart(begun.rough.hubs, self._movable)
+        self._fine.assignment = begun.coarse.assignment
+        self._state.restart(begun.coarse.hubs, self._movable)
         values = [self._round(k, FAR) for k in range(1, len(_ROUNDS))]
-        return Minimum(self._layout(1), (begun.value, *values), begun.rough)
+        return LocalMinimum(self._design(1), (begun.value, *values), begun.coarse)
 
-    def try_a_move(self, best: Minimum, moves: Moves, rng: np.random.Generator) -> Minimum | None:
+    def try_a_move(
+        self, best: LocalMinimum, moves: Moves, rng: np.random.Generator
+    ) -> LocalMinimum | None:
         # The first round would erase so slight a difference.
         if len(best.values) > 1 and rng.random() < _NUDGES:
-            return self.challenge(best, moves.nudge(best.layout.hubs, rng), skip_rough=True)
-        return self.challenge(best, moves.perturb(rng))
+            return self.improve(best, moves.nudge(best.design.hubs, rng), skip_coarse=True)
+        return self.improve(best, moves.perturb(rng))
 
-    def challenge(self, rival: Minimum, hubs: Floats, skip_rough: bool = False) -> Minimum | None:
-        """Descend from `hubs` through as many rounds as `rival` has. Returns a winner."""
-        setting = self._setting
-        if setting.single:
-            surface = self._fine if skip_rough else self._rough
-            surface.homes = (rival.layout if skip_rough else rival.rough).homes
-            if len(setting.fixed) or setting.sites:  # hubs that are put back leave homes changed
-                surface.value(hubs, self._terms[-1])
-        hubs = setting.pinned(hubs) if len(setting.fixed) else hubs
-        return self._descend(rival, hubs, skip_rough)
+    def improve(
+        self, incumbent: LocalMinimum, hubs: Floats, skip_coarse: bool = False
+    ) -> LocalMinimum | None:
+        """Descend from `hubs` through as many rounds as `incumbent` has. Returns a winner."""
+        context = self._context
+        if context.single:
+            objective = self._fine if skip_coarse else self._coarse
+            objective.assignment = (
+                incumbent.design if skip_coarse else incumbent.coarse
+            ).assignment
+            if len(context.fixed) or context.sites:  # hubs that are put back leave homes changed
+                objective.value(hubs, self._params[-1])
+        hubs = context.with_fixed_hubs(hubs) if len(context.fixed) else hubs
+        return self._descend(incumbent, hubs, skip_coarse)
 
-    def _descend(self, rival: Minimum, hubs: Floats, skip_rough: bool) -> Minimum | None:
-        state, last = self._state, len(rival.values) - 1
-        values, rough = list(rival.values[:skip_rough]), rival.rough
-        state.restart(hubs, self._near_changes((rival.layout if skip_rough else rough).hubs, hubs))
+    def _descend(
+        self, incumbent: LocalMinimum, hubs: Floats, skip_coarse: bool
+    ) -> LocalMinimum | None:
+        state, last = self._state, len(incumbent.values) - 1
+        values, coarse = list(incumbent.values[:skip_coarse]), incumbent.coarse
+        state.restart(
+            hubs, self._near_changes((incumbent.design if skip_coarse else coarse).hubs, hubs)
+        )
         for k in range(len(values), last + 1):
-            bar = rival.values[k] + _ROUNDS[k].slack * self._share * (k < last)
-            value = self._round(k, bar)
-            if value >= bar or self._setting.thread_pool.stopped or self._is_back(k, value, rival):
+            cutoff = incumbent.values[k] + _ROUNDS[k].slack * self._share * (k < last)
+            value = self._round(k, cutoff)
+            if (
+                value >= cutoff
+                or self._context.thread_pool.stopped
+                or self._is_back(k, value, incumbent)
+            ):
                 return None
             if k in (0, last) and (state.movable != self._movable).any():
                 state.movable[:] = self._movable
                 value = self._round(k, FAR)
             values.append(value)
             if k == 0:
-                rough = self._layout(0)
-                self._fine.homes = rough.homes
-        return Minimum(self._layout(last), tuple(values), rough)
+                coarse = self._design(0)
+                self._fine.assignment = coarse.assignment
+        return LocalMinimum(self._design(last), tuple(values), coarse)
 
     def _near_changes(self, before: Floats, after: Floats) -> np.ndarray:
         """The hubs around each place that a hub has left or reached. The others can wait."""
@@ -111,22 +125,28 @@ class Screen:
             return self._movable
         changed = (before != after).any(axis=1)
         gaps = distances(np.vstack([before[changed], after[changed]]), after)
-        changed[np.argpartition(gaps, _WOKEN, axis=1)[:, :_WOKEN]] = True
+        changed[np.argpartition(gaps, _ACTIVE_NEIGHBOURS, axis=1)[:, :_ACTIVE_NEIGHBOURS]] = True
         return changed & self._movable
 
-    def _layout(self, k: int) -> Layout:
-        return Layout(self._state.hubs.copy(), (self._fine if k else self._rough).homes)
+    def _design(self, k: int) -> ScaledDesign:
+        return ScaledDesign(self._state.hubs.copy(), (self._fine if k else self._coarse).assignment)
 
-    def _round(self, k: int, bar: float) -> float:
-        tolerance = max(_ROUNDS[k].tolerance / self._setting.p, self.resolution / 100)
-        surface = self._fine if k else self._rough
-        return surface.slide(self._state, self._terms[k], tolerance, bar, _HOPE)
+    def _round(self, k: int, cutoff: float) -> float:
+        tolerance = max(_ROUNDS[k].tolerance / self._context.p, self.resolution / 100)
+        objective = self._fine if k else self._coarse
+        return objective.minimize(self._state, self._params[k], tolerance, cutoff, _PATIENCE)
 
-    def _is_back(self, k: int, value: float, rival: Minimum) -> bool:
+    def _is_back(self, k: int, value: float, incumbent: LocalMinimum) -> bool:
         """Whether round k has led the trial back to its rival."""
         if k:
-            return k == 1 and abs(value / rival.values[k] - 1) < self.resolution / 2
-        gaps, homes = distances(self._state.hubs, rival.rough.hubs), self._rough.homes
+            return k == 1 and abs(value / incumbent.values[k] - 1) < self.resolution / 2
+        gaps, assignment = (
+            distances(self._state.hubs, incumbent.coarse.hubs),
+            self._coarse.assignment,
+        )
         if max(gaps.min(axis=0).max(), gaps.min(axis=1).max()) >= _SAME_PLACE * self._spacing:
             return False
-        return homes is None or (gaps.argmin(axis=1)[homes] == rival.rough.homes).all()
+        return (
+            assignment is None
+            or (gaps.argmin(axis=1)[assignment] == incumbent.coarse.assignment).all()
+        )

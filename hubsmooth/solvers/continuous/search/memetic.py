@@ -9,93 +9,97 @@ import numpy as np
 from hubsmooth.model.instance import Floats
 from hubsmooth.model.options import Smoothing
 from hubsmooth.solvers.continuous import shhs
-from hubsmooth.solvers.continuous.context import Setting
+from hubsmooth.solvers.continuous.context import SearchContext
 from hubsmooth.solvers.continuous.distances import spacing
-from hubsmooth.solvers.continuous.objective import Layout
+from hubsmooth.solvers.continuous.objective import ScaledDesign
 from hubsmooth.solvers.continuous.polish import polish
 from hubsmooth.solvers.continuous.search.budget import Budget, budget_for
-from hubsmooth.solvers.continuous.search.local_search import MANY_HUBS, Screen
-from hubsmooth.solvers.continuous.search.moves import Moves, scatter
+from hubsmooth.solvers.continuous.search.local_search import MANY_HUBS, LocalSearch
+from hubsmooth.solvers.continuous.search.moves import Moves, sample_hubs
 from hubsmooth.solvers.continuous.search.population import Population
-from hubsmooth.solvers.continuous.search.site_search import SiteScreen
+from hubsmooth.solvers.continuous.search.site_search import SiteSearch
 
 
-class _Crossings(NamedTuple):
+class _CrossoverSchedule(NamedTuple):
     after: float  # this share of the trials has passed
     odds: float  # that a trial is one, from then on
 
 
-_STEADY = _Crossings(0.0, 0.4)
+_STEADY = _CrossoverSchedule(0.0, 0.4)
 # Networks of many hubs that are crossed early grow alike before each has good regions to give.
-_LATE = _Crossings(0.7, 0.8)
+_LATE = _CrossoverSchedule(0.7, 0.8)
 _STAGES = 2  # of SHHS at most: the screen does the work of the later ones
-_APART, _FINALISTS_APART = 2.0, 0.5  # hubs by which members differ at first
+_DIVERSITY, _FINAL_DIVERSITY = 2.0, 0.5  # hubs by which members differ at first
 _FINALISTS = 3
-_MOST_SPELLS = 10
+_MOST_BATCHES = 10
 
 
-def search(setting: Setting, smoothing: Smoothing, rng: np.random.Generator) -> Layout:
+def search(context: SearchContext, smoothing: Smoothing, rng: np.random.Generator) -> ScaledDesign:
     """Breed many rough networks, then the best few in detail, then improve and polish the best."""
-    scaled, budget = setting.scaled, budget_for(setting)
-    sketch, rough, fine = map(scaled.level, (budget.sketch, budget.rough, budget.fine))
-    first = _first_network(setting, budget, smoothing, rng)
+    scaled, budget = context.scaled, budget_for(context)
+    moves_size, coarse, fine = map(scaled.level, (budget.moves_size, budget.coarse, budget.fine))
+    first = _first_network(context, budget, smoothing, rng)
     length = spacing(fine.demand, first)
-    screen = (SiteScreen if setting.sites else Screen)(setting, rough, fine, first, length)
-    population = Population(partial(Moves, setting, sketch.demand, length), length)
-    breed = partial(_breed, setting, screen, population, rng)
+    local_search = (SiteSearch if context.sites else LocalSearch)(
+        context, coarse, fine, first, length
+    )
+    population = Population(partial(Moves, context, moves_size.demand, length), length)
+    evolve = partial(_evolve, context, local_search, population, rng)
 
-    founders = [first] + [scatter(setting, sketch.demand, rng) for _ in range(budget.members - 1)]
-    population.fill(map(screen.begin, founders))
-    breed(budget.trials, _APART, _LATE if setting.p > MANY_HUBS else _STEADY)
-    population.fill(map(screen.finish, population.ranked()))
+    initial = [first] + [
+        sample_hubs(context, moves_size.demand, rng) for _ in range(budget.members - 1)
+    ]
+    population.fill(map(local_search.begin, initial))
+    evolve(budget.trials, _DIVERSITY, _LATE if context.p > MANY_HUBS else _STEADY)
+    population.fill(map(local_search.finish, population.ranked()))
     population.fill(population.ranked()[:_FINALISTS])
-    breed(budget.spell, _FINALISTS_APART)
-    for _ in range(_MOST_SPELLS):
+    evolve(budget.batch, _FINAL_DIVERSITY)
+    for _ in range(_MOST_BATCHES):
         best = population.ranked()[0]
         population.fill([best])
-        breed(budget.spell, 0.0)
-        if population.ranked()[0].value >= (1 - screen.resolution) * best.value:
+        evolve(budget.batch, 0.0)
+        if population.ranked()[0].value >= (1 - local_search.resolution) * best.value:
             break
-    finer = [size for size in shhs.coarse_to_fine(len(scaled), setting.p) if size >= budget.fine]
-    return polish(setting, population.ranked()[0].layout, finer)
+    finer = [size for size in shhs.coarse_to_fine(len(scaled), context.p) if size >= budget.fine]
+    return polish(context, population.ranked()[0].design, finer)
 
 
 def _first_network(
-    setting: Setting, budget: Budget, smoothing: Smoothing, rng: np.random.Generator
+    context: SearchContext, budget: Budget, smoothing: Smoothing, rng: np.random.Generator
 ) -> Floats:
     """Scattered hubs, taken down by SHHS if the model is that of chapter 3."""
-    demand = setting.scaled.level(budget.fine).demand
-    hubs = scatter(setting, demand, rng)
-    if setting.rates.alpha == 0 or setting.single or setting.sites:
+    demand = context.scaled.level(budget.fine).demand
+    hubs = sample_hubs(context, demand, rng)
+    if context.rates.alpha == 0 or context.single or context.sites:
         return hubs
     # The hubs are spread out already, so τ¹ is a share of their spacing, not of σ.
     tau = smoothing.tau * spacing(demand, hubs)
     schedule = replace(smoothing, tau=tau, stages=min(smoothing.stages, _STAGES))
-    return shhs.descend(setting, hubs, schedule, shhs.coarse_to_fine(budget.rough, setting.p))
+    return shhs.descend(context, hubs, schedule, shhs.coarse_to_fine(budget.coarse, context.p))
 
 
-def _breed(
-    setting: Setting,
-    screen: Screen,
+def _evolve(
+    context: SearchContext,
+    local_search: LocalSearch,
     population: Population,
     rng: np.random.Generator,
     trials: int,
-    apart: float,
-    crossings: _Crossings = _STEADY,
+    diversity: float,
+    schedule: _CrossoverSchedule = _STEADY,
 ) -> None:
     """A trial changes one member, or crosses it with another. By the last, none are held apart."""
     for trial in range(trials):
-        if setting.thread_pool.stopped:
+        if context.thread_pool.stopped:
             break
         parent, mate = (
             population.members[k] for k in rng.integers(len(population.members), size=2)
         )
-        odds = crossings.odds if trial >= crossings.after * trials else 0.0
+        odds = schedule.odds if trial >= schedule.after * trials else 0.0
         if mate is not parent and rng.random() < odds:
-            hubs = parent.moves.cross(mate.minimum.rough.hubs, rng)
-            child = screen.challenge(parent.minimum, hubs)
+            hubs = parent.moves.crossover(mate.minimum.coarse.hubs, rng)
+            child = local_search.improve(parent.minimum, hubs)
         else:
-            child = screen.try_a_move(parent.minimum, parent.moves, rng)
+            child = local_search.try_a_move(parent.minimum, parent.moves, rng)
         if child:
-            population.admit(child, parent, apart * (1 - trial / trials))
-        setting.thread_pool.control.offer(parent.minimum.value * setting.unit)
+            population.admit(child, parent, diversity * (1 - trial / trials))
+        context.thread_pool.control.offer(parent.minimum.value * context.unit)

@@ -4,8 +4,8 @@ import numpy as np
 
 from hubsmooth.kernels.blocks import Demand, on_sphere
 from hubsmooth.model.instance import Floats, Ints
-from hubsmooth.solvers.continuous.context import Setting
-from hubsmooth.solvers.continuous.distances import distances, pair_off
+from hubsmooth.solvers.continuous.context import SearchContext
+from hubsmooth.solvers.continuous.distances import distances, match_hubs
 
 _CANDIDATES = (1, 4, 16)  # places compared in a swap; more are greedier
 _RATING_NOISE = 0.4
@@ -13,11 +13,11 @@ _SHAKE, _RELOCATE = 0.4, 0.6  # cumulative odds of each move; the rest are swaps
 _MOST_SHAKEN = 8
 
 
-def scatter(setting: Setting, demand: Demand, rng: np.random.Generator) -> Floats:
+def sample_hubs(context: SearchContext, demand: Demand, rng: np.random.Generator) -> Floats:
     """Hubs on points, each drawn in proportion to what the point pays to reach those before."""
-    hubs = list(setting.fixed) or [demand.points[_draw(np.cumsum(demand.activity), 1, rng)[0]]]
+    hubs = list(context.fixed) or [demand.points[_draw(np.cumsum(demand.activity), 1, rng)[0]]]
     nearest = distances(np.array(hubs), demand.points).min(axis=0)
-    while len(hubs) < setting.p:
+    while len(hubs) < context.p:
         hubs.append(demand.points[_draw(np.cumsum(demand.activity * nearest), 1, rng)[0]])
         nearest = np.minimum(nearest, distances(hubs[-1][None], demand.points)[0])
     return np.array(hubs)
@@ -26,9 +26,11 @@ def scatter(setting: Setting, demand: Demand, rng: np.random.Generator) -> Float
 class Moves:
     """Changes of one network. They ignore sites and may shake fixed hubs: the screen mends that."""
 
-    def __init__(self, setting: Setting, demand: Demand, spacing: float, hubs: Floats) -> None:
-        self._setting, self._demand, self._hubs, self._spacing = setting, demand, hubs, spacing
-        self._first = len(setting.fixed)  # the first movable hub
+    def __init__(
+        self, context: SearchContext, demand: Demand, spacing: float, hubs: Floats
+    ) -> None:
+        self._context, self._demand, self._hubs, self._spacing = context, demand, hubs, spacing
+        self._first = len(context.fixed)  # the first movable hub
         self._by_nearness = np.argsort(distances(hubs, hubs), axis=1, kind="stable")
         to_hub = distances(demand.points, hubs)
         every, self._owner = np.arange(len(to_hub)), to_hub.argmin(axis=1)
@@ -49,13 +51,13 @@ class Moves:
             hubs[hub] = place
         return hubs
 
-    def cross(self, mate: Floats, rng: np.random.Generator) -> Floats:
+    def crossover(self, mate: Floats, rng: np.random.Generator) -> Floats:
         """With the hubs of another network around one place, or on one side of a line."""
         hubs = self._hubs.copy()
         own, mate = hubs[self._first :], mate[self._first :]
         if len(own) < 2:
             return self.perturb(rng)
-        mate = mate[pair_off(own, mate)]
+        mate = mate[match_hubs(own, mate)]
         gaps = np.cumsum(np.linalg.norm(own - mate, axis=1))
         if rng.random() < 0.5:
             centre = own[_draw(gaps, 1, rng)]
@@ -73,7 +75,7 @@ class Moves:
 
     def _relocation(self, rng: np.random.Generator) -> tuple[int, Floats]:
         """Any hub to any point, or to any site, as some sites may be far from all points."""
-        hub, sites = int(rng.integers(self._first, len(self._hubs))), self._setting.sites
+        hub, sites = int(rng.integers(self._first, len(self._hubs))), self._context.sites
         if sites and rng.random() < 0.5:
             return hub, sites.places[rng.integers(len(sites))]
         return hub, self._demand.points[_draw(self._any_point, 1, rng)[0]]
@@ -104,7 +106,7 @@ class Moves:
 
     def _jitter(self, hubs: Floats, spacings: float, rng: np.random.Generator) -> Floats:
         """Shake one hub and a few of its neighbours. To shake a fixed one drags points' homes."""
-        centre = rng.integers(0 if self._setting.single else self._first, len(hubs))
+        centre = rng.integers(0 if self._context.single else self._first, len(hubs))
         shaken = self._by_nearness[centre, : rng.integers(1, _MOST_SHAKEN + 1)]
         steps = rng.normal(0, spacings * self._spacing, hubs[shaken].shape)
         hubs[shaken] = on_sphere(hubs[shaken] + steps, self._demand.radius)

@@ -8,18 +8,18 @@ import numpy as np
 
 from hubsmooth.model.instance import Floats
 from hubsmooth.solvers.continuous.distances import distances
-from hubsmooth.solvers.continuous.search.local_search import Minimum
+from hubsmooth.solvers.continuous.search.local_search import LocalMinimum
 from hubsmooth.solvers.continuous.search.moves import Moves
 
 
 @dataclass(eq=False)
 class Member:
-    minimum: Minimum
+    minimum: LocalMinimum
     moves_from: Callable[[Floats], Moves]
 
     @cached_property
     def moves(self) -> Moves:
-        return self.moves_from(self.minimum.rough.hubs)
+        return self.moves_from(self.minimum.coarse.hubs)
 
 
 class Population:
@@ -27,25 +27,25 @@ class Population:
         self.members: list[Member] = []
         self._moves_from, self._spacing = moves_from, spacing
 
-    def fill(self, minima: Iterable[Minimum]) -> None:
+    def fill(self, minima: Iterable[LocalMinimum]) -> None:
         """These take the place of all the members."""
         self.members = [Member(minimum, self._moves_from) for minimum in minima]
 
-    def ranked(self) -> list[Minimum]:
+    def ranked(self) -> list[LocalMinimum]:
         return sorted((member.minimum for member in self.members), key=lambda one: one.value)
 
-    def admit(self, child: Minimum, parent: Member, apart: float) -> None:
-        """In place of its parent, unless another member is fewer than `apart` hubs away from it.
+    def admit(self, child: LocalMinimum, parent: Member, diversity: float) -> None:
+        """In place of its parent, unless another member is fewer than `diversity` hubs away from it.
 
         Then the better of those two stays.
         """
         others = [member for member in self.members if member is not parent]
-        rival = parent
+        incumbent = parent
         if others:
-            gaps = self._gaps(child.rough.hubs, [other.minimum.rough.hubs for other in others])
-            rival = others[gaps.argmin()] if gaps.min() < apart else parent
-        if child.value < rival.minimum.value:
-            self.members[self.members.index(rival)] = Member(child, self._moves_from)
+            gaps = self._gaps(child.coarse.hubs, [other.minimum.coarse.hubs for other in others])
+            incumbent = others[gaps.argmin()] if gaps.min() < diversity else parent
+        if child.value < incumbent.minimum.value:
+            self.members[self.members.index(incumbent)] = Member(child, self._moves_from)
 
     def _gaps(self, hubs: Floats, networks: list[Floats]) -> Floats:
         """How many hubs differ in each. One that is less than a spacing away counts in part."""

@@ -5,15 +5,15 @@ A route is dropped only if another is cheaper throughout the box, by more than r
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined
 from hubsmooth.kernels.jit.vectors import EVERY, filled, minimum
-from hubsmooth.solvers.exact.bounds.underestimators import blocks, swing
-from hubsmooth.solvers.exact.bounds.workspace import MID, Work
+from hubsmooth.solvers.exact.bounds.underestimators import blocks, largest_deviation
+from hubsmooth.solvers.exact.bounds.workspace import MID, BoundWorkspace
 
 ENTRY, EXIT, PAIRS = 0, 1, 2  # the columns of `routes`
 _MARGIN = 1e-13
 
 
 @inlined
-def find_near_hubs(w: Work) -> None:
+def find_near_hubs(w: BoundWorkspace) -> None:
     """For each point and far hub, the near hubs by which the way there may be cheapest."""
     for side in range(len(w.rate)):
         for k in range(blocks(w)):
@@ -25,11 +25,11 @@ def find_near_hubs(w: Work) -> None:
 
 
 @inlined
-def _compare_near_hubs(w: Work, side: int, k: int, far: int) -> None:
+def _compare_near_hubs(w: BoundWorkspace, side: int, k: int, far: int) -> None:
     rate = w.rate[side]
     for a in range(w.p):
         w.scratch[2 * a] = rate * w.leg[a, k, MID] + w.link[a, far, MID]
-        w.scratch[2 * a + 1] = swing(
+        w.scratch[2 * a + 1] = largest_deviation(
             rate * w.leg[a, k, 0] + w.link[a, far, 0], rate * w.leg[a, k, 1] + w.link[a, far, 1]
         )
     for a in range(w.p):
@@ -38,19 +38,21 @@ def _compare_near_hubs(w: Work, side: int, k: int, far: int) -> None:
         x_slope, y_slope = w.link[far, a, 0], w.link[far, a, 1]
         for b in range(w.p):
             if b == far:
-                doubt = swing(rate * w.leg[b, k, 0] - x_slope, rate * w.leg[b, k, 1] - y_slope)
+                uncertainty = largest_deviation(
+                    rate * w.leg[b, k, 0] - x_slope, rate * w.leg[b, k, 1] - y_slope
+                )
             elif b < a:
                 at_far = abs(x_slope - w.link[far, b, 0]) + abs(y_slope - w.link[far, b, 1])
-                doubt = w.scratch[2 * b + 1] + at_far
+                uncertainty = w.scratch[2 * b + 1] + at_far
             else:
                 continue
-            doubt += w.scratch[2 * a + 1] + _MARGIN
-            w.may[side, k, far, a] &= w.scratch[2 * a] - w.scratch[2 * b] <= doubt
-            w.may[side, k, far, b] &= w.scratch[2 * b] - w.scratch[2 * a] <= doubt
+            uncertainty += w.scratch[2 * a + 1] + _MARGIN
+            w.may[side, k, far, a] &= w.scratch[2 * a] - w.scratch[2 * b] <= uncertainty
+            w.may[side, k, far, b] &= w.scratch[2 * b] - w.scratch[2 * a] <= uncertainty
 
 
 @inlined
-def list_routes(w: Work, k: int, slot: int) -> int:
+def list_routes(w: BoundWorkspace, k: int, slot: int) -> int:
     """List the routes that the origin in this slot of block k may take. Returns how many."""
     count = 0
     for b in range(w.p):
@@ -61,7 +63,7 @@ def list_routes(w: Work, k: int, slot: int) -> int:
 
 
 @inlined
-def match_routes(w: Work, count: int, to: int, pairs: int) -> None:
+def match_routes(w: BoundWorkspace, count: int, to: int, pairs: int) -> None:
     """Give each listed route those of the pairs whose destination, in block `to`, may take it."""
     for n in range(count):
         may = w.may[len(w.rate) - 1, to, w.routes[n, ENTRY], w.routes[n, EXIT]]
@@ -69,7 +71,7 @@ def match_routes(w: Work, count: int, to: int, pairs: int) -> None:
 
 
 @inlined
-def compare_routes(w: Work, count: int, k: int, slot: int, to: int) -> None:
+def compare_routes(w: BoundWorkspace, count: int, k: int, slot: int, to: int) -> None:
     """Take from each route the pairs for which its least cost is above another's greatest."""
     chi, delta, ceiling = w.rate[0], w.rate[len(w.rate) - 1], filled(FAR)
     for n in range(count):
@@ -81,11 +83,11 @@ def compare_routes(w: Work, count: int, k: int, slot: int, to: int) -> None:
             if a != b:
                 at_entry = abs(x_slope) + abs(y_slope)
                 x_slope, y_slope = w.link[b, a, 0], w.link[b, a, 1]
-            doubt = at_entry + swing(
+            uncertainty = at_entry + largest_deviation(
                 delta * w.leg[b, to, 0] + x_slope, delta * w.leg[b, to, 1] + y_slope
             )
             mid = delta * w.leg[b, to, MID] + (chi * w.leg[a, k, MID, slot] + w.link[a, b, MID])
-            w.scratch[n], ceiling = mid - doubt, minimum(ceiling, mid + doubt)
+            w.scratch[n], ceiling = mid - uncertainty, minimum(ceiling, mid + uncertainty)
     ceiling += _MARGIN
     for n in range(count):
         if w.routes[n, PAIRS]:
@@ -93,7 +95,7 @@ def compare_routes(w: Work, count: int, k: int, slot: int, to: int) -> None:
 
 
 @inlined
-def undecided(w: Work, count: int, end: int) -> int:
+def undecided(w: BoundWorkspace, count: int, end: int) -> int:
     """The pairs with several hubs left for their ENTRY or EXIT. Fills in `uses` for that end."""
     for a in range(w.p):
         w.uses[end, a] = 0

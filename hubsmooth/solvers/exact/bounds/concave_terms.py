@@ -6,17 +6,17 @@ Each also shares its flow equally among its routes, as LIKELY flow.
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined
 from hubsmooth.kernels.jit.vectors import filled, first_slot, minimum
-from hubsmooth.solvers.exact.bounds.underestimators import tilted
-from hubsmooth.solvers.exact.bounds.workspace import LIKELY, MID, Work
+from hubsmooth.solvers.exact.bounds.underestimators import plus_slopes
+from hubsmooth.solvers.exact.bounds.workspace import ESTIMATED, MID, BoundWorkspace
 
 
 @inlined
-def tabulate_onward(w: Work, side: int, k: int, slot: int, far: int) -> None:
+def tabulate_hub_to_node(w: BoundWorkspace, side: int, k: int, slot: int, far: int) -> None:
     """The cheapest way between a point and a far hub."""
     rate, bits = w.rate[side], w.row_bits[far]
     for a in range(w.p):
         bits |= w.row_bits[a] * (w.may[side, k, far, a] >> slot & 1)
-    w.onward_bits[far], first = bits, True
+    w.to_node_bits[far], first = bits, True
     for a in range(w.p):
         if w.may[side, k, far, a] >> slot & 1:
             mid = filled(rate * w.leg[a, k, MID, slot] + w.link[a, far, MID])
@@ -24,57 +24,59 @@ def tabulate_onward(w: Work, side: int, k: int, slot: int, far: int) -> None:
             y_slope = rate * w.leg[a, k, 1, slot] + w.link[a, far, 1]
             row = 0
             for _ in range(w.first_sum[bits], w.first_sum[bits + 1]):
-                cost = tilted(w, mid, a, row, x_slope, y_slope)
-                cost = tilted(w, cost, far, row, w.link[far, a, 0], w.link[far, a, 1])
-                w.onward[far, row] = cost if first else minimum(cost, w.onward[far, row])
+                cost = plus_slopes(w, mid, a, row, x_slope, y_slope)
+                cost = plus_slopes(w, cost, far, row, w.link[far, a, 0], w.link[far, a, 1])
+                w.to_node[far, row] = cost if first else minimum(cost, w.to_node[far, row])
                 row = _next(row, bits)
             first = False
 
 
 @inlined
-def add_onward(w: Work, far: int, flow: float) -> None:
+def add_hub_to_node(w: BoundWorkspace, far: int, flow: float) -> None:
     """Add the way that was tabulated, for flow whose far hub is settled."""
-    bits, row = w.onward_bits[far], 0
+    bits, row = w.to_node_bits[far], 0
     for n in range(w.first_sum[bits], w.first_sum[bits + 1]):
-        w.sums[n] += flow * w.onward[far, row]
+        w.sums[n] += flow * w.to_node[far, row]
         row = _next(row, bits)
 
 
 @inlined
-def add_pair(w: Work, exits: int, to: int, slot: int, flow: float) -> None:
+def add_pair(w: BoundWorkspace, exits: int, to: int, slot: int, flow: float) -> None:
     """Add a pair that is open at both ends. Its origin's ways to these exits are tabulated."""
     delta, bits, count, left = w.rate[len(w.rate) - 1], 0, 0, exits
     while left:
-        bits, count, left = bits | w.onward_bits[first_slot(left)], count + 1, left & left - 1
+        bits, count, left = bits | w.to_node_bits[first_slot(left)], count + 1, left & left - 1
     row = 0
     for n in range(w.first_sum[bits], w.first_sum[bits + 1]):
         cheapest, left = filled(FAR), exits
         while left:
             b, left = first_slot(left), left & left - 1
-            cost = w.onward[b, row & w.onward_bits[b]] + delta * w.leg[b, to, MID, slot]
+            cost = w.to_node[b, row & w.to_node_bits[b]] + delta * w.leg[b, to, MID, slot]
             x_slope, y_slope = delta * w.leg[b, to, 0, slot], delta * w.leg[b, to, 1, slot]
-            cheapest = minimum(cheapest, tilted(w, cost, b, row, x_slope, y_slope))
+            cheapest = minimum(cheapest, plus_slopes(w, cost, b, row, x_slope, y_slope))
         w.sums[n] += flow * cheapest
         row = _next(row, bits)
     while exits:
         b, exits = first_slot(exits), exits & exits - 1
-        w.leg_flow[LIKELY, b, to, slot] += delta * flow / count
+        w.leg_flow[ESTIMATED, b, to, slot] += delta * flow / count
         w.unsettled[b] += flow / count
 
 
 @inlined
-def share_onward(w: Work, side: int, k: int, slot: int, far: int, flow: float) -> None:
+def share_hub_to_node(
+    w: BoundWorkspace, side: int, k: int, slot: int, far: int, flow: float
+) -> None:
     count = 0
     for a in range(w.p):
         count += w.may[side, k, far, a] >> slot & 1
     for a in range(w.p):
         share = flow / count * (w.may[side, k, far, a] >> slot & 1)
-        w.leg_flow[LIKELY, a, k, slot] += w.rate[side] * share
-        w.link_flow[LIKELY, a, far] += share
+        w.leg_flow[ESTIMATED, a, k, slot] += w.rate[side] * share
+        w.link_flow[ESTIMATED, a, far] += share
 
 
 @inlined
-def spread_sums(w: Work) -> None:
+def spread_sums(w: BoundWorkspace) -> None:
     """Add each sum to all the rows of `value` that it stands for, and clear it."""
     for bits in range(len(w.value)):
         row, others = 0, len(w.value) - 1 - bits

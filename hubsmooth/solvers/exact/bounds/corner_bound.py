@@ -10,14 +10,14 @@ from hubsmooth.kernels.jit.compiler import inlined, kernel
 from hubsmooth.kernels.jit.vectors import BLOCK, first_slot, total, where
 from hubsmooth.solvers.exact.bounds import candidate_routes, concave_terms, underestimators
 from hubsmooth.solvers.exact.bounds.candidate_routes import ENTRY, EXIT
-from hubsmooth.solvers.exact.bounds.workspace import LIKELY, SETTLED, Work
+from hubsmooth.solvers.exact.bounds.workspace import ESTIMATED, SETTLED, BoundWorkspace
 
 
 @kernel
-def bound_corners(w: Work, stop: Any) -> bool:
+def bound_corners(w: BoundWorkspace, stop: Any) -> bool:
     """Fill in `value` and the LIKELY flows. Returns False if it was stopped first."""
     _clear(w)
-    underestimators.lay_planes(w, w.damping)
+    underestimators.choose_planes(w, w.damping)
     candidate_routes.find_near_hubs(w)
     for origin in range(len(w.first_tile) - 1):
         if stop[0]:
@@ -33,24 +33,24 @@ def bound_corners(w: Work, stop: Any) -> bool:
     concave_terms.spread_sums(w)
     for a in range(w.p):
         for k in range(underestimators.blocks(w)):
-            w.leg_flow[LIKELY, a, k] += w.leg_flow[SETTLED, a, k]
+            w.leg_flow[ESTIMATED, a, k] += w.leg_flow[SETTLED, a, k]
         for b in range(w.p):
-            w.link_flow[LIKELY, a, b] += w.link_flow[SETTLED, a, b]
+            w.link_flow[ESTIMATED, a, b] += w.link_flow[SETTLED, a, b]
     return True
 
 
 @inlined
-def _clear(w: Work) -> None:
+def _clear(w: BoundWorkspace) -> None:
     for a in range(w.p):
         for k in range(underestimators.blocks(w)):
-            w.leg_flow[SETTLED, a, k] = w.leg_flow[LIKELY, a, k] = 0.0
+            w.leg_flow[SETTLED, a, k] = w.leg_flow[ESTIMATED, a, k] = 0.0
             w.bound_for[0, a, k] = w.bound_for[len(w.rate) - 1, a, k] = 0.0
         for b in range(w.p):
-            w.link_flow[SETTLED, a, b] = w.link_flow[LIKELY, a, b] = 0.0
+            w.link_flow[SETTLED, a, b] = w.link_flow[ESTIMATED, a, b] = 0.0
 
 
 @inlined
-def _add_origin(w: Work, origin: int) -> None:
+def _add_origin(w: BoundWorkspace, origin: int) -> None:
     k, slot, last = origin // BLOCK, origin % BLOCK, len(w.rate) - 1
     count, tabulated = candidate_routes.list_routes(w, k, slot), 0
     for a in range(w.p):
@@ -77,7 +77,7 @@ def _add_origin(w: Work, origin: int) -> None:
                 w.ends[ENTRY, a] += settled
                 w.bound_for[last, a, to] += settled
             if w.uses[EXIT, a] & open_pairs and not tabulated >> a & 1:
-                concave_terms.tabulate_onward(w, 0, k, slot, a)
+                concave_terms.tabulate_hub_to_node(w, 0, k, slot, a)
                 tabulated |= 1 << a
         while open_pairs:
             pair, open_pairs, exits = first_slot(open_pairs), open_pairs & open_pairs - 1, 0
@@ -88,11 +88,11 @@ def _add_origin(w: Work, origin: int) -> None:
         w.leg_flow[SETTLED, a, k, slot] += w.rate[0] * total(w.ends[ENTRY, a])
         w.bound_for[0, a, k, slot] += total(w.ends[EXIT, a])
         if tabulated >> a & 1:
-            concave_terms.share_onward(w, 0, k, slot, a, w.unsettled[a])
+            concave_terms.share_hub_to_node(w, 0, k, slot, a, w.unsettled[a])
 
 
 @inlined
-def _add_ways(w: Work, side: int, far: int, k: int) -> None:
+def _add_ways(w: BoundWorkspace, side: int, far: int, k: int) -> None:
     """The flow between the points of a block and a far hub that is settled."""
     flow, once, twice = w.bound_for[side, far, k], 0, 0
     for a in range(w.p):
@@ -107,6 +107,6 @@ def _add_ways(w: Work, side: int, far: int, k: int) -> None:
     twice &= flow > 0.0
     while twice:
         slot, twice = first_slot(twice), twice & twice - 1
-        concave_terms.tabulate_onward(w, side, k, slot, far)
-        concave_terms.add_onward(w, far, w.bound_for[side, far, k, slot])
-        concave_terms.share_onward(w, side, k, slot, far, w.bound_for[side, far, k, slot])
+        concave_terms.tabulate_hub_to_node(w, side, k, slot, far)
+        concave_terms.add_hub_to_node(w, far, w.bound_for[side, far, k, slot])
+        concave_terms.share_hub_to_node(w, side, k, slot, far, w.bound_for[side, far, k, slot])

@@ -4,34 +4,34 @@ from hubsmooth.kernels.jit.compiler import FAR, inlined
 from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.solvers.exact.bounds import underestimators
 from hubsmooth.solvers.exact.bounds.groups import ORIGIN, Groups
-from hubsmooth.solvers.exact.bounds.workspace import LIKELY, MID, Work
+from hubsmooth.solvers.exact.bounds.workspace import ESTIMATED, MID, BoundWorkspace
 
 
 @inlined
-def route_groups(w: Work, groups: Groups, corner: int) -> None:
+def estimate_flows(w: BoundWorkspace, groups: Groups, corner: int) -> None:
     """Send all flow between two groups by the route that is best for them at this corner."""
     for a in range(w.p):
         _measure_access(w, groups, a, corner)
         for k in range(underestimators.blocks(w)):
-            w.leg_flow[LIKELY, a, k] = 0.0
+            w.leg_flow[ESTIMATED, a, k] = 0.0
         for b in range(w.p):
-            w.link_flow[LIKELY, a, b] = 0.0
+            w.link_flow[ESTIMATED, a, b] = 0.0
     for source in range(len(groups.between)):
         for target in range(len(groups.between)):
             if groups.between[source, target] > 0:
                 a, b = _best_route(w, source, target, corner)
-                w.link_flow[LIKELY, a, b] += groups.between[source, target]
+                w.link_flow[ESTIMATED, a, b] += groups.between[source, target]
                 for end in range(2):
                     group, other = (source, target) if end == ORIGIN else (target, source)
                     hub, rate = (a, w.rate[0]) if end == ORIGIN else (b, w.rate[len(w.rate) - 1])
                     for n in range(groups.first[group], groups.first[group + 1]):
                         j = groups.member[n]
                         flow = rate * groups.flow[end, j, other]
-                        w.leg_flow[LIKELY, hub, j // BLOCK, j % BLOCK] += flow
+                        w.leg_flow[ESTIMATED, hub, j // BLOCK, j % BLOCK] += flow
 
 
 @inlined
-def _measure_access(w: Work, groups: Groups, a: int, corner: int) -> None:
+def _measure_access(w: BoundWorkspace, groups: Groups, a: int, corner: int) -> None:
     x, y = underestimators.sign_at(corner, a, 0), underestimators.sign_at(corner, a, 1)
     for group in range(len(groups.between)):
         mean = 0.0
@@ -44,7 +44,7 @@ def _measure_access(w: Work, groups: Groups, a: int, corner: int) -> None:
 
 
 @inlined
-def _best_route(w: Work, source: int, target: int, corner: int) -> tuple[int, int]:
+def _best_route(w: BoundWorkspace, source: int, target: int, corner: int) -> tuple[int, int]:
     chi, delta = w.rate[0], w.rate[len(w.rate) - 1]
     best, route = FAR, (0, 0)
     for a in range(w.p):

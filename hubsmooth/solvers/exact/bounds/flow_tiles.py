@@ -12,18 +12,18 @@ from hubsmooth.runtime.caching import kept_with_instance
 class FlowTiles:
     """The flows in tiles. A tile is those from one point to one block of neighbouring points."""
 
-    def __init__(self, instance: Instance, folded: bool) -> None:
-        """If `folded`, each flow is merged with its opposite."""
+    def __init__(self, instance: Instance, symmetric: bool) -> None:
+        """If `symmetric`, each flow is merged with its opposite."""
         outflow, inflow = flows_out_and_in(instance.weights, instance.flows)
         order = _in_blocks(instance.points, np.flatnonzero(outflow + inflow))
-        self.folded, self.total = folded, float(outflow.sum())
+        self.symmetric, self.total = symmetric, float(outflow.sum())
         self.points = instance.points[order]
         self.count = 0  # of pairs with a flow
         self.direct = 0.0  # the mean distance from origin to destination
         blocks, tiles, ends = [], [], [0]
         for j, point in enumerate(self.points):
             flows = _flows(instance, order[j], outwards=True)[order]
-            if folded:
+            if symmetric:
                 flows[j + 1 :] += _flows(instance, order[j], outwards=False)[order[j + 1 :]]
                 flows[:j] = 0
             flows /= self.total

@@ -14,17 +14,17 @@ import numpy as np
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
 from hubsmooth.kernels.jit.indexing import rows
-from hubsmooth.kernels.jit.struct import Bundle
+from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.kernels.jit.vectors import BLOCK, Vector, filled, maximum, minimum
 from hubsmooth.solvers.exact.bounds import underestimators
 from hubsmooth.solvers.exact.bounds.groups import DESTINATION, MANY, ORIGIN, Groups
-from hubsmooth.solvers.exact.bounds.workspace import MID, Work
+from hubsmooth.solvers.exact.bounds.workspace import MID, BoundWorkspace
 
 _STEERING = 0.4  # the origins' part of what an exit costs two groups over their best one
 
 
 @dataclass(frozen=True, eq=False)
-class GroupBound(Bundle):
+class GroupBound(Struct):
     """Tables for one row of corners."""
 
     link: Any  # [hub, hub]
@@ -35,7 +35,7 @@ class GroupBound(Bundle):
     shift: Any  # [n, exit hub]: θ or −θ
 
 
-def new_group_bound(w: Work) -> GroupBound:
+def new_group_bound(w: BoundWorkspace) -> GroupBound:
     return GroupBound(
         link=rows(w.p, w.p),
         way=rows(2, len(w.first_tile) - 1, w.p),
@@ -47,17 +47,19 @@ def new_group_bound(w: Work) -> GroupBound:
 
 
 @kernel
-def bound_by_groups(w: Work, s: GroupBound, groups: Groups, stop: Any) -> bool:
+def bound_by_groups(w: BoundWorkspace, s: GroupBound, groups: Groups, stop: Any) -> bool:
     """Fill in `w.value`. Returns False if it was stopped first."""
-    underestimators.lay_planes(w, w.damping)
+    underestimators.choose_planes(w, w.damping)
     for row in range(len(w.value)):
         if stop[0]:
             return False
         for a in range(w.p):
             for b in range(w.p):
                 link = filled(w.link[a, b, MID])
-                link = underestimators.tilted(w, link, a, row, w.link[a, b, 0], w.link[a, b, 1])
-                s.link[a, b] = underestimators.tilted(
+                link = underestimators.plus_slopes(
+                    w, link, a, row, w.link[a, b, 0], w.link[a, b, 1]
+                )
+                s.link[a, b] = underestimators.plus_slopes(
                     w, link, b, row, w.link[b, a, 0], w.link[b, a, 1]
                 )
         for group in range(len(groups.between)):
@@ -71,7 +73,7 @@ def bound_by_groups(w: Work, s: GroupBound, groups: Groups, stop: Any) -> bool:
 
 
 @inlined
-def _tabulate(w: Work, s: GroupBound, groups: Groups, group: int, row: int) -> None:
+def _tabulate(w: BoundWorkspace, s: GroupBound, groups: Groups, group: int, row: int) -> None:
     """Fill in `way`, `mean` and `spread` for one group."""
     chi, delta = w.rate[0], w.rate[len(w.rate) - 1]
     for b in range(w.p):
@@ -81,7 +83,7 @@ def _tabulate(w: Work, s: GroupBound, groups: Groups, group: int, row: int) -> N
         k, slot = j // BLOCK, j % BLOCK
         for b in range(w.p):
             leg = filled(w.leg[b, k, MID, slot])
-            w.scratch[b] = underestimators.tilted(
+            w.scratch[b] = underestimators.plus_slopes(
                 w, leg, b, row, w.leg[b, k, 0, slot], w.leg[b, k, 1, slot]
             )
         for b in range(w.p):
@@ -103,7 +105,7 @@ def _tabulate(w: Work, s: GroupBound, groups: Groups, group: int, row: int) -> N
 
 
 @inlined
-def _choose_shifts(w: Work, s: GroupBound, groups: Groups, end: int, group: int) -> int:
+def _choose_shifts(w: BoundWorkspace, s: GroupBound, groups: Groups, end: int, group: int) -> int:
     """Fill in `others` and their `shift`. Returns how many there are.
 
     Nothing is lost where both ends choose the same exit. So the origins are steered to the exit
@@ -126,7 +128,9 @@ def _choose_shifts(w: Work, s: GroupBound, groups: Groups, end: int, group: int)
 
 
 @inlined
-def _sum_over(w: Work, s: GroupBound, groups: Groups, end: int, group: int, count: int) -> Vector:
+def _sum_over(
+    w: BoundWorkspace, s: GroupBound, groups: Groups, end: int, group: int, count: int
+) -> Vector:
     value = filled(0.0)
     for n in range(groups.first[group], groups.first[group + 1]):
         for other in range(count):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.kernels.jit.struct import Bundle
+from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.solvers.exact.bounds.flow_tiles import FlowTiles
@@ -16,7 +16,7 @@ _PASSES = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Groups(Bundle):
+class Groups(Struct):
     first: Any  # [group]: where its members start
     member: Any  # the points, group by group
     share: Any  # [point]: of its group's flow
@@ -33,7 +33,7 @@ def group_points(pairs: FlowTiles, most: int) -> Groups:
         tiled[pairs.block[tiles]] = pairs.flow[tiles]
         flow[ORIGIN, j] = np.bincount(group, tiled.ravel()[:m], count)
         flow[DESTINATION, :, group[j]] += tiled.ravel()[:m]
-    if pairs.folded:  # a pair's direction is then free: let it go from the earlier group
+    if pairs.symmetric:  # a pair's direction is then free: let it go from the earlier group
         later = np.sign(np.arange(count) - group[:, None])
         flow = flow.sum(axis=0) * np.array([1 + later, 1 - later]) / 2
     between = np.zeros((count, count))

@@ -4,13 +4,13 @@ import math
 
 from hubsmooth.kernels.jit.compiler import inlined
 from hubsmooth.kernels.jit.vectors import Vector, filled, maximum, sqrt, total
-from hubsmooth.solvers.exact.bounds.workspace import MID, SLOT_BITS, Work
+from hubsmooth.solvers.exact.bounds.workspace import MID, SLOT_BITS, BoundWorkspace
 
 _TINY = 1e-200  # under a root, so that u is zero where a hub is on a point
 
 
 @inlined
-def lay_planes(w: Work, damping: float) -> None:
+def choose_planes(w: BoundWorkspace, damping: float) -> None:
     """Each is tangent to its distance where the hubs are at `touch`, but for `damping`.
 
     That flattens the plane between two hubs that are close for the size of their rectangles. They
@@ -38,7 +38,7 @@ def lay_planes(w: Work, damping: float) -> None:
 
 
 @inlined
-def weigh_planes(w: Work, kind: int, slot: int) -> None:
+def weigh_planes(w: BoundWorkspace, kind: int, slot: int) -> None:
     """Sum the planes, times the flows of this kind, into one plane for each hub."""
     for a in range(w.p):
         for part in range(3):
@@ -52,17 +52,19 @@ def weigh_planes(w: Work, kind: int, slot: int) -> None:
 
 
 @inlined
-def linear_row(w: Work, slot: int, row: int) -> Vector:
+def linear_row(w: BoundWorkspace, slot: int, row: int) -> Vector:
     """The sum of the hubs' planes at a row of corners."""
     value = filled(0.0)
     for a in range(w.p):
         value += w.linear[slot, a, MID]
-        value = tilted(w, value, a, row, w.linear[slot, a, 0], w.linear[slot, a, 1])
+        value = plus_slopes(w, value, a, row, w.linear[slot, a, 0], w.linear[slot, a, 1])
     return value
 
 
 @inlined
-def tilted(w: Work, value: Vector, a: int, row: int, x_slope: float, y_slope: float) -> Vector:
+def plus_slopes(
+    w: BoundWorkspace, value: Vector, a: int, row: int, x_slope: float, y_slope: float
+) -> Vector:
     """`value` plus these slopes times hub a's signs at a row of corners."""
     bits = row << SLOT_BITS >> 2 * a & 3
     return value + x_slope * w.sign[a, bits, 0] + y_slope * w.sign[a, bits, 1]
@@ -74,16 +76,16 @@ def sign_at(corner: int, a: int, axis: int) -> int:
 
 
 @inlined
-def touching(w: Work, a: int, axis: int) -> float:
+def touching(w: BoundWorkspace, a: int, axis: int) -> float:
     return w.centre[a, axis] + w.touch[a, axis] * w.half[a, axis]
 
 
 @inlined
-def swing(x_slope: Vector, y_slope: Vector) -> Vector:
+def largest_deviation(x_slope: Vector, y_slope: Vector) -> Vector:
     """How far a plane can be from its value at the centre."""
     return maximum(x_slope, 0.0 - x_slope) + maximum(y_slope, 0.0 - y_slope)
 
 
 @inlined
-def blocks(w: Work) -> int:
+def blocks(w: BoundWorkspace) -> int:
     return (len(w.first_tile) - 2 >> SLOT_BITS) + 1

@@ -12,22 +12,22 @@ from typing import Any
 import numpy as np
 
 from hubsmooth.kernels.jit.indexing import rows
-from hubsmooth.kernels.jit.struct import Bundle
+from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.solvers.exact.bounds.groups import MANY
-from hubsmooth.solvers.exact.scaled_problem import Scaled
+from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
 
 MID = 2
 SLOT_BITS = BLOCK.bit_length() - 1
-SETTLED, LIKELY = 0, 1  # flow that takes a leg at every corner, and an estimate of all that does
+SETTLED, ESTIMATED = 0, 1  # flow that takes a leg at every corner, and an estimate of all that does
 
 
 @dataclass(frozen=True, eq=False)
-class Work(Bundle):
+class BoundWorkspace(Struct):
     p: int
     free: int
     alpha: float
-    damping: float  # see `lay_planes`
+    damping: float  # see `choose_planes`
     rate: Any  # [side]: χ for origins, then δ for destinations unless it is the same
     two_hubs: int  # whether a route through two hubs can be the only cheapest one
     place: Any  # [axis, block]: the points
@@ -59,12 +59,12 @@ class Work(Bundle):
     uses: Any  # [entry or exit, hub]: bits of a tile's pairs
     ends: Any  # [entry or exit, hub]: flow that is settled on that hub
     scratch: Any  # [route]
-    onward: Any  # [far hub, row]: the cheapest way there, at each corner
-    onward_bits: Any  # [far hub]: its row bits
+    to_node: Any  # [far hub, row]: the cheapest way there, at each corner
+    to_node_bits: Any  # [far hub]: its row bits
     unsettled: Any  # [far hub]: the estimated flow of the open pairs
 
 
-def new_work(scaled: Scaled) -> Work:
+def new_bound_workspace(scaled: ScaledProblem) -> BoundWorkspace:
     p, free, pairs = scaled.p, scaled.free, scaled.pairs
     alpha, chi, delta = scaled.rates
     rate = np.array([chi] if chi == delta else [chi, delta])
@@ -80,7 +80,7 @@ def new_work(scaled: Scaled) -> Work:
     for bits in row_bits.tolist():
         unions |= {union | bits for union in unions}
     sizes = [2 ** bits.bit_count() * (bits in unions) for bits in range(count)]
-    return Work(
+    return BoundWorkspace(
         p=p,
         free=free,
         alpha=alpha,
@@ -112,7 +112,7 @@ def new_work(scaled: Scaled) -> Work:
         uses=np.zeros((2, p), np.int64),
         ends=rows(2, p),
         scratch=rows(2 * p * p),
-        onward=rows(p, count + 1),  # the odd length spreads the rows over the processor's cache
-        onward_bits=np.zeros(p, np.int64),
+        to_node=rows(p, count + 1),  # the odd length spreads the rows over the processor's cache
+        to_node_bits=np.zeros(p, np.int64),
         unsettled=np.zeros(p),
     )
