@@ -19,7 +19,7 @@ def measure() -> str:
     tasks = [
         task
         for case in table_4_7.cases
-        for task in plan_starts(case.instance, case.model, table_4_7.effort)
+        for task in plan_starts(case.instance, case.model, table_4_7.solver_options)
     ]
 
     def solving(jobs: int) -> float:

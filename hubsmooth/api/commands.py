@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hubsmooth.api.solution import Solution, solution_of
-from hubsmooth.api.solution import plan_of as plan_of
+from hubsmooth.api.solution import network_of as network_of
 from hubsmooth.errors import InputError
 from hubsmooth.io import loading
-from hubsmooth.io.build_problem import pose, with_places
+from hubsmooth.io.build_problem import build_problem, with_places
 from hubsmooth.io.formats.design import read_network
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import (
@@ -33,7 +33,7 @@ from hubsmooth.model.options import (
 from hubsmooth.model.outcome import SolveResult
 from hubsmooth.report import description, text
 from hubsmooth.report.export import solution_files
-from hubsmooth.report.network import Plan
+from hubsmooth.report.network import Network
 from hubsmooth.runtime.dispatch import Results, run_locally
 from hubsmooth.runtime.observer import Observer
 from hubsmooth.runtime.threads import Control
@@ -161,29 +161,29 @@ def find_network(instance: Instance, options: Mapping[str, Any], observer: Obser
     return solution_of(instance, model, outcome, resources.jobs)
 
 
-def price_network(instance: Instance, options: Mapping[str, Any], observer: Observer) -> Plan:
+def price_network(instance: Instance, options: Mapping[str, Any], observer: Observer) -> Network:
     """`evaluate`, with the routes behind the cost."""
     saved = read_network(_checked(instance), options)
     values = saved.options | Problem.given_in(options)
     # More hubs than points can be priced, though nobody would look for them.
     model = replace(_pose(instance, values | {"p": 1}, observer), p=len(saved.hubs))
     if model.allocation == "multiple":
-        return Plan(instance, model, saved.hubs)
+        return Network(instance, model, saved.hubs)
     if saved.assignment is not None:
-        return Plan(instance, model, saved.hubs, saved.assignment)
+        return Network(instance, model, saved.hubs, saved.assignment)
     with observer.solving("assignment", control := Control()):
         assignment = given_hubs.best_assignment(instance, model, saved.hubs, control=control)
-    return Plan(instance, model, saved.hubs, assignment, searched=True)
+    return Network(instance, model, saved.hubs, assignment, searched=True)
 
 
-def save_network(plan: Plan, out: Path, observer: Observer) -> None:
-    solution_files.save(plan, out, observer.say)
+def save_network(network: Network, out: Path, observer: Observer) -> None:
+    solution_files.save(network, out, observer.say)
 
 
-def describe(plan: Plan, as_json: bool) -> str:
+def describe(network: Network, as_json: bool) -> str:
     if as_json:
-        return text.json_text(description.document(plan)).rstrip()
-    return description.for_terminal(plan)
+        return text.json_text(description.document(network)).rstrip()
+    return description.for_terminal(network)
 
 
 def _best_start(
@@ -203,7 +203,7 @@ def _best_start(
 def _pose(instance: Instance, options: Mapping[str, Any], observer: Observer) -> Problem:
     if options.get("alpha") is None and instance.defaults.alpha is None:
         observer.say(f"No --alpha given: using {USUAL_ALPHA}")
-    return pose(instance, with_places(instance, options, ReadOptions.of(options)))
+    return build_problem(instance, with_places(instance, options, ReadOptions.of(options)))
 
 
 def _checked(instance: Any) -> Instance:

@@ -10,7 +10,7 @@ from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Problem
 from hubsmooth.model.outcome import SolveResult
 from hubsmooth.report.export import solution_files
-from hubsmooth.report.network import Plan
+from hubsmooth.report.network import Network
 from hubsmooth.report.text import frame
 
 if TYPE_CHECKING:
@@ -22,47 +22,47 @@ if TYPE_CHECKING:
 class Solution(SolveResult):
     """The best network found. `hubs` is a p × 2 array in the input's own coordinates."""
 
-    _plan: Plan | None = field(default=None, repr=False, kw_only=True)
+    _network: Network | None = field(default=None, repr=False, kw_only=True)
 
     @property
     def cost_split(self) -> dict[str, float]:
         """The cost of collection, transfer and distribution."""
-        return plan_of(self).split
+        return network_of(self).split
 
     @property
     def hub_table(self) -> "DataFrame":
         """A row for each hub, as in `hubs.csv`."""
-        return frame(plan_of(self).hub_columns())
+        return frame(network_of(self).hub_columns())
 
     @property
     def allocations(self) -> "DataFrame":
         """A row for each point and hub that it uses, as in `allocations.csv`."""
-        return frame(plan_of(self).allocation_columns())
+        return frame(network_of(self).allocation_columns())
 
     @property
     def hub_flows(self) -> "DataFrame":
         """The flow from each hub to each other, as in `hub_flows.csv`."""
-        return frame(plan_of(self).link_columns())
+        return frame(network_of(self).link_columns())
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the map on `ax`, or on a new figure. Returns the axes."""
         from hubsmooth.report.maps import flow_map  # matplotlib is slow to import
 
-        return flow_map.plot(plan_of(self), ax)
+        return flow_map.plot(network_of(self), ax)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the files of `hubsmooth solve --out`."""
-        solution_files.save(plan_of(self), Path(folder), say=lambda _: None)
+        solution_files.save(network_of(self), Path(folder), say=lambda _: None)
 
 
 def solution_of(
     instance: Instance, model: Problem, outcome: SolveResult, jobs: int | None
 ) -> Solution:
-    plan = Plan(instance, model, outcome.hubs, outcome.assignment, outcome, jobs)
-    return Solution(**vars(outcome), _plan=plan)
+    network = Network(instance, model, outcome.hubs, outcome.assignment, outcome, jobs)
+    return Solution(**vars(outcome), _network=network)
 
 
-def plan_of(solution: Solution) -> Plan:
-    if solution._plan is None:
+def network_of(solution: Solution) -> Network:
+    if solution._network is None:
         raise InputError("this solution does not know its instance; it must come from solve()")
-    return solution._plan
+    return solution._network

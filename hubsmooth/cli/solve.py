@@ -34,12 +34,12 @@ def solve(source: str, as_json: bool, **options: Any) -> None:
 
     with Terminal() as terminal:
         instance = commands.load(source, **ReadOptions.given_in(options))
-        plan = commands.plan_of(commands.find_network(instance, options, terminal))
+        network = commands.network_of(commands.find_network(instance, options, terminal))
         try:
             if options["out"]:  # first, as nobody may be reading what is printed
-                commands.save_network(plan, options["out"], terminal)
+                commands.save_network(network, options["out"], terminal)
         finally:
-            terminal.show(commands.describe(plan, as_json))
+            terminal.show(commands.describe(network, as_json))
     if terminal.interrupted:
         say("Interrupted: that is the best so far.")
         raise click.exceptions.Exit(INTERRUPTED)

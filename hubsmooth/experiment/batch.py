@@ -9,7 +9,7 @@ from typing import Any
 
 from hubsmooth.errors import InputError, MissingDataError
 from hubsmooth.experiment import results
-from hubsmooth.experiment.figures.plot_client import Painter
+from hubsmooth.experiment.figures.plot_client import PlotClient
 from hubsmooth.experiment.journal import Journal
 from hubsmooth.experiment.preparation import Experiment, prepare
 from hubsmooth.experiment.publishing import Publisher
@@ -45,10 +45,10 @@ def run_all(
         overlap = any(figures.values()) and (jobs or available_cores()) > 1
         with (
             observer.journalling(),
-            Painter(overlap) as painter,
+            PlotClient(overlap) as plots,
             cluster.connect(scheduler) if scheduler else local as backend,
         ):
-            publisher = Publisher(out, painter, observer, inputs)
+            publisher = Publisher(out, plots, observer, inputs)
             done = [_run(one, stems, backend, publisher) for one, stems in figures.items()]
             if summary:
                 page = results.summary(done, list(missing))

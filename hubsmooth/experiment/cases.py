@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from hubsmooth.errors import InputError, MissingDataError
 from hubsmooth.experiment.config import ConfigFile, listed
 from hubsmooth.io import catalogue
-from hubsmooth.io.build_problem import pose, with_places
+from hubsmooth.io.build_problem import build_problem, with_places
 from hubsmooth.io.loading import load
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import ALL_POINTS, Problem, ReadOptions
@@ -43,7 +43,7 @@ def _cases_on(source: str, file: ConfigFile) -> list[Case]:
         axes["sites"] = [None, values["sites"]]
     with file.about():
         rows = (dict(zip(axes, row, strict=True)) for row in product(*axes.values()))
-        models = [pose(instance, values | row) for row in rows]
+        models = [build_problem(instance, values | row) for row in rows]
     # A path is never a catalogue name, and catalogue files are checked against their digests.
     name = entry.name if entry and not config.flows else None
     return [Case(instance, model, name) for model in models]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hubsmooth.experiment import results
 from hubsmooth.experiment.figures.extraction import KINDS
-from hubsmooth.experiment.figures.plot_client import Painter
+from hubsmooth.experiment.figures.plot_client import PlotClient
 from hubsmooth.report.export import writing
 from hubsmooth.runtime.observer import Observer
 
@@ -17,7 +17,7 @@ class Publisher:
     """A figure only ever stands beside the tables that it was drawn from."""
 
     out: Path
-    painter: Painter
+    plots: PlotClient
     observer: Observer
     inputs: list[Path]
 
@@ -31,13 +31,13 @@ class Publisher:
 
     def add_figures(self, result: results.Result, tables: dict[str, bytes]) -> None:
         if result.figures:
-            self.painter.submit(partial(self._draw_and_write, result, tables))
+            self.plots.submit(partial(self._draw_and_write, result, tables))
 
     def _draw_and_write(self, result: results.Result, tables: dict[str, bytes]) -> None:
         experiment, rows, stems = result
         files: dict[str, bytes] = {}
         for kind, stem in stems.items():
-            files |= self.painter.draw(KINDS[kind](experiment, rows), stem)
+            files |= self.plots.draw(KINDS[kind](experiment, rows), stem)
         with writing.locked(self.out, experiment.name, self.observer.say):
             if self._still_there(tables):  # another run may have come in between
                 # Our earlier figures went with the earlier tables, so any file here is the user's.

@@ -14,7 +14,7 @@ from hubsmooth.model.instance import Instance
 from hubsmooth.model.outcome import RESULT_FORMAT
 from hubsmooth.report import provenance, text
 from hubsmooth.report.description import model_values
-from hubsmooth.report.network import Plan
+from hubsmooth.report.network import Network
 
 SUMMARY = "summary.md"
 
@@ -141,7 +141,7 @@ def _row(row: ResultRow, digests: dict[Instance, str]) -> dict[str, Any]:
         "allocation": model.allocation,
         "cost": solution.cost,
         "hubs": solution.hubs.tolist(),
-        **model_values(Plan(instance, model, solution.hubs, solution.assignment, solution)),
+        **model_values(Network(instance, model, solution.hubs, solution.assignment, solution)),
         "starts": [{"cost": start.cost, "seconds": start.seconds} for start in solution.starts],
     }
     if len(digests) > 1:

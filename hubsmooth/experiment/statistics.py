@@ -27,7 +27,7 @@ class ResultRow:
     published: Published | None = None
     allocations: list[int] | None = None  # how many points have 1, 2, … p
     published_allocations: list[int] | None = None
-    free: "Row | None" = None  # in a table of sites: the same problem with free hubs
+    free: "ResultRow | None" = None  # in a table of sites: the same problem with free hubs
 
     @property
     def occurrences(self) -> int:

@@ -23,7 +23,7 @@ def with_places(
     return values
 
 
-def pose(instance: Instance, values: Mapping[str, Any]) -> Problem:
+def build_problem(instance: Instance, values: Mapping[str, Any]) -> Problem:
     """The instance's own parameters stand in for those that `values` lacks."""
     values = Problem.given_in(asdict(instance.defaults)) | Problem.given_in(values)
     if "p" not in values:

@@ -62,7 +62,7 @@ def new_bfgs(hubs: Floats, movable: Any = True) -> Bfgs:
     line = record(
         **dict.fromkeys(["value", "slope", "step", "too_short", "too_long"], 0.0),
         **dict.fromkeys(["tries", "iterations"], 0),
-        **dict.fromkeys(["progress", "tolerance", "rival", "hope"], 0.0),
+        **dict.fromkeys(["progress", "tolerance", "cutoff", "patience"], 0.0),
     )
     by_hub = vectors.reshape(len(vectors), -1, axes)
     state = Bfgs(vectors, by_hub, rows(p * axes, length), np.zeros(p, np.int64), axes, line)

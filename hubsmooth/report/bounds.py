@@ -7,21 +7,21 @@ from typing import Any
 from hubsmooth.model.outcome import SolveResult
 
 
-def values(outcome: SolveResult) -> dict[str, Any]:
+def values(result: SolveResult) -> dict[str, Any]:
     """For JSON and CSV. There are none unless a proof was asked for."""
-    if outcome.lower_bound is None:
+    if result.lower_bound is None:
         return {}
-    return {"lower_bound": outcome.lower_bound, "gap": outcome.gap, "proven": outcome.proven}
+    return {"lower_bound": result.lower_bound, "gap": result.gap, "proven": result.proven}
 
 
-def sentence(outcome: SolveResult) -> str:
-    least, words = _texts(outcome)
-    words = f"Proven {words}" if outcome.proven else words.capitalize()
+def sentence(result: SolveResult) -> str:
+    least, words = _texts(result)
+    words = f"Proven {words}" if result.proven else words.capitalize()
     return f"{words}. No network costs less than {least}."
 
 
-def columns(outcomes: Sequence[SolveResult]) -> dict[str, list[str]]:
-    bounds, verdicts = zip(*map(_texts, outcomes), strict=True)
+def columns(results: Sequence[SolveResult]) -> dict[str, list[str]]:
+    bounds, verdicts = zip(*map(_texts, results), strict=True)
     return {"lower bound": list(bounds), "proof": list(verdicts)}
 
 
@@ -36,9 +36,9 @@ def bound(lower_bound: float) -> str:
     return f"{least:,.0f}" if 1e9 <= least < 1e15 else f"{least:,.9g}"
 
 
-def _texts(outcome: SolveResult) -> tuple[str, str]:
-    assert outcome.lower_bound is not None and outcome.gap is not None
-    return bound(outcome.lower_bound), verdict(outcome.gap, outcome.proven)
+def _texts(result: SolveResult) -> tuple[str, str]:
+    assert result.lower_bound is not None and result.gap is not None
+    return bound(result.lower_bound), verdict(result.gap, result.proven)
 
 
 def _rounded(value: float, digits: int, direction: str) -> float:

@@ -14,12 +14,12 @@ from hubsmooth.runtime.threads import ThreadPool, available_cores
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class Network:
     instance: Instance
     model: Problem
     hubs: Floats
     assignment: Ints | None = None  # with single allocation: each point's hub, from 1
-    outcome: SolveResult | None = None  # if the hubs were found rather than given
+    result: SolveResult | None = None  # if the hubs were found rather than given
     jobs: int | None = None  # threads for routing
     searched: bool = False  # whether given hubs came with no assignment, so that one was found
 
@@ -34,7 +34,7 @@ class Plan:
 
     @property
     def cost(self) -> float:
-        return self.outcome.cost if self.outcome else self.routing.cost
+        return self.result.cost if self.result else self.routing.cost
 
     @cached_property
     def fixed(self) -> list[bool]:

@@ -35,7 +35,7 @@ def markdown(text: str) -> str:
     return _MARKDOWN.sub(r"\\\g<0>", one_line(text))
 
 
-def restrictions(model: "Model") -> str:
+def restrictions(model: "Problem") -> str:
     """How the model differs from the dissertation's, or empty text."""
     parts = ["single allocation"] * (model.allocation == "single")
     if model.fixed:

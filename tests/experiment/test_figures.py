@@ -14,7 +14,7 @@ import hubsmooth
 from hubsmooth.errors import RunError
 from hubsmooth.experiment.figures import cost_plot, extraction
 from hubsmooth.experiment.figures.figure_data import Costs
-from hubsmooth.experiment.figures.plot_client import Painter
+from hubsmooth.experiment.figures.plot_client import PlotClient
 from tests.helpers import distances, journal_lines, wait_until
 
 CONFIG = "instance: german_towns\np: [2, 3]\nalpha: 0.5\nstarts: 1\n"
@@ -43,7 +43,7 @@ def test_no_table_waits_for_a_figure_or_is_lost_with_it(write, monkeypatch, jobs
         raise RunError("cannot be drawn")
 
     hubsmooth.run(write("a.yaml", CONFIG))
-    monkeypatch.setattr(Painter, "draw", fail)
+    monkeypatch.setattr(PlotClient, "draw", fail)
     with pytest.raises(RunError, match="cannot be drawn"):
         hubsmooth.run(write("a.yaml", CONFIG), write("b.yaml", CONFIG), summary=True, jobs=jobs)
     assert {path.name for path in Path("results").glob("*.csv")} == {"a.csv", "b.csv"}
@@ -65,13 +65,13 @@ def test_a_plain_script_draws_geographic_figures_and_runs_once(write):
 
 
 def test_a_figure_of_very_much_shows_a_part_and_says_so(write, monkeypatch):
-    subjects = {}
+    requests = {}
     monkeypatch.setattr(extraction, "_MOST_POINTS", 100)
     monkeypatch.setattr(extraction, "_MOST_ALPHAS", 3)
-    monkeypatch.setattr(Painter, "draw", lambda _, one, stem: subjects.update({stem: one}) or {})
+    monkeypatch.setattr(PlotClient, "draw", lambda _, one, stem: requests.update({stem: one}) or {})
     config = "instance: german_towns\np: 2\nalpha: [0, 0.1, 0.2, 0.3, 0.4]\nstarts: 1\n"
     hubsmooth.run(write("c.yaml", config + FIGURES), jobs=1)
-    networks, paths = subjects["n"], subjects["t"]
+    networks, paths = requests["n"], requests["t"]
     assert networks.note == "20 of 59 points are drawn. "
     panel = networks.panels[0]  # with α = 0, each point uses its nearest hub
     assert panel.title == "α = 0: 59 access arcs"
@@ -93,8 +93,8 @@ def test_nothing_outlives_an_interrupted_run(write, spawn, tmp_path, how):
     (scratch := tmp_path / "scratch").mkdir()
     process = spawn("run c.yaml --jobs 2", env=os.environ | {"TMPDIR": str(scratch)})
     wait_until(journal_lines)
-    (studio,) = psutil.Process(process.pid).children()
+    (worker,) = psutil.Process(process.pid).children()
     process.send_signal(how)
     process.wait(60)
-    wait_until(lambda: has_ended(studio), 60)
+    wait_until(lambda: has_ended(worker), 60)
     assert not list(scratch.iterdir())

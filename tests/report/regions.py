@@ -4,7 +4,7 @@ import numpy as np
 from pyproj import Geod
 
 from hubsmooth.model.options import Problem
-from hubsmooth.report.network import Plan
+from hubsmooth.report.network import Network
 from tests.helpers import on_globe
 
 EARTH = Geod(ellps="WGS84")
@@ -31,4 +31,4 @@ def places(region, count=24):
 
 def plan_in(region, count=24, p=4):
     points = places(region, count)
-    return Plan(on_globe(points), Problem(p), points[:p])
+    return Network(on_globe(points), Problem(p), points[:p])

@@ -6,13 +6,13 @@ from pytest import approx
 
 from hubsmooth.model.options import Problem, Sites
 from hubsmooth.report.export.geojson import geojson_bytes
-from hubsmooth.report.network import Plan
+from hubsmooth.report.network import Network
 from tests.helpers import on_globe
 from tests.report.regions import EARTH, REGIONS, plan_in
 
 
-def features(plan, kind):
-    found = json.loads(geojson_bytes(plan))["features"]
+def features(network, kind):
+    found = json.loads(geojson_bytes(network))["features"]
     return [one for one in found if one["properties"]["kind"] == kind]
 
 
@@ -41,15 +41,15 @@ def check_line(feature, start, end):
 
 @pytest.mark.parametrize("region", REGIONS)
 def test_lines_follow_the_geodesic_and_never_cross_the_180th_meridian(region):
-    plan = plan_in(region)
-    arcs, links = features(plan, "access"), features(plan, "transfer")
-    assert len(arcs) == plan.routing.allocated.sum()
+    network = plan_in(region)
+    arcs, links = features(network, "access"), features(network, "transfer")
+    assert len(arcs) == network.routing.allocated.sum()
     for arc in arcs:
         point, hub = int(arc["properties"]["id"]) - 1, arc["properties"]["hub"] - 1
-        check_line(arc, plan.instance.points[point], plan.hubs[hub])
+        check_line(arc, network.instance.points[point], network.hubs[hub])
     for link in links:
-        check_line(link, *(plan.hubs[link["properties"][e] - 1] for e in ("from_hub", "to_hub")))
-    assert all(abs(one["geometry"]["coordinates"][0]) <= 180 for one in features(plan, "point"))
+        check_line(link, *(network.hubs[link["properties"][e] - 1] for e in ("from_hub", "to_hub")))
+    assert all(abs(one["geometry"]["coordinates"][0]) <= 180 for one in features(network, "point"))
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ def test_lines_follow_the_geodesic_and_never_cross_the_180th_meridian(region):
 )
 def test_a_line_is_cut_only_where_it_crosses(ends, count):
     ends = np.array(ends, float)
-    there, back = features(Plan(on_globe(ends), Problem(2), ends), "transfer")
+    there, back = features(Network(on_globe(ends), Problem(2), ends), "transfer")
     check_line(there, *ends)
     check_line(back, *ends[::-1])
     assert count in (None, len(parts(there)))
@@ -76,6 +76,6 @@ def test_a_line_is_cut_only_where_it_crosses(ends, count):
 def test_fixed_hubs_and_chosen_sites_are_marked():
     points = np.array([[2.0, 48], [9, 45], [13, 52]])
     fixed, sites = Sites(points[:1], ("Old",)), Sites(points[1:], ("South", "North"))
-    plan = Plan(on_globe(points), Problem(2, fixed=fixed, sites=sites), points[[0, 2]])
-    hubs = [one["properties"] for one in features(plan, "hub")]
+    network = Network(on_globe(points), Problem(2, fixed=fixed, sites=sites), points[[0, 2]])
+    hubs = [one["properties"] for one in features(network, "hub")]
     assert [(hub["fixed"], hub["site"]) for hub in hubs] == [(True, "Old"), (False, "North")]

@@ -11,7 +11,7 @@ from hubsmooth.model.geography import fit_projection
 from hubsmooth.model.options import Problem, Sites
 from hubsmooth.report.export import webpage
 from hubsmooth.report.maps.scene import lay_out
-from hubsmooth.report.network import Plan
+from hubsmooth.report.network import Network
 from tests.helpers import wait_until
 
 NAMES = ["<script>window.ran=1</script>", "</script><img src=x>", "<!-- &amp; %{x} $y", "São Paulo"]
@@ -38,8 +38,8 @@ def report(browser, tmp_path):
     page.on("pageerror", lambda error: faults.append(error))
     page.on("console", lambda line: line.type == "error" and faults.append(line.text))
 
-    def open_report(plan):
-        file.write_bytes(webpage.html_bytes(plan, lay_out(plan)))
+    def open_report(network):
+        file.write_bytes(webpage.html_bytes(network, lay_out(network)))
         page.goto(file.as_uri())
         page.wait_for_selector(".tracehubs .point")
         return page
@@ -61,14 +61,14 @@ def hover(page, mark):
 def test_hovering_names_the_hubs_and_names_stay_text(report):
     projection = fit_projection(POINTS)
     instance = Instance(POINTS, names=NAMES, name="</title><script>", projection=projection)
-    plan = Plan(instance, Problem(3), POINTS[:3])
-    page = report(plan)
+    network = Network(instance, Problem(3), POINTS[:3])
+    page = report(network)
     for hub, name in enumerate(NAMES[:3]):
         assert hover(page, page.locator(".tracehubs .point").nth(hub))[0] == f"H{hub + 1} at {name}"
     assert page.inner_text("h1") == instance.name
     cells = page.locator("td").all_inner_texts()
     assert set(NAMES[:3]) <= set(cells)
-    assert float(cells[cells.index("total") + 1].replace(",", "")) == pytest.approx(plan.cost)
+    assert float(cells[cells.index("total") + 1].replace(",", "")) == pytest.approx(network.cost)
     assert page.evaluate("window.ran") is None
     assert (page.locator("script").count(), page.locator("img").count()) == (3, 0)
     assert "GSHHG" in page.inner_text("body")
@@ -77,7 +77,7 @@ def test_hovering_names_the_hubs_and_names_stay_text(report):
 def test_fixed_hubs_and_sites_are_marked_on_a_plane(report):
     fixed, sites = Sites(POINTS[:1], ("Old",)), Sites(POINTS[1:3] + 1, ("North", "South"))
     hubs = np.array([POINTS[0], POINTS[1] + 1])
-    page = report(Plan(Instance(POINTS), Problem(2, fixed=fixed, sites=sites), hubs))
+    page = report(Network(Instance(POINTS), Problem(2, fixed=fixed, sites=sites), hubs))
     assert hover(page, page.locator(".tracefixedhubs .point"))[:2] == ["H1 Old", "fixed"]
     assert hover(page, page.locator(".tracehubs .point"))[0] == "H2 North"
     assert hover(page, page.locator(".tracesitesnotchosen .point")) == ["South", "not chosen"]
@@ -85,7 +85,7 @@ def test_fixed_hubs_and_sites_are_marked_on_a_plane(report):
 
 def test_zooming_in_shows_every_point_in_view_and_the_legend_hides_lines(report):
     points = np.random.default_rng(0).random((3100, 2))
-    page = report(Plan(Instance(points), Problem(2), np.array([[0.3, 0.5], [0.7, 0.5]])))
+    page = report(Network(Instance(points), Problem(2), np.array([[0.3, 0.5], [0.7, 0.5]])))
     assert "Of 3,100 points in view" in page.inner_text("#shown")
     page.click("[data-title='Zoom in']")
     page.wait_for_selector("#shown:empty", state="attached")

@@ -1,4 +1,4 @@
 """The figures of an experiment: those of the dissertation, and cost against p.
 
-`painter` sends plain `subjects` to `studio`, a process of its own that never loads the solver.
+`plots` sends plain `requests` to `worker`, a process of its own that never loads the solver.
 """

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from hubsmooth.experiment.figures.figure_data import Costs, Networks, Panel, Paths, Subject
+from hubsmooth.experiment.figures.figure_data import Costs, FigureData, Networks, Panel, Paths
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import ResultRow, follow_hubs
 from hubsmooth.model.instance import Instance
-from hubsmooth.report.network import Plan
+from hubsmooth.report.network import Network
 
 _MOST_POINTS = 40_000  # in all the panels of a figure together
 _MOST_ALPHAS = 101  # along a hub's path
@@ -26,8 +26,8 @@ def _networks(experiment: Experiment, rows: Sequence[ResultRow]) -> Networks:
     shown, note = _sample(instance, _MOST_POINTS // len(rows))
     panels, several_p = [], len({row.solution.p for row in rows}) > 1
     for case, solution in ((row.case, row.solution) for row in rows):
-        plan = Plan(case.instance, case.model, solution.hubs, solution.assignment, jobs=1)
-        allocated, transferred = plan.routing.allocated, plan.routing.transferred
+        network = Network(case.instance, case.model, solution.hubs, solution.assignment, jobs=1)
+        allocated, transferred = network.routing.allocated, network.routing.transferred
         links = np.argwhere(np.triu(transferred + transferred.T, 1))
         which = f"p = {solution.p}, " * several_p + f"α = {solution.rates.alpha:g}"
         title = f"{which}: {allocated.sum():,} access arcs"
@@ -56,7 +56,7 @@ def _sample(instance: Instance, most: int) -> tuple[np.ndarray, str]:
     return chosen, f"{most:,} of {len(active):,} points are drawn. "
 
 
-KINDS: dict[str, Callable[[Experiment, Sequence[ResultRow]], Subject]] = {
+KINDS: dict[str, Callable[[Experiment, Sequence[ResultRow]], FigureData]] = {
     "networks": _networks,
     "trajectories": _trajectories,
     "cost": _costs,

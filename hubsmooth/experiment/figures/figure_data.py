@@ -34,5 +34,5 @@ class Paths(NamedTuple):
     note: str
 
 
-Subject = Costs | Networks | Paths
+FigureData = Costs | Networks | Paths
 FORMATS = ("png", "pdf")  # of each figure's files

@@ -10,14 +10,14 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self
 
 from hubsmooth.errors import RunError
-from hubsmooth.experiment.figures.figure_data import Subject
+from hubsmooth.experiment.figures.figure_data import FigureData
 
-_STUDIO = "hubsmooth.experiment.figures.plot_worker"
+_WORKER = "hubsmooth.experiment.figures.plot_worker"
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 _PATIENCE = 2  # seconds for it to end
 
 
-class Painter:
+class PlotClient:
     """Its jobs are done by the end of its `with` block, unless that is interrupted.
 
     With `overlap`, the process gets ready at once and jobs run beside the caller. Without, they
@@ -35,7 +35,7 @@ class Painter:
     def __enter__(self) -> Self:
         if self._overlap:
             with contextlib.suppress(OSError):  # `draw` will say so, after the tables
-                self._studio()
+                self._worker()
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
@@ -55,26 +55,26 @@ class Painter:
         else:
             self._postponed.append(job)
 
-    def draw(self, subject: Subject, stem: str) -> dict[str, bytes]:
+    def draw(self, request: FigureData, stem: str) -> dict[str, bytes]:
         """The figure's files by name."""
         try:
-            studio = self._studio()
-            assert studio.stdin and studio.stdout
-            pickle.dump(subject, studio.stdin)
-            studio.stdin.flush()
-            answer = pickle.load(studio.stdout)
+            worker = self._worker()
+            assert worker.stdin and worker.stdout
+            pickle.dump(request, worker.stdin)
+            worker.stdin.flush()
+            answer = pickle.load(worker.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
             answer = "the process that draws has failed"
         if isinstance(answer, str):
             raise RunError(f"{stem}: cannot be drawn: {answer}. The tables are written")
         return {f"{stem}.{suffix}": content for suffix, content in answer.items()}
 
-    def _studio(self) -> subprocess.Popen[bytes]:
+    def _worker(self) -> subprocess.Popen[bytes]:
         if self._ended:
             raise BrokenPipeError
         # Not multiprocessing, which would run the caller's script again, or fork among threads.
         self._process = self._process or subprocess.Popen(
-            [sys.executable, "-P", "-m", _STUDIO],
+            [sys.executable, "-P", "-m", _WORKER],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

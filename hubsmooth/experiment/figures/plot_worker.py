@@ -17,7 +17,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from hubsmooth.experiment.figures.figure_data import FORMATS, Costs, Networks, Paths, Subject
+from hubsmooth.experiment.figures.figure_data import FORMATS, Costs, FigureData, Networks, Paths
 
 _LETTERS = "".join(map(chr, range(32, 127))) + "ασ×−°⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 
@@ -25,35 +25,35 @@ _LETTERS = "".join(map(chr, range(32, 127))) + "ασ×−°⁻⁰¹²³⁴⁵⁶
 def main() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # so that nothing which a library prints is taken for an answer
-    subjects: queue.SimpleQueue[Subject] = queue.SimpleQueue()
+    requests: queue.SimpleQueue[FigureData] = queue.SimpleQueue()
     scratch = Path(tempfile.mkdtemp(prefix="hubsmooth-"))
-    threading.Thread(target=_listen, args=(subjects, scratch), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, scratch), daemon=True).start()
     gc.disable()  # importing makes many objects and no garbage
     set_up = functools.cache(lambda: _set_up(scratch))
     with contextlib.suppress(Exception):  # it will fail again, when somebody waits for an answer
         set_up()
     gc.freeze()
     gc.enable()
-    while subject := subjects.get():
+    while request := requests.get():
         try:
-            answer: dict[str, bytes] | str = set_up()(subject)
+            answer: dict[str, bytes] | str = set_up()(request)
         except Exception as error:
             answer = f"{type(error).__name__}: {error}"
         pickle.dump(answer, answers)
         answers.flush()
 
 
-def _listen(subjects: queue.SimpleQueue[Subject], scratch: Path) -> None:
+def _listen(requests: queue.SimpleQueue[FigureData], scratch: Path) -> None:
     """Also while a figure is being drawn, so that the process never outlives its parent."""
     try:
-        while subject := pickle.load(sys.stdin.buffer):
-            subjects.put(subject)
+        while request := pickle.load(sys.stdin.buffer):
+            requests.put(request)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
         os._exit(0)
 
 
-def _set_up(scratch: Path) -> Callable[[Subject], dict[str, bytes]]:
+def _set_up(scratch: Path) -> Callable[[FigureData], dict[str, bytes]]:
     """All that can be done before there is anything to draw."""
     from matplotlib import rcParams
     from matplotlib.backends import backend_agg, backend_pdf  # noqa: F401
@@ -69,8 +69,8 @@ def _set_up(scratch: Path) -> Callable[[Subject], dict[str, bytes]]:
         _use_a_smaller_font(scratch / "DejaVuSans.ttf")
     kinds: dict[type, Any] = {Costs: cost_plot, Networks: network_panels, Paths: hub_paths}
 
-    def files_of(subject: Subject) -> dict[str, bytes]:
-        figure = kinds[type(subject)].draw(subject)
+    def files_of(request: FigureData) -> dict[str, bytes]:
+        figure = kinds[type(request)].draw(request)
         return {suffix: drawing.file_bytes(figure, suffix) for suffix in FORMATS}
 
     return files_of

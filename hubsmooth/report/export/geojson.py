@@ -10,33 +10,33 @@ import numpy as np
 
 from hubsmooth.model.instance import Floats
 from hubsmooth.report.maps.basemap import tracing
-from hubsmooth.report.network import Plan
+from hubsmooth.report.network import Network
 
 _Json = dict[str, Any]
 _DECIMALS = 6  # of the positions along a line: a tenth of a metre
 _BATCH = 10_000  # lines that are traced at once
 
 
-def geojson_bytes(plan: Plan) -> bytes:
+def geojson_bytes(network: Network) -> bytes:
     """A feature to a line, made one at a time, as there may be millions."""
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
-    features = ",\n".join(map(encode, _features(plan)))
+    features = ",\n".join(map(encode, _features(network)))
     return f'{{"type":"FeatureCollection","features":[\n{features}\n]}}\n'.encode(errors="replace")
 
 
-def _features(plan: Plan) -> Iterator[_Json]:
-    instance, routing, table = plan.instance, plan.routing, plan.hub_columns()
+def _features(network: Network) -> Iterator[_Json]:
+    instance, routing, table = network.instance, network.routing, network.hub_columns()
     keys = [key for key in ("hub", "nearest", "throughput", "fixed", "site") if key in table]
-    for hub, place in enumerate(_points(plan.hubs)):
+    for hub, place in enumerate(_points(network.hubs)):
         yield _feature(place, "hub", **{key: table[key][hub] for key in keys})
     for point, place in enumerate(_points(instance.points)):
         yield _feature(place, "point", id=instance.id_of(point), name=instance.name_of(point))
-    links = np.argwhere(routing.transferred * ~np.eye(len(plan.hubs), dtype=bool))
-    for (a, b), line in zip(links.tolist(), _lines(*plan.hubs[links.T]), strict=True):
+    links = np.argwhere(routing.transferred * ~np.eye(len(network.hubs), dtype=bool))
+    for (a, b), line in zip(links.tolist(), _lines(*network.hubs[links.T]), strict=True):
         flow = routing.transferred[a, b]
         yield _feature(line, "transfer", from_hub=a + 1, to_hub=b + 1, flow=flow)
     arcs = np.argwhere(routing.allocated)
-    lines = _lines(instance.points[arcs[:, 0]], plan.hubs[arcs[:, 1]])
+    lines = _lines(instance.points[arcs[:, 0]], network.hubs[arcs[:, 1]])
     for (point, hub), line in zip(arcs.tolist(), lines, strict=True):
         flow = routing.collected[point, hub] + routing.distributed[point, hub]
         yield _feature(line, "access", id=instance.id_of(point), hub=hub + 1, flow=flow)

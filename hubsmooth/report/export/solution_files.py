@@ -8,7 +8,7 @@ from hubsmooth.model.options import Problem
 from hubsmooth.report import text
 from hubsmooth.report.description import document
 from hubsmooth.report.export import writing
-from hubsmooth.report.network import Plan
+from hubsmooth.report.network import Network
 
 _GEOJSON = "network.geojson"
 _TABLES = ("solution.json", "hubs.csv", "allocations.csv", "hub_flows.csv")
@@ -21,30 +21,30 @@ def prepare(folder: Path, instance: Instance, model: Problem) -> None:
     writing.prepare_folder(folder, FILE_NAMES, [*instance.files, *places])
 
 
-def save(plan: Plan, folder: Path, say: Callable[[str], None]) -> None:
-    prepare(folder, plan.instance, plan.model)
-    contents = _render(plan)
+def save(network: Network, folder: Path, say: Callable[[str], None]) -> None:
+    prepare(folder, network.instance, network.model)
+    contents = _render(network)
     with writing.locked(folder, "solution", say):
         writing.write_result(folder, contents, "solution.json", stale=[_GEOJSON])
     say(f"Wrote {', '.join(contents)} in {folder}")
 
 
-def _render(plan: Plan) -> dict[str, bytes]:
+def _render(network: Network) -> dict[str, bytes]:
     from hubsmooth.report.export import (
         geojson,
         webpage,  # slow to import
     )
     from hubsmooth.report.maps import drawing, flow_map, scene
 
-    page = scene.lay_out(plan)
+    page = scene.lay_out(network)
     contents = {
-        "solution.json": text.json_text(document(plan)).encode(),
-        "hubs.csv": text.csv_bytes(plan.hub_columns()),
-        "allocations.csv": text.csv_bytes(plan.allocation_columns()),
-        "hub_flows.csv": text.csv_bytes(plan.link_columns()),
-        "map.png": drawing.file_bytes(flow_map.draw(plan, page), "png"),
-        "report.html": webpage.html_bytes(plan, page),
+        "solution.json": text.json_text(document(network)).encode(),
+        "hubs.csv": text.csv_bytes(network.hub_columns()),
+        "allocations.csv": text.csv_bytes(network.allocation_columns()),
+        "hub_flows.csv": text.csv_bytes(network.link_columns()),
+        "map.png": drawing.file_bytes(flow_map.draw(network, page), "png"),
+        "report.html": webpage.html_bytes(network, page),
     }
-    if plan.instance.geographic:
-        contents[_GEOJSON] = geojson.geojson_bytes(plan)
+    if network.instance.geographic:
+        contents[_GEOJSON] = geojson.geojson_bytes(network)
     return contents

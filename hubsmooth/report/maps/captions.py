@@ -10,10 +10,10 @@ from matplotlib.text import Annotation
 from hubsmooth.errors import warn
 from hubsmooth.report import text
 from hubsmooth.report.maps import palette
-from hubsmooth.report.maps.fonts import Typeface
-from hubsmooth.report.maps.label_placement import Label, Lettering, Marks
-from hubsmooth.report.maps.scene import Scene, title, whereabouts
-from hubsmooth.report.network import Plan
+from hubsmooth.report.maps.fonts import FontSet
+from hubsmooth.report.maps.label_placement import Label, LabelPlacer, Marks
+from hubsmooth.report.maps.scene import Scene, hub_label, title
+from hubsmooth.report.network import Network
 
 _NAMED_HUBS = 20  # with more, they only have numbers
 _BUSIEST = 20  # points that are named on a crowded map
@@ -23,14 +23,14 @@ _MOST_MARKS = 20_000
 _SITE_RADIUS = 3  # typographic points
 
 
-def add(axes: Axes, plan: Plan, scene: Scene, hub_radius: float, radii: np.ndarray) -> None:
+def add(axes: Axes, network: Network, scene: Scene, hub_radius: float, radii: np.ndarray) -> None:
     """`radii` are those of the points' dots."""
-    hubs, points = _hub_names(plan, scene), _point_names(plan, scene)
-    names = [*points.values(), *(names[0] for names in hubs), *hubs_in_key(plan, scene)]
-    face = Typeface([title(plan), *names])
+    hubs, points = _hub_names(network, scene), _point_names(network, scene)
+    names = [*points.values(), *(names[0] for names in hubs), *hubs_in_key(network, scene)]
+    face = FontSet([title(network), *names])
     if face.missing:
         warn("map: no font here has some letters of the names, which are drawn as boxes")
-    axes.set_title(face.literal(title(plan)), fontsize=11, color=palette.INK, **face.style)
+    axes.set_title(face.literal(title(network)), fontsize=11, color=palette.INK, **face.style)
 
     def write(name: str, place: np.ndarray, **style: Any) -> Annotation:
         style |= {"ha": "center", "va": "center", "color": palette.INK, **face.style}
@@ -58,35 +58,35 @@ def add(axes: Axes, plan: Plan, scene: Scene, hub_radius: float, radii: np.ndarr
         np.vstack([scene.points[active], sites]),
         np.r_[radii[active] * (0.3 if scene.crowded else 1), np.full(len(sites), _SITE_RADIUS)],
     )
-    axes.add_artist(Lettering(labels, scene.chart.frame, solid, dots, _ink(scene)))
+    axes.add_artist(LabelPlacer(labels, scene.chart.frame, solid, dots, _ink(scene)))
 
 
-def hubs_in_key(plan: Plan, scene: Scene) -> list[str]:
+def hubs_in_key(network: Network, scene: Scene) -> list[str]:
     """A crowded map has no room for the hubs' names."""
-    return _named_hubs(plan, _IN_KEY) if scene.crowded else []
+    return _named_hubs(network, _IN_KEY) if scene.crowded else []
 
 
-def _hub_names(plan: Plan, scene: Scene) -> list[list[str]]:
+def _hub_names(network: Network, scene: Scene) -> list[list[str]]:
     """For each hub, its wordings from long to short."""
-    named = [] if scene.crowded else _named_hubs(plan, _LONGEST)
-    return [[*named[hub : hub + 1], f"H{hub + 1}"] for hub in range(len(plan.hubs))]
+    named = [] if scene.crowded else _named_hubs(network, _LONGEST)
+    return [[*named[hub : hub + 1], f"H{hub + 1}"] for hub in range(len(network.hubs))]
 
 
-def _named_hubs(plan: Plan, letters: int) -> list[str]:
-    if len(plan.hubs) > _NAMED_HUBS or not (_has_names(plan) or any(plan.sites)):
+def _named_hubs(network: Network, letters: int) -> list[str]:
+    if len(network.hubs) > _NAMED_HUBS or not (_has_names(network) or any(network.sites)):
         return []
-    hubs = range(len(plan.hubs))
-    return [f"H{hub + 1} {text.shortened(whereabouts(plan, hub), letters)}" for hub in hubs]
+    hubs = range(len(network.hubs))
+    return [f"H{hub + 1} {text.shortened(hub_label(network, hub), letters)}" for hub in hubs]
 
 
-def _point_names(plan: Plan, scene: Scene) -> dict[int, str]:
+def _point_names(network: Network, scene: Scene) -> dict[int, str]:
     """The busiest first. A point under a hub is named by the hub."""
-    if not _has_names(plan):
+    if not _has_names(network):
         return {}
-    instance, count = plan.instance, _BUSIEST if scene.crowded else scene.active
+    instance, count = network.instance, _BUSIEST if scene.crowded else scene.active
     points = np.argsort(-scene.flow, kind="stable")[:count].tolist()
-    if len(plan.hubs) <= _NAMED_HUBS:
-        points = [point for point in points if plan.routing.distance[point].min() > 0]
+    if len(network.hubs) <= _NAMED_HUBS:
+        points = [point for point in points if network.routing.distance[point].min() > 0]
     if not scene.crowded:
         return {point: text.shortened(instance.name_of(point), _LONGEST) for point in points}
     for label in (instance.name_of, instance.id_of):  # codes such as ATL, if the names are long
@@ -97,16 +97,16 @@ def _point_names(plan: Plan, scene: Scene) -> dict[int, str]:
     return {}
 
 
-def _has_names(plan: Plan) -> bool:
-    return bool(plan.instance.names) or not all(map(str.isdigit, plan.instance.ids or ()))
+def _has_names(network: Network) -> bool:
+    return bool(network.instance.names) or not all(map(str.isdigit, network.instance.ids or ()))
 
 
 def _ink(scene: Scene) -> Marks:
     places, areas = [], []
-    for strands in (scene.arcs, scene.links):
-        lines = strands.lines.subdivided(_INK_SPACING * scene.chart.size.max())
+    for arcs_drawn in (scene.arcs, scene.links):
+        lines = arcs_drawn.lines.subdivided(_INK_SPACING * scene.chart.size.max())
         length = np.hypot(*np.diff(lines.vertices, axis=0).T) * lines.joined
         every = len(length) // _MOST_MARKS + 1
         places.append(lines.vertices[:-1:every])
-        areas.append(every * (length * scene.widths(strands.flow)[lines.line[:-1]])[::every])
+        areas.append(every * (length * scene.widths(arcs_drawn.flow)[lines.line[:-1]])[::every])
     return Marks(np.vstack(places), np.concatenate(areas))

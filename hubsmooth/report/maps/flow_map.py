@@ -11,36 +11,36 @@ from hubsmooth.report.maps import captions, drawing, legend, palette
 from hubsmooth.report.maps.basemap import backdrop
 from hubsmooth.report.maps.basemap.chart import EarthChart
 from hubsmooth.report.maps.scene import Scene, lay_out
-from hubsmooth.report.network import Plan
+from hubsmooth.report.network import Network
 
 _WIDEST, _TALLEST = 12.0, 8.5  # inches, of the map itself
 _LEFT, _RIGHT, _ABOVE = 0.8, 0.4, 0.45
 _CAPTION = 5.0  # the narrowest map that has it on one line
 
 
-def draw(plan: Plan, scene: Scene, figure: Figure | None = None) -> Figure:
+def draw(network: Network, scene: Scene, figure: Figure | None = None) -> Figure:
     """On a whole figure, whose size it sets."""
     figure, shape = figure or Figure(), scene.chart.shape
     width = min(_WIDEST, _TALLEST / shape)
-    below = legend.height(legend.entries(plan, scene), width)
+    below = legend.height(legend.entries(network, scene), width)
     figure.set_layout_engine("none")
     figure.set_size_inches(_LEFT + width + _RIGHT, below + width * shape + _ABOVE)
-    _paint(drawing.add_axes(figure, _LEFT, below, width, width * shape), plan, scene)
+    _paint(drawing.add_axes(figure, _LEFT, below, width, width * shape), network, scene)
     return figure
 
 
-def plot(plan: Plan, axes: Axes | None = None) -> Axes:
+def plot(network: Network, axes: Axes | None = None) -> Axes:
     """On `axes` alone, or on a new figure of pyplot's."""
     if axes is not None:
-        scene = lay_out(plan)
-        legend.make_room(axes, legend.entries(plan, scene))
-        return _paint(axes, plan, scene)
+        scene = lay_out(network)
+        legend.make_room(axes, legend.entries(network, scene))
+        return _paint(axes, network, scene)
     from matplotlib import pyplot
 
-    return draw(plan, lay_out(plan), pyplot.figure()).axes[0]
+    return draw(network, lay_out(network), pyplot.figure()).axes[0]
 
 
-def _paint(axes: Axes, plan: Plan, scene: Scene) -> Axes:
+def _paint(axes: Axes, network: Network, scene: Scene) -> Axes:
     drawing.set_up_map(axes, scene.chart, scene.layers, ticks=True)
     if isinstance(scene.chart, EarthChart):
         caption = backdrop.caption(scene.chart)
@@ -56,11 +56,11 @@ def _paint(axes: Axes, plan: Plan, scene: Scene) -> Axes:
     _add_points(axes, scene, colours, diameters)
     side = float(np.clip(45 / np.sqrt(len(scene.hubs)), 4, 9.5))
     for fixed, marker in legend.MARKERS.items():
-        these = np.equal(plan.fixed, fixed)
+        these = np.equal(network.fixed, fixed)
         style = {"marker": marker, "edgecolors": "k", "lw": side / 9, "zorder": 6}
         drawing.add_dots(axes, scene.hubs[these], s=side**2, c=colours[these], **style)
-    captions.add(axes, plan, scene, side * (0.8 if any(plan.fixed) else 0.56), diameters / 2)
-    legend.add(axes, legend.entries(plan, scene))
+    captions.add(axes, network, scene, side * (0.8 if any(network.fixed) else 0.56), diameters / 2)
+    legend.add(axes, legend.entries(network, scene))
     return axes
 
 

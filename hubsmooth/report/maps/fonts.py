@@ -10,7 +10,7 @@ from matplotlib.ft2font import FT2Font
 _REGULAR = 400
 
 
-class Typeface:
+class FontSet:
     """The usual font, then any other on this machine that has a letter which it lacks."""
 
     def __init__(self, texts: Iterable[str]) -> None:

@@ -35,7 +35,7 @@ class Marks(NamedTuple):
     sizes: np.ndarray
 
 
-class Lettering(Artist):
+class LabelPlacer(Artist):
     """Drawn just before the labels. One that finds no room is hidden."""
 
     def __init__(

@@ -8,20 +8,20 @@ from matplotlib.lines import Line2D
 
 from hubsmooth.report import text
 from hubsmooth.report.maps import captions, drawing, palette
-from hubsmooth.report.maps.fonts import Typeface
+from hubsmooth.report.maps.fonts import FontSet
 from hubsmooth.report.maps.scene import Scene
-from hubsmooth.report.network import Plan
+from hubsmooth.report.network import Network
 
 MARKERS = {False: "s", True: "D"}  # of a hub, by whether it is fixed
 _SAMPLE, _LETTER, _ROW, _GAP = 0.55, 0.063, 0.175, 0.62  # inches
 _MARGIN = 0.35  # that subplots have below them anyway
 
 
-def entries(plan: Plan, scene: Scene) -> list[Line2D]:
+def entries(network: Network, scene: Scene) -> list[Line2D]:
     key, colours = [], palette.colours(len(scene.hubs))
-    for hub, name in enumerate(captions.hubs_in_key(plan, scene)):
-        key.append(_mark(name, MARKERS[plan.fixed[hub]], 6, colours[hub], "k"))
-    for fixed in sorted(set(plan.fixed) - {False} if key else set(plan.fixed)):
+    for hub, name in enumerate(captions.hubs_in_key(network, scene)):
+        key.append(_mark(name, MARKERS[network.fixed[hub]], 6, colours[hub], "k"))
+    for fixed in sorted(set(network.fixed) - {False} if key else set(network.fixed)):
         key.append(_mark("fixed hub" if fixed else "hub", MARKERS[fixed], 6, "0.7", "k"))
     if len(scene.spare_sites):
         key.append(_mark("site not chosen", "s", 4.5, "white", palette.INK))
@@ -53,7 +53,7 @@ def make_room(axes: Axes, key: list[Line2D]) -> None:
 
 
 def add(axes: Axes, key: list[Line2D]) -> None:
-    face = Typeface(str(entry.get_label()) for entry in key)
+    face = FontSet(str(entry.get_label()) for entry in key)
     legend = axes.legend(
         key,
         [face.literal(str(entry.get_label())) for entry in key],

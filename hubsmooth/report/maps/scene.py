@@ -11,7 +11,7 @@ from hubsmooth.report.maps import visible_arcs
 from hubsmooth.report.maps.basemap import backdrop
 from hubsmooth.report.maps.basemap.chart import Chart
 from hubsmooth.report.maps.basemap.framing import fit
-from hubsmooth.report.network import Plan
+from hubsmooth.report.network import Network
 
 _THINNEST = 0.3  # typographic points
 
@@ -26,8 +26,8 @@ class Scene:
     hubs: Floats
     spare_sites: Floats
     spare_site_names: list[str]
-    arcs: visible_arcs.Strands
-    links: visible_arcs.Strands
+    arcs: visible_arcs.Arcs
+    links: visible_arcs.Arcs
 
     @cached_property
     def heaviest(self) -> float:
@@ -64,46 +64,46 @@ class Scene:
         return np.clip(usual * relative, 0.6 * usual, min(3.5 * usual, 9))
 
 
-def lay_out(plan: Plan) -> Scene:
-    instance, routing = plan.instance, plan.routing
+def lay_out(network: Network) -> Scene:
+    instance, routing = network.instance, network.routing
     access = routing.collected + routing.distributed
     flow = access.sum(axis=1)
-    chart = fit(instance.points[flow > 0], plan.hubs, instance.geographic)
+    chart = fit(instance.points[flow > 0], network.hubs, instance.geographic)
     points = chart.place(instance.points)
-    sites, site_names = _spare_sites(plan)
+    sites, site_names = _spare_sites(network)
     return Scene(
         chart,
         backdrop.layers(chart),
         points,
         flow,
         access.argmax(axis=1),
-        chart.place(plan.hubs),
+        chart.place(network.hubs),
         chart.place(sites),
         site_names,
-        visible_arcs.arcs(plan, chart, points, access),
-        visible_arcs.links(plan, chart),
+        visible_arcs.arcs(network, chart, points, access),
+        visible_arcs.links(network, chart),
     )
 
 
-def title(plan: Plan) -> str:
-    unit = " (flow × km)" * plan.instance.geographic
-    single = ", single allocation" * (plan.model.allocation == "single")
-    cost = text.column([plan.cost])[0]
-    facts = f"p = {len(plan.hubs)}, α = {plan.rates.alpha:g}{single}, cost {cost}"
-    return f"{text.shortened(plan.instance.name, 30)}: {facts}{unit}"
+def title(network: Network) -> str:
+    unit = " (flow × km)" * network.instance.geographic
+    single = ", single allocation" * (network.model.allocation == "single")
+    cost = text.column([network.cost])[0]
+    facts = f"p = {len(network.hubs)}, α = {network.rates.alpha:g}{single}, cost {cost}"
+    return f"{text.shortened(network.instance.name, 30)}: {facts}{unit}"
 
 
-def whereabouts(plan: Plan, hub: int) -> str:
+def hub_label(network: Network, hub: int) -> str:
     """The hub's own name if it has one, else its nearest point."""
-    point = plan.nearest[hub]
-    where = "near" if plan.routing.distance[point, hub] > 0 else "at"
-    return plan.sites[hub] or f"{where} {plan.instance.name_of(point)}"
+    point = network.nearest[hub]
+    where = "near" if network.routing.distance[point, hub] > 0 else "at"
+    return network.sites[hub] or f"{where} {network.instance.name_of(point)}"
 
 
-def _spare_sites(plan: Plan) -> tuple[Floats, list[str]]:
+def _spare_sites(network: Network) -> tuple[Floats, list[str]]:
     """The sites that were not chosen, unless they are simply the points."""
-    sites = plan.model.sites
-    if not sites or np.array_equal(sites.coordinates, plan.instance.points):
+    sites = network.model.sites
+    if not sites or np.array_equal(sites.coordinates, network.instance.points):
         return np.empty((0, 2)), []
-    spare = np.flatnonzero(~np.isin(sites.coordinates @ (1, 1j), plan.hubs @ (1, 1j)))
+    spare = np.flatnonzero(~np.isin(sites.coordinates @ (1, 1j), network.hubs @ (1, 1j)))
     return sites.coordinates[spare], [sites.labels[site] for site in spare]

@@ -7,7 +7,7 @@ import numpy as np
 from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.report.maps.basemap.chart import Chart
 from hubsmooth.report.maps.basemap.polylines import Lines
-from hubsmooth.report.network import Plan
+from hubsmooth.report.network import Network
 
 ALL_ARCS, MAIN_ARCS = 100, 5000  # up to so many points with flow; beyond, arcs are bundled
 _MAIN_SHARE = 0.2  # of the flow of a point or an area
@@ -15,15 +15,15 @@ _GRID = 26  # areas across the map
 _MOST_LINKS = 1500
 
 
-class Strands(NamedTuple):
+class Arcs(NamedTuple):
     lines: Lines  # on the page
     flow: Floats  # of each line
     hub: Ints  # at its end
 
 
-def arcs(plan: Plan, chart: Chart, on_page: Floats, access: Floats) -> Strands:
+def arcs(network: Network, chart: Chart, on_page: Floats, access: Floats) -> Arcs:
     """`access` is the flow between each point and hub."""
-    ends, active = plan.instance.points, np.flatnonzero(access.any(axis=1))
+    ends, active = network.instance.points, np.flatnonzero(access.any(axis=1))
     if len(active) > MAIN_ARCS:
         central, access = _by_area(chart, on_page[active], access[active])
         ends = ends[active[central]]
@@ -32,14 +32,14 @@ def arcs(plan: Plan, chart: Chart, on_page: Floats, access: Floats) -> Strands:
         least = np.minimum(_MAIN_SHARE * access.sum(axis=1), access.max(axis=1))
         drawn &= access >= least[:, None]
     end, hub = np.nonzero(drawn)
-    return _strands(chart, ends[end], plan.hubs, hub, access[end, hub])
+    return _arc_lines(chart, ends[end], network.hubs, hub, access[end, hub])
 
 
-def links(plan: Plan, chart: Chart) -> Strands:
-    both_ways = np.triu(plan.routing.transferred + plan.routing.transferred.T, 1)
+def links(network: Network, chart: Chart) -> Arcs:
+    both_ways = np.triu(network.routing.transferred + network.routing.transferred.T, 1)
     used = np.argwhere(both_ways)
     a, b = used[np.argsort(both_ways[*used.T])[-_MOST_LINKS:]].T
-    return _strands(chart, plan.hubs[a], plan.hubs, b, both_ways[a, b])
+    return _arc_lines(chart, network.hubs[a], network.hubs, b, both_ways[a, b])
 
 
 def _by_area(chart: Chart, points: Floats, access: Floats) -> tuple[Ints, Floats]:
@@ -54,7 +54,7 @@ def _by_area(chart: Chart, points: Floats, access: Floats) -> tuple[Ints, Floats
     return central, np.column_stack([np.bincount(area, to_hub) for to_hub in access.T])
 
 
-def _strands(chart: Chart, starts: Floats, hubs: Floats, hub: Ints, flow: Floats) -> Strands:
+def _arc_lines(chart: Chart, starts: Floats, hubs: Floats, hub: Ints, flow: Floats) -> Arcs:
     long = np.flatnonzero((starts != hubs[hub]).any(axis=1))  # a hub may sit on a point
     lines, route = chart.routes(starts[long], hubs[hub[long]])
-    return Strands(lines, flow[long[route]], hub[long[route]])
+    return Arcs(lines, flow[long[route]], hub[long[route]])

@@ -46,7 +46,7 @@ class Frame:
             return offsets
         up = self.centre / self.radius
         east = on_sphere(np.array([[-up[1], up[0], 0]]), 1.0)[0]
-        return on_sphere(self.centre + offsets @ [east, np.crossover(up, east)], self.radius)
+        return on_sphere(self.centre + offsets @ [east, np.cross(up, east)], self.radius)
 
 
 def _western_edge(longitudes: Floats) -> float:

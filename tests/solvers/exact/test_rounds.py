@@ -73,7 +73,7 @@ def test_an_invalid_bound_fails_that_check(monkeypatch, either_way):
             super().__init__(*arguments)
             self.allowance = -0.05
 
-    monkeypatch.setattr(subtree, "Scaled", Inflated)
+    monkeypatch.setattr(subtree, "ScaledProblem", Inflated)
     with pytest.raises(AssertionError, match="lower_bound"):
         for seed in SEEDS:
             check_proof(seed)

@@ -11,16 +11,16 @@ from hubsmooth.report import description, text
 from hubsmooth.report.export.webpage.map_data import map_data
 from hubsmooth.report.maps.basemap import backdrop
 from hubsmooth.report.maps.scene import Scene
-from hubsmooth.report.network import Plan
+from hubsmooth.report.network import Network
 from hubsmooth.version import __version__
 
 
-def html_bytes(plan: Plan, scene: Scene) -> bytes:
+def html_bytes(network: Network, scene: Scene) -> bytes:
     files = resources.files(__name__)
-    heading, *parts = map(_element, description.parts(plan))
-    data = json.dumps(map_data(plan, scene), allow_nan=False, separators=(",", ":"))
+    heading, *parts = map(_element, description.parts(network))
+    data = json.dumps(map_data(network, scene), allow_nan=False, separators=(",", ":"))
     page = Template((files / "page.html").read_text(encoding="utf-8")).substitute(
-        title=html.escape(text.one_line(plan.instance.name)),
+        title=html.escape(text.one_line(network.instance.name)),
         heading=heading,
         parts="\n".join(parts),
         credit=backdrop.caption(scene.chart),
@@ -32,7 +32,7 @@ def html_bytes(plan: Plan, scene: Scene) -> bytes:
     return page.encode(errors="replace")
 
 
-def _element(part: str | description.Listing) -> str:
+def _element(part: str | description.TextTable) -> str:
     if isinstance(part, str):
         return f"<p>{html.escape(part)}</p>"
 

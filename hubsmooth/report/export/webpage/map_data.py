@@ -9,9 +9,9 @@ from hubsmooth.model.instance import Floats
 from hubsmooth.report import text
 from hubsmooth.report.maps import palette
 from hubsmooth.report.maps.basemap.chart import EarthChart
-from hubsmooth.report.maps.scene import Scene, whereabouts
-from hubsmooth.report.maps.visible_arcs import Strands
-from hubsmooth.report.network import Plan
+from hubsmooth.report.maps.scene import Scene, hub_label
+from hubsmooth.report.maps.visible_arcs import Arcs
+from hubsmooth.report.network import Network
 
 _Json = dict[str, Any]
 _AT_ONCE = 3000  # points. Without WebGL, many more would make every zoom slow
@@ -20,7 +20,7 @@ _SMALLEST = 3.5  # pixels across a dot
 _DIGITS = 6  # of the map's width, in a coordinate
 
 
-def map_data(plan: Plan, scene: Scene) -> _Json:
+def map_data(network: Network, scene: Scene) -> _Json:
     colours = palette.colours(len(scene.hubs))
     link_colours = [palette.INK] * len(colours)
     return {
@@ -32,49 +32,49 @@ def map_data(plan: Plan, scene: Scene) -> _Json:
         "backdrop": [
             _shape(scene, lines.pieces(), colour, width) for lines, colour, width in scene.layers
         ],
-        "arcs": {"name": scene.arcs_note, "shapes": _strands(scene, scene.arcs, colours)},
+        "arcs": {"name": scene.arcs_note, "shapes": _arc_lines(scene, scene.arcs, colours)},
         "links": {
             "name": "links between hubs",
-            "shapes": _strands(scene, scene.links, link_colours),
+            "shapes": _arc_lines(scene, scene.links, link_colours),
         },
-        "points": _points(plan, scene),
+        "points": _points(network, scene),
         "sites": _columns(scene, scene.spare_sites) | {"name": scene.spare_site_names},
-        "hubs": _hubs(plan, scene),
+        "hubs": _hubs(network, scene),
     }
 
 
-def _points(plan: Plan, scene: Scene) -> _Json:
+def _points(network: Network, scene: Scene) -> _Json:
     """The busiest first, and equals shuffled, so that any number of the first is a fair sample."""
     shuffled = np.random.default_rng(0).permutation(len(scene.flow))
     flow = np.array([float(f"{value:.6g}") for value in scene.flow.tolist()])
     order = shuffled[np.argsort(-flow[shuffled], kind="stable")]
     diameters = scene.diameters(min(scene.active, _AT_ONCE))
     return _columns(scene, scene.points[order]) | {
-        "name": list(map(plan.instance.name_of, order.tolist())),
+        "name": list(map(network.instance.name_of, order.tolist())),
         "flow": flow[order].tolist(),
         "hub": scene.main_hub[order].tolist(),
         "size": np.maximum(_PIXELS * diameters[order], _SMALLEST).round(1).tolist(),
     }
 
 
-def _hubs(plan: Plan, scene: Scene) -> _Json:
-    throughputs = text.column(plan.routing.throughput.tolist(), 5)
+def _hubs(network: Network, scene: Scene) -> _Json:
+    throughputs = text.column(network.routing.throughput.tolist(), 5)
     lines = [
         [
-            f"H{hub + 1} {whereabouts(plan, hub)}",
-            *["fixed"] * plan.fixed[hub],
+            f"H{hub + 1} {hub_label(network, hub)}",
+            *["fixed"] * network.fixed[hub],
             f"throughput {throughput}",
         ]
         for hub, throughput in enumerate(throughputs)
     ]
-    return _columns(scene, scene.hubs) | {"fixed": plan.fixed, "lines": lines}
+    return _columns(scene, scene.hubs) | {"fixed": network.fixed, "lines": lines}
 
 
-def _strands(scene: Scene, strands: Strands, colours: list[str]) -> list[_Json]:
+def _arc_lines(scene: Scene, arcs_drawn: Arcs, colours: list[str]) -> list[_Json]:
     """Lines of one colour and about one width share a shape, as each shape takes time."""
-    widths = 2 ** (np.round(3 * np.log2(scene.widths(strands.flow))) / 3)
+    widths = 2 ** (np.round(3 * np.log2(scene.widths(arcs_drawn.flow))) / 3)
     alike = defaultdict(list)
-    for piece, hub, width in zip(strands.lines.pieces(), strands.hub, widths, strict=True):
+    for piece, hub, width in zip(arcs_drawn.lines.pieces(), arcs_drawn.hub, widths, strict=True):
         alike[colours[hub], width].append(piece)
     return [_shape(scene, pieces, *style) | {"opacity": 0.6} for style, pieces in alike.items()]
 
