@@ -12,8 +12,8 @@ from scipy.optimize import differential_evolution, minimize
 
 from benchmarks.common import REACHED, Stopwatch, best_known, instance, table
 from hubsmooth import Instance, evaluate, solve
+from hubsmooth.arrays import Floats
 from hubsmooth.evaluation.routing import spread
-from hubsmooth.model.instance import Floats
 from hubsmooth.model.options import Method, Problem, SolverOptions
 from hubsmooth.solvers.start import StartTask
 

@@ -11,7 +11,6 @@ import numpy as np
 from pyproj import Geod
 
 from hubsmooth import Instance
-from hubsmooth.model.geography import fit_projection
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE = ROOT / "data" / "example"
@@ -59,8 +58,7 @@ def random_instance(rng, m, demand):
 
 
 def on_globe(points, flows=None, weights=None):
-    projection = fit_projection(np.array(points, float))
-    return Instance(points, flows, weights=weights, projection=projection)
+    return Instance(points, flows, weights=weights, geographic=True)
 
 
 def random_globe(rng, m, demand="dense", width=180):

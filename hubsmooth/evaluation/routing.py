@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.blocks import BlockedDemand, Demand, build_blocks
 from hubsmooth.kernels.buffers import new_workspace
 from hubsmooth.kernels.smoothing import exact_parameters
 from hubsmooth.kernels.sweep import Sweep, pair_routing_steps
-from hubsmooth.model import space
-from hubsmooth.model.instance import Floats, Instance, Ints
+from hubsmooth.metrics import geodesic
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Rates
 from hubsmooth.runtime.caching import kept_with_instance
 from hubsmooth.runtime.threads import ThreadPool
@@ -79,8 +80,7 @@ def route(
     Unless `directed`, listed flows are merged with their opposites where that costs the same.
     """
     distance, between = (
-        space.distances(places, hubs, instance.geographic) * instance.distance_unit
-        for places in (instance.points, hubs)
+        instance.metric.distances(places, hubs) for places in (instance.points, hubs)
     )
     if assignment is not None:
         flows = _by_assignment(instance, assignment - 1, len(hubs))
@@ -154,6 +154,6 @@ def _by_assignment(instance: Instance, hub_of: Ints, p: int) -> tuple[Floats, Fl
 @kept_with_instance
 def _blocked(instance: Instance, symmetric: bool) -> BlockedDemand:
     # Distances are given to the sweep, so these places only sort the points into blocks.
-    places = space.to_directions(instance.points) if instance.geographic else instance.points
+    places = geodesic.to_directions(instance.points) if instance.geographic else instance.points
     unused = np.zeros(len(instance))
     return build_blocks(Demand(places, instance.weights, instance.flows, unused, unused), symmetric)

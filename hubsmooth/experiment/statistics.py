@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from statistics import fmean
 
 import numpy as np
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.evaluation.routing import allocation_counts, route
 from hubsmooth.experiment import published
 from hubsmooth.experiment.cases import Case
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.published import Published
-from hubsmooth.model import space
-from hubsmooth.model.instance import Floats, Instance, Ints
+from hubsmooth.metrics import geodesic
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Problem
 from hubsmooth.model.outcome import SolveResult
 
@@ -86,7 +86,7 @@ class Trajectories:
 
 def follow_hubs(instance: Instance, rows: Sequence[ResultRow]) -> Trajectories:
     solutions = sorted((row.solution for row in rows), key=lambda solution: solution.rates.alpha)
-    distances = partial(space.distances, geographic=instance.geographic)
+    distances = instance.metric.distances
     places = [solutions[0].hubs]
     for solution in solutions[1:]:
         places.append(solution.hubs[_matching(distances(places[-1], solution.hubs) ** 2)])
@@ -110,4 +110,6 @@ def _matching(costs: Floats) -> Ints:
 def _centre(instance: Instance) -> Floats:
     if not instance.geographic:
         return instance.points.mean(axis=0, keepdims=True)
-    return space.from_directions(space.to_directions(instance.points).mean(axis=0, keepdims=True))
+    return geodesic.from_directions(
+        geodesic.to_directions(instance.points).mean(axis=0, keepdims=True)
+    )

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from scipy import sparse
 
+from hubsmooth.arrays import Floats
 from hubsmooth.io.columns.labels import Labels
-from hubsmooth.model.instance import Defaults, Floats
+from hubsmooth.model.instance import Defaults
 from hubsmooth.model.source import Part, Source
 
 

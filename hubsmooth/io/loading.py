@@ -23,7 +23,6 @@ from hubsmooth.io.formats import orlib, points, shipments, tsplib
 from hubsmooth.io.formats.flows import read_flows
 from hubsmooth.io.tables.delimited import has_more, read_delimited
 from hubsmooth.io.tables.document import Document, open_document
-from hubsmooth.model.geography import fit_projection
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import ReadOptions
 
@@ -156,7 +155,7 @@ def _instance(draft: Draft, document: Document, flows: Document, name: str | Non
             names=draft.names,
             name=name or "instance",
             distance_unit=draft.distance_unit,
-            projection=fit_projection(draft.coordinates) if draft.geographic else None,
+            geographic=draft.geographic,
             defaults=draft.defaults,
             files=list(dict.fromkeys(one.path.absolute() for one in (document, flows) if one.path)),
             source=draft.source,

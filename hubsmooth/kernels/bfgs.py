@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
 from hubsmooth.kernels.jit.indexing import rows
 from hubsmooth.kernels.jit.struct import Struct, record
 from hubsmooth.kernels.jit.vectors import BLOCK, maximum, most, total
 from hubsmooth.kernels.workspace import Workspace
-from hubsmooth.model.instance import Floats, Ints
 
 _ENOUGH_DECREASE, _CURVATURE = 1e-4, 0.9  # the weak Wolfe conditions
 _LINE_SEARCH_STEPS = 20

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.jit.indexing import rows
 from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.kernels.od_flows import OdFlows, pack_od_flows
-from hubsmooth.model.instance import Floats, Ints
 
 _BLOCKS_PER_GROUP = 64
 _MAX_GROUPS = 32

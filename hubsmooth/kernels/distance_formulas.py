@@ -7,10 +7,10 @@ Each function takes `radius=None` for the plane, so that numba compiles only one
 
 import numpy as np
 
+from hubsmooth.arrays import Floats
 from hubsmooth.kernels.jit.compiler import inlined
 from hubsmooth.kernels.jit.vectors import Vector, filled, maximum, sqrt
-from hubsmooth.model.instance import Floats
-from hubsmooth.model.space import FLATTENING
+from hubsmooth.metrics.geodesic import FLATTENING
 
 Position = tuple[float, float, float]
 _SOFTENING = 1e-5  # Lambert's formula is 0 / 0 at the antipode

@@ -1,11 +1,11 @@
 """Last step of a sweep: eqs. 3.11 and 3.13 from the routed flows. It needs γ > 0."""
 
+from hubsmooth.arrays import Floats
 from hubsmooth.kernels.distance_formulas import position_of, separation
 from hubsmooth.kernels.jit.compiler import inlined, kernel
 from hubsmooth.kernels.jit.vectors import BLOCK, Vector, total, where
 from hubsmooth.kernels.smoothing import Parameters
 from hubsmooth.kernels.workspace import Workspace
-from hubsmooth.model.instance import Floats
 
 
 @kernel

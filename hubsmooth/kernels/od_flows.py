@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.jit.indexing import rows
 from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.kernels.jit.vectors import BLOCK
-from hubsmooth.model.instance import Floats, Ints
 
 _LEAST_IN_DENSE = 40  # flows; fewer are quicker one by one
 _LEAST_IN_LARGE_DENSE, _LARGE = 256, 1_000_000  # with this many flows in all, memory counts too

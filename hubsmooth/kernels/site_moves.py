@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.jit.compiler import inlined, kernel
 from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.kernels.workspace import Workspace
-from hubsmooth.model.instance import Floats, Ints
 
 _WORTH_MOVING = 1 - 1e-13
 

@@ -7,9 +7,9 @@ the same value and slope and reaches 0 at y = −2τ. So it is convex, smooth an
 import math
 from typing import NamedTuple
 
+from hubsmooth.arrays import Floats
 from hubsmooth.kernels.jit.compiler import inlined
 from hubsmooth.kernels.jit.vectors import Vector, filled, maximum, minimum, most, sqrt, total, where
-from hubsmooth.model.instance import Floats
 from hubsmooth.model.options import Rates
 
 ROUNDING = 1 + 1e-14  # widens a bound, so that rounding never rules out the hub that set it

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels import gradient, hub_distances
 from hubsmooth.kernels.blocks import BlockedDemand
 from hubsmooth.kernels.buffers import for_thread
@@ -23,7 +24,6 @@ from hubsmooth.kernels.routing.hub_to_node_cost import tabulate_hub_to_node
 from hubsmooth.kernels.routing.nearest_hub import route_nearest
 from hubsmooth.kernels.smoothing import Parameters, exact_parameters
 from hubsmooth.kernels.workspace import Workspace
-from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.model.options import Rates
 from hubsmooth.runtime.threads import ThreadPool
 

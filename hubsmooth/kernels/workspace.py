@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.blocks import BlockedDemand
 from hubsmooth.kernels.jit.struct import Struct
-from hubsmooth.model.instance import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

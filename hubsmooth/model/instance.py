@@ -6,27 +6,20 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import sparse
 
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError
+from hubsmooth.metrics.euclidean import Euclidean
+from hubsmooth.metrics.geodesic import Geodesic, angle_fault
+from hubsmooth.metrics.metric import Metric
 from hubsmooth.model import checks, scalars
 from hubsmooth.model.packed import UnpackedOnUse
 from hubsmooth.model.source import Source
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-
-
-class Projection(Protocol):
-    """Maps rows of (longitude, latitude) in degrees to a flat chart in km, and back."""
-
-    def forward(self, lon_lat: Floats) -> Floats: ...
-
-    def inverse(self, plane: Floats) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -43,16 +36,29 @@ class Defaults:
 class Instance:
     """Points and the flows between them.
 
-    `flows[j, l]`, a dense or SciPy sparse matrix, goes from point j to point l. Without it, each
-    unordered pair exchanges `weights[j] * weights[l]`, half each way; weights default to 1.
+    Args:
+        points: A row of (x, y) for each point, or of (longitude, latitude) if `geographic`.
+        flows: A dense or SciPy sparse matrix. `flows[j, l]` goes from point j to point l.
+        weights: In place of `flows`: every two points exchange the product of their weights, half
+            each way. With neither, every point weighs 1.
+        ids: Texts that tell the points apart in the results.
+        names: Texts to show for the points. They may repeat.
+        name: The instance's name in reports.
+        distance_unit: A factor on every distance.
+        geographic: Whether the points are in degrees, so that distances are geodesics in km.
+        projection: The older way to say `geographic`: anything but None means true.
+        defaults, files, source: What `load` knows about the files that it read.
+
+    Raises:
+        InputError: If a shape is wrong, a number is negative or not finite, or nothing flows.
     """
 
-    points: Floats  # in the input's own coordinates: (longitude, latitude) with a projection
+    points: Floats  # in the input's own coordinates: (x, y) or (longitude, latitude)
     flows: sparse.csr_array | None
     weights: Floats | None  # None exactly when there are flows
     name: str
     distance_unit: float  # the distance that one unit of the plane stands for
-    projection: Projection | None
+    geographic: bool
     defaults: Defaults
     files: tuple[Path, ...]  # those that it was read from, which no result may replace
     source: Source | None  # the sheets and columns that it was read from
@@ -69,13 +75,16 @@ class Instance:
         names: Sequence[str] | None = None,
         name: str = "instance",
         distance_unit: float = 1.0,
-        projection: Projection | None = None,
+        geographic: bool = False,
+        projection: object = None,
         defaults: Defaults | None = None,
         files: Sequence[Path] = (),
         source: Source | None = None,
     ) -> None:
         coordinates = checks.points(points)
-        m = len(coordinates)
+        m, geographic = len(coordinates), bool(geographic) or projection is not None
+        if geographic and (fault := angle_fault(coordinates)):
+            raise InputError(f"points[{fault[0]}]: {fault[1]}")
         if flows is not None and weights is not None:
             raise InputError("give flows or weights, not both")
         fields = {
@@ -86,7 +95,7 @@ class Instance:
             "names": checks.labels("names", names, m),
             "name": name,
             "distance_unit": scalars.positive("distance_unit", distance_unit),
-            "projection": projection,
+            "geographic": geographic,
             "defaults": defaults or Defaults(),
             "files": tuple(files),
             "source": source,
@@ -101,9 +110,14 @@ class Instance:
         return f"<Instance {self.name!r}: {len(self)} points>"
 
     @property
-    def geographic(self) -> bool:
-        """Whether points are (longitude, latitude) in degrees, and distances are in km."""
-        return self.projection is not None
+    def metric(self) -> Metric:
+        """How distances between the points, and to hubs, are measured."""
+        return (Geodesic if self.geographic else Euclidean)(self.distance_unit)
+
+    @property
+    def projection(self) -> str | None:
+        """The value of the argument `projection` that makes another instance like this one."""
+        return "WGS 84" if self.geographic else None
 
     @property
     def total_flow(self) -> float:
@@ -121,17 +135,11 @@ class Instance:
         """The point's name, else its id."""
         return (self.names and self.names[point]) or self.id_of(point)
 
-    def to_plane(self, coordinates: Floats) -> Floats:
-        return self.projection.forward(coordinates) if self.projection else coordinates
-
-    def from_plane(self, plane: Floats) -> Floats:
-        return self.projection.inverse(plane) if self.projection else plane
-
     def digest(self) -> str:
         """SHA-256 of the numbers that costs depend on, however their file was saved."""
         flows = self.flows
         demand = [self.weights] if flows is None else [flows.indptr, flows.indices, flows.data]
         digest = hashlib.sha256()
-        for part in (self.points, *demand, [self.distance_unit, self.projection is not None]):
+        for part in (self.points, *demand, [self.distance_unit, self.geographic]):
             digest.update(np.ascontiguousarray(part, dtype="<f8").tobytes())
         return digest.hexdigest()

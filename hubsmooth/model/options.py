@@ -26,7 +26,7 @@ from hubsmooth.model.declaration import (
 )
 
 if TYPE_CHECKING:
-    from hubsmooth.model.instance import Floats
+    from hubsmooth.arrays import Floats
 
 Method = Literal["search", "shhs", "reference"]
 Allocation = Literal["multiple", "single"]

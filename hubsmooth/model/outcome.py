@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Self
 
-from hubsmooth.model.instance import Floats, Ints
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.model.options import Method, Problem, Rates, SolverOptions
 
 RESULT_FORMAT = 1  # of the JSON files that hubsmooth writes

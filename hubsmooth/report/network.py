@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.evaluation.routing import Routing, route
-from hubsmooth.model.instance import Floats, Instance, Ints
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Problem, Rates, Sites
 from hubsmooth.model.outcome import SolveResult
 from hubsmooth.runtime.threads import ThreadPool, available_cores

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from tabulate import tabulate
 
 from hubsmooth.io.tables.numerals import plain
+from hubsmooth.model.options import Problem
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -35,7 +36,7 @@ def markdown(text: str) -> str:
     return _MARKDOWN.sub(r"\\\g<0>", one_line(text))
 
 
-def restrictions(model: "Problem") -> str:
+def restrictions(model: Problem) -> str:
     """How the model differs from the dissertation's, or empty text."""
     parts = ["single allocation"] * (model.allocation == "single")
     if model.fixed:

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.evaluation.routing import exact_cost
-from hubsmooth.model.instance import Floats, Instance, Ints
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Problem, Sites, SolverOptions
 from hubsmooth.runtime.dispatch import run_locally
 from hubsmooth.runtime.threads import Control, ThreadPool, available_cores

@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubsmooth import limits
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError
 from hubsmooth.evaluation.routing import exact_cost
 from hubsmooth.kernels.jit.compiler import on_compile as on_compile
-from hubsmooth.model import space
-from hubsmooth.model.geography import fit_projection
-from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Allocation, Method, Problem, Sites, Smoothing, SolverOptions
 from hubsmooth.model.outcome import StartResult
 from hubsmooth.runtime.locks import setting_up
@@ -96,7 +95,7 @@ def _solve_a_sample(
     """One that is just large enough to need every kernel of its kind."""
     points = np.array([[n % 7, n * n % 11] for n in range(100 if merged else 35)], float)
     flows = np.ones((len(points),) * 2) if listed else None
-    instance = Instance(points, flows, projection=fit_projection(points) if geographic else None)
+    instance = Instance(points, flows, geographic=geographic)
     sites = Sites(points[:3], ("",) * 3) if sited else None
     solver_options = SolverOptions(method, smoothing=Smoothing(stages=1))
     model = Problem(2, 0.5 * paired, sites=sites, allocation=allocation)
@@ -162,7 +161,7 @@ def _evaluated(
     order = np.lexsort(hubs.T[::-1])
     assignment = None
     if model.allocation == "single":
-        assignment = space.distances(instance.points, hubs, instance.geographic).argmin(axis=1)
+        assignment = instance.metric.distances(instance.points, hubs).argmin(axis=1)
         if design.assignment is not None and len(design.assignment) == len(scaled):
             assignment[scaled.active] = np.where(
                 design.assignment < 0, assignment[scaled.active], design.assignment

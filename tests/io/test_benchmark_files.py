@@ -58,7 +58,7 @@ def test_tsplib_dialects(write, old, new):
 def test_geo_is_degrees_and_minutes_with_latitude_first(write):
     text = TSP.replace("EUC_2D", "GEO").replace("3 6 1.5", "3 -1.45 2.30")
     instance = load(write("t.tsp", text))
-    assert instance.projection
+    assert instance.geographic
     assert instance.points[2] == approx([2.5, -1.75])
 
 

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from hubsmooth import Instance
-from hubsmooth.model.geography import fit_projection
 from hubsmooth.model.options import Problem, Sites
 from hubsmooth.report.export import webpage
 from hubsmooth.report.maps.scene import lay_out
@@ -59,8 +58,7 @@ def hover(page, mark):
 
 
 def test_hovering_names_the_hubs_and_names_stay_text(report):
-    projection = fit_projection(POINTS)
-    instance = Instance(POINTS, names=NAMES, name="</title><script>", projection=projection)
+    instance = Instance(POINTS, names=NAMES, name="</title><script>", geographic=True)
     network = Network(instance, Problem(3), POINTS[:3])
     page = report(network)
     for hub, name in enumerate(NAMES[:3]):

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import warn
 from hubsmooth.io.columns import vocabulary
 from hubsmooth.io.columns.axes import axis_of
 from hubsmooth.io.columns.roles import Roles
 from hubsmooth.io.tables import numeric_columns
 from hubsmooth.io.tables.spelling import heading, words
-from hubsmooth.model.instance import Floats
 from hubsmooth.model.options import DecimalMark
 
 _WITH_UNIT = r"(?i)^(?:[$€£] ?[\d., ]+|\d[\d., ]*(?:[$€£%]|kg|t|lbs?|tons?|tonnes?|pcs))$"

@@ -4,14 +4,15 @@ import re
 
 import numpy as np
 
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import warn
 from hubsmooth.io.columns.axes import Pair, axis_of
 from hubsmooth.io.columns.roles import Roles
 from hubsmooth.io.columns.vocabulary import SIXTIETHS
 from hubsmooth.io.tables.spelling import words
 from hubsmooth.io.tables.table import Table
-from hubsmooth.model.geography import angle_fault
-from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.metrics.geodesic import angle_fault
+from hubsmooth.model.instance import Instance
 
 _LENGTH = re.compile(r"(?i)east|north|utm|(?<![a-z])(k?m|mi|miles|ft|feet|met(er|re)s)\b")
 _DEGREES = re.compile(r"(?i)deg|°|(?<![a-z])(lat|lon|lng|wgs)")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, warn
 from hubsmooth.io.columns import geometry
 from hubsmooth.io.columns.axes import Pair, axis_of, pairs_in
@@ -9,8 +10,7 @@ from hubsmooth.io.columns.roles import AXIS_ROLES, Roles
 from hubsmooth.io.columns.vocabulary import SIXTIETHS
 from hubsmooth.io.tables import numeric_columns
 from hubsmooth.io.tables.cells import Mask
-from hubsmooth.model.geography import angle_fault
-from hubsmooth.model.instance import Floats
+from hubsmooth.metrics.geodesic import angle_fault
 from hubsmooth.model.options import DecimalMark
 
 _ABSENT = {

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from hubsmooth import limits
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import quoted
 from hubsmooth.io.tables.table import Table
-from hubsmooth.model.instance import Floats
 
 _START = r"(?i)^(?:SRID=(\d{1,9}); ?)?(?:MULTI)?POINT ?(?:ZM|Z|M)? ?\("
 _POINT = _START + r"[( ]*([^\s()]+)\s+([^\s()]+)[^,()]*\)[ )]*$"

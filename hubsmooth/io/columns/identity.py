@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import quoted, warn
 from hubsmooth.io.columns import vocabulary
 from hubsmooth.io.columns.amounts import sounds_like_amount
 from hubsmooth.io.columns.labels import NO_LABEL, Labels
 from hubsmooth.io.columns.roles import Roles
 from hubsmooth.io.tables.cells import Cells, Mask, distinct_rows
-from hubsmooth.model.instance import Floats
 
 
 def guess_labels(roles: Roles) -> None:

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import sparse
 
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import listed, warn
 from hubsmooth.io.columns.labels import SEVERAL, UNKNOWN, Labels
 from hubsmooth.io.tables.cells import Cells, Indices, Mask
-from hubsmooth.model.instance import Floats
 from hubsmooth.model.source import Skipped
 
 

@@ -4,6 +4,7 @@ import os
 
 import numpy as np
 
+from hubsmooth.arrays import Ints
 from hubsmooth.errors import InputError, quoted
 from hubsmooth.io.columns.labels import best_labels
 from hubsmooth.io.columns.sheets import Sheets
@@ -13,7 +14,7 @@ from hubsmooth.io.tables.document import open_document
 from hubsmooth.io.tables.headers import below, find_header
 from hubsmooth.io.tables.spelling import heading
 from hubsmooth.io.tables.table import Table
-from hubsmooth.model.instance import Instance, Ints
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import ReadOptions
 
 

@@ -7,11 +7,11 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.errors import InputError
 from hubsmooth.io.formats.assignment import read_assignment
 from hubsmooth.io.formats.hubs import SavedHubs, read_hubs
-from hubsmooth.model import space
-from hubsmooth.model.instance import Floats, Instance, Ints
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import ReadOptions
 
 
@@ -28,7 +28,7 @@ def read_network(instance: Instance, options: Mapping[str, Any]) -> SavedHubs:
     if _is_path(given):
         assignment = read_assignment(given, instance, len(saved.hubs), read_options)
         unlisted = assignment == 0  # they have no flow, so any hub will do
-        to_hubs = space.distances(instance.points[unlisted], saved.hubs, instance.geographic)
+        to_hubs = instance.metric.distances(instance.points[unlisted], saved.hubs)
         assignment[unlisted] = to_hubs.argmin(axis=1) + 1
     elif given is not None:
         assignment = _checked("assignment", given, instance, saved.hubs)

@@ -6,15 +6,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hubsmooth import limits
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, about, line_error, warn
 from hubsmooth.io.columns.axes import pairs_in
 from hubsmooth.io.columns.coordinate_warnings import warn_if_swapped
 from hubsmooth.io.formats.sites import read_coordinates, table_of_places
 from hubsmooth.io.tables.document import open_document
 from hubsmooth.io.tables.frames import is_frame
+from hubsmooth.metrics.geodesic import angle_fault
 from hubsmooth.model import checks
-from hubsmooth.model.geography import angle_fault
-from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Problem, Rates, ReadOptions
 from hubsmooth.model.outcome import RESULT_FORMAT
 
@@ -53,7 +54,7 @@ def _is_labelled_frame(given: Any) -> bool:
 def checked_hubs(hubs: Any, instance: Instance) -> Floats:
     coordinates = checks.coordinates("hubs", hubs, limits.MAX_HUBS)
     checks.table_size(len(coordinates), len(instance))
-    if instance.projection and (fault := angle_fault(coordinates)):
+    if instance.geographic and (fault := angle_fault(coordinates)):
         raise InputError(f"hubs[{fault[0]}]: {fault[1]}")
     return coordinates
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hubsmooth import limits
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, quoted, warn
 from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import SEVERAL, Labels
@@ -14,7 +15,6 @@ from hubsmooth.io.formats.matrix_layout import MatrixLayout, are_labels
 from hubsmooth.io.tables import numeric_columns
 from hubsmooth.io.tables.cells import Cells, Indices
 from hubsmooth.io.tables.numerals import is_number
-from hubsmooth.model.instance import Floats
 from hubsmooth.model.options import DecimalMark, ReadOptions
 from hubsmooth.model.source import Part
 

@@ -11,10 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from hubsmooth import limits
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, line_error, warn
 from hubsmooth.io.draft import Draft
 from hubsmooth.io.tables.numerals import number_on_line
-from hubsmooth.model.instance import Defaults, Floats
+from hubsmooth.model.instance import Defaults
 from hubsmooth.model.options import Problem
 from hubsmooth.model.source import Part, Source
 

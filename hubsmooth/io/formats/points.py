@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from hubsmooth import limits
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, listed, warn
 from hubsmooth.io.columns import amounts, coordinate_warnings, coordinates, geometry, identity
 from hubsmooth.io.columns.axes import Pair, pairs_in
@@ -17,8 +18,7 @@ from hubsmooth.io.tables import headers, numeric_columns
 from hubsmooth.io.tables.cells import Mask
 from hubsmooth.io.tables.numerals import is_number
 from hubsmooth.io.tables.table import Table
-from hubsmooth.model.geography import angle_fault
-from hubsmooth.model.instance import Floats
+from hubsmooth.metrics.geodesic import angle_fault
 from hubsmooth.model.options import DecimalMark, ReadOptions
 from hubsmooth.model.source import Source
 

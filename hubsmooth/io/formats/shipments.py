@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hubsmooth import limits
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, warn
 from hubsmooth.io.columns import amounts, coordinate_warnings, coordinates
 from hubsmooth.io.columns.axes import Pair, Stem, end_of
@@ -15,7 +16,6 @@ from hubsmooth.io.draft import Draft
 from hubsmooth.io.formats.flow_list import paired_ends
 from hubsmooth.io.tables.cells import Cells, Indices, Mask, distinct_rows
 from hubsmooth.io.tables.spelling import words
-from hubsmooth.model.instance import Floats
 from hubsmooth.model.options import ReadOptions
 from hubsmooth.model.source import Source
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hubsmooth import limits
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError
 from hubsmooth.io.columns import vocabulary
 from hubsmooth.io.columns.axes import Pair
@@ -23,9 +24,9 @@ from hubsmooth.io.tables.headers import without_comments
 from hubsmooth.io.tables.numerals import is_number
 from hubsmooth.io.tables.spelling import as_text, words
 from hubsmooth.io.tables.table import Table
+from hubsmooth.metrics.geodesic import angle_fault
 from hubsmooth.model import checks
-from hubsmooth.model.geography import angle_fault
-from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import ALL_POINTS, ReadOptions, Sites
 
 

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from hubsmooth import limits
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, line_error, listed, quoted, warn
 from hubsmooth.io.columns.roles import is_none
 from hubsmooth.io.draft import Draft
 from hubsmooth.io.tables.numerals import number_on_line
-from hubsmooth.model.geography import angle_fault
-from hubsmooth.model.instance import Floats
+from hubsmooth.metrics.geodesic import angle_fault
 from hubsmooth.model.source import Part, Source
 
 _SIGNATURE = re.compile(

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from hubsmooth.arrays import Floats
 from hubsmooth.io.tables.numerals import PLAIN
-from hubsmooth.model.instance import Floats
 from hubsmooth.model.packed import PackedTexts
 
 Mask = NDArray[np.bool_]

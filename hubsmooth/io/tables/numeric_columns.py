@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 import numpy as np
 
 from hubsmooth import limits
+from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, quoted, warn
 from hubsmooth.io.tables import numerals
 from hubsmooth.io.tables.cells import MERGED_NUMBER, UNCOMPUTED_NUMBER, Cells, Mask
@@ -14,7 +15,6 @@ from hubsmooth.io.tables.headers import is_value
 from hubsmooth.io.tables.numerals import DecimalMark
 from hubsmooth.io.tables.sheet_xml import cell_name
 from hubsmooth.io.tables.table import Table
-from hubsmooth.model.instance import Floats
 
 _DOUBTS = {
     MERGED_NUMBER: "is merged with others; its number counts once in each of their rows",

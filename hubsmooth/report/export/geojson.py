@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.model.instance import Floats
+from hubsmooth.arrays import Floats
 from hubsmooth.report.maps.basemap import tracing
 from hubsmooth.report.network import Network
 

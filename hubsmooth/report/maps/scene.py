@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hubsmooth.model.instance import Floats, Ints
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.report import text
 from hubsmooth.report.maps import visible_arcs
 from hubsmooth.report.maps.basemap import backdrop

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsmooth.model.instance import Floats, Ints
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.report.maps.basemap.chart import Chart
 from hubsmooth.report.maps.basemap.polylines import Lines
 from hubsmooth.report.network import Network

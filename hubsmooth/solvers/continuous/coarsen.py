@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import sparse
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.blocks import Demand, on_sphere
-from hubsmooth.model.instance import Floats, Ints
 
 
 def coarsen(demand: Demand, size: int) -> Demand:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsmooth.model.instance import Floats, Instance, Ints
+from hubsmooth.arrays import Floats, Ints
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Problem, Rates, Sites
 from hubsmooth.runtime.caching import kept_with_instance
 from hubsmooth.runtime.threads import ThreadPool

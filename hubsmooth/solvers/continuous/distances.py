@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.blocks import Demand
-from hubsmooth.model.instance import Floats, Ints
 
 _LEAST_SPACING = 1e-9  # of σ
 

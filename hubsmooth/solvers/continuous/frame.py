@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from hubsmooth.arrays import Floats
 from hubsmooth.evaluation.routing import spread
 from hubsmooth.kernels.blocks import on_sphere
-from hubsmooth.model import space
-from hubsmooth.model.instance import Floats
+from hubsmooth.metrics import geodesic
 
 _FARTHEST = 1e60  # of σ, for a fixed hub or site; its squares must stay finite
 _LEAST_ANGLE = 1e-10  # radians, for σ
@@ -16,9 +16,9 @@ class Frame:
         """σ is that of `points`. Hubs on the globe follow the convention of `longitudes`."""
         self.geographic = geographic
         if geographic:
-            directions = space.to_directions(points)
+            directions = geodesic.to_directions(points)
             self.radius = 1 / max(spread(directions), _LEAST_ANGLE)
-            self.sigma = space.EQUATORIAL_RADIUS / self.radius
+            self.sigma = geodesic.EQUATORIAL_RADIUS / self.radius
             self.centre = on_sphere(directions.mean(axis=0, keepdims=True), self.radius)[0]
             self._west = _western_edge(longitudes)
         else:
@@ -29,14 +29,14 @@ class Frame:
 
     def embed(self, coordinates: Floats) -> Floats:
         if self.geographic:
-            return self.radius * space.to_directions(coordinates)
+            return self.radius * geodesic.to_directions(coordinates)
         reach = _FARTHEST * self.sigma
         return np.clip(coordinates - self.centre, -reach, reach) / self.sigma
 
     def restore(self, places: Floats) -> Floats:
         if not self.geographic:
             return places * self.sigma + self.centre
-        lon_lat = space.from_directions(places)
+        lon_lat = geodesic.from_directions(places)
         lon_lat[:, 0] -= 360 * np.floor((lon_lat[:, 0] - self._west) / 360)
         return lon_lat
 

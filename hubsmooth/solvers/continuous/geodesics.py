@@ -5,10 +5,10 @@ The gradient stays Lambert's. It is right to about 1e-6, so the minimum is misse
 
 import numpy as np
 
+from hubsmooth.arrays import Floats
 from hubsmooth.kernels.smoothing import Parameters
 from hubsmooth.kernels.workspace import Workspace
-from hubsmooth.model import space
-from hubsmooth.model.instance import Floats
+from hubsmooth.metrics.geodesic import Geodesic
 from hubsmooth.solvers.continuous.scaled_instance import ScaledInstance
 
 
@@ -25,9 +25,9 @@ class Geodesics:
         known, self._known = self._known, {}
         for hub in hubs:
             if (key := hub.tobytes()) not in known:
-                known[key] = space.distances(points, hub[None], True)[:, 0]
+                known[key] = Geodesic().distances(points, hub[None])[:, 0]
             self._known[key] = known[key]
         distance = np.column_stack([known[hub.tobytes()] for hub in hubs])
-        between = space.distances(hubs, hubs, True)
+        between = Geodesic().distances(hubs, hubs)
         distance, between = (np.hypot(d / frame.sigma, params.gamma) for d in (distance, between))
         work.use_distances(distance, params.alpha * between)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels import sweep
 from hubsmooth.kernels.bfgs import Bfgs, advance
 from hubsmooth.kernels.buffers import new_workspace
@@ -13,7 +14,6 @@ from hubsmooth.kernels.routing.dominance import drop_dominated_hubs
 from hubsmooth.kernels.routing.single_allocation import improve_assignment, keep_best_assignment
 from hubsmooth.kernels.site_moves import SiteMoves, relocate
 from hubsmooth.kernels.smoothing import Parameters
-from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.solvers.continuous.context import SearchContext
 from hubsmooth.solvers.continuous.geodesics import Geodesics
 from hubsmooth.solvers.continuous.scaled_instance import Level

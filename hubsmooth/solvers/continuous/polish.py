@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from hubsmooth.arrays import Floats
 from hubsmooth.kernels.bfgs import new_bfgs
 from hubsmooth.kernels.blocks import on_sphere
 from hubsmooth.kernels.smoothing import Parameters, exact_parameters
-from hubsmooth.model.instance import Floats
 from hubsmooth.solvers.continuous.context import SearchContext
 from hubsmooth.solvers.continuous.distances import distances, spacing
 from hubsmooth.solvers.continuous.objective import Objective, ScaledDesign

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.blocks import Demand, on_sphere
 from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
-from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.model.options import Rates, Smoothing
 from hubsmooth.runtime.threads import Control
 from hubsmooth.solvers.continuous.context import SearchContext

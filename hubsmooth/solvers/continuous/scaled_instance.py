@@ -7,11 +7,12 @@ guides the descent: costs are taken from the instance itself.
 import numpy as np
 from scipy import sparse
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.evaluation.routing import flows_out_and_in
 from hubsmooth.kernels.blocks import BlockedDemand, Demand, build_blocks, on_sphere
 from hubsmooth.kernels.buffers import list_partners
 from hubsmooth.kernels.workspace import Partners
-from hubsmooth.model.instance import Floats, Instance, Ints
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Rates
 from hubsmooth.runtime.caching import kept_with_instance
 from hubsmooth.runtime.locks import setting_up

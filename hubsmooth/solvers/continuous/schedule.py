@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubsmooth.model.instance import Floats
+from hubsmooth.arrays import Floats
 from hubsmooth.model.options import Smoothing
 
 _FINEST = 1e-12  # of σ: below this, rounding in a route's cost would drown the smoothing

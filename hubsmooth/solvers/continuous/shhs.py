@@ -1,8 +1,8 @@
 """The fast SHHS descent: chapter 3's stages on the pruned objective, from coarse to fine."""
 
+from hubsmooth.arrays import Floats
 from hubsmooth.kernels.bfgs import new_bfgs
 from hubsmooth.kernels.smoothing import smooth_parameters
-from hubsmooth.model.instance import Floats
 from hubsmooth.model.options import Smoothing
 from hubsmooth.solvers.continuous.context import SearchContext
 from hubsmooth.solvers.continuous.objective import Objective

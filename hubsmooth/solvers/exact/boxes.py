@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from hubsmooth.arrays import Floats
 from hubsmooth.kernels.jit.compiler import inlined, kernel
 from hubsmooth.kernels.jit.struct import Struct, record
 from hubsmooth.kernels.jit.vectors import BLOCK
-from hubsmooth.model.instance import Floats
 from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
 
 LOW, HIGH = 0, 1

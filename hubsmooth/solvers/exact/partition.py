@@ -5,7 +5,7 @@ The deal depends only on counts of bounds, never on time or on the number of wor
 
 import numpy as np
 
-from hubsmooth.model.instance import Floats, Ints
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.solvers.exact.boxes import HIGH, LOW, halve, new_stack, whole_box
 from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.arrays import Floats
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Problem, Rates
 from hubsmooth.runtime.caching import kept_with_instance
 from hubsmooth.solvers.continuous.context import fixed_hubs

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hubsmooth.arrays import Floats
 from hubsmooth.evaluation.routing import exact_cost
-from hubsmooth.model.instance import Floats, Instance
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Problem
 from hubsmooth.model.outcome import ProofResult, StartResult
 from hubsmooth.runtime.locks import setting_up

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from hubsmooth.arrays import Floats
 from hubsmooth.kernels.jit.compiler import address_of, call_at, inlined, kernel
 from hubsmooth.kernels.jit.struct import Struct, record
-from hubsmooth.model.instance import Floats
 from hubsmooth.solvers.exact import branching
 from hubsmooth.solvers.exact.bound_tightening import tighten
 from hubsmooth.solvers.exact.bounds import flow_estimate

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.model.instance import Floats
+from hubsmooth.arrays import Floats
 from hubsmooth.report import text
 from hubsmooth.report.maps import palette
 from hubsmooth.report.maps.basemap.chart import EarthChart

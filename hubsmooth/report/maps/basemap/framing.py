@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubsmooth.model import space
+from hubsmooth.metrics import geodesic
 from hubsmooth.report.maps.basemap import tracing
 from hubsmooth.report.maps.basemap.chart import Chart, EarthChart
 
@@ -40,12 +40,15 @@ def close_up(whole: Chart, places: np.ndarray) -> Chart:
 
 
 def _region(places: np.ndarray) -> EarthChart | None:
-    directions = space.to_directions(places)
+    directions = geodesic.to_directions(places)
     centre = directions.mean(axis=0)
     for step in range(2, 100):  # towards the centre of the smallest cap that holds them all
         centre += (directions[(directions @ centre).argmin()] - centre) / step
-    middle = space.from_directions(centre[None])
-    if space.distances(places[[(directions @ centre).argmin()]], middle, True) > _WIDEST_REGION:
+    middle = geodesic.from_directions(centre[None])
+    if (
+        geodesic.Geodesic().distances(places[[(directions @ centre).argmin()]], middle)
+        > _WIDEST_REGION
+    ):
         return None
     meridian, latitude = middle[0].round(2).tolist()
     if abs(latitude) > _POLAR and np.ptp(tracing.east_of(meridian, places)[:, 0]) > 180:

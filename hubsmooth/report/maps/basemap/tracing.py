@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubsmooth.model.space import ellipsoid
+from hubsmooth.metrics.geodesic import ellipsoid
 from hubsmooth.report.maps.basemap.polylines import Lines, straight
 
 _METRES_PER_DEGREE = 111e3

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubsmooth.arrays import Floats
 from hubsmooth.kernels.bfgs import new_bfgs
 from hubsmooth.kernels.jit.compiler import FAR
 from hubsmooth.kernels.smoothing import exact_parameters
-from hubsmooth.model.instance import Floats
 from hubsmooth.solvers.continuous.context import SearchContext
 from hubsmooth.solvers.continuous.distances import distances
 from hubsmooth.solvers.continuous.objective import Objective, ScaledDesign

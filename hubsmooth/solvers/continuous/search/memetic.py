@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubsmooth.model.instance import Floats
+from hubsmooth.arrays import Floats
 from hubsmooth.model.options import Smoothing
 from hubsmooth.solvers.continuous import shhs
 from hubsmooth.solvers.continuous.context import SearchContext

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.blocks import Demand, on_sphere
-from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.solvers.continuous.context import SearchContext
 from hubsmooth.solvers.continuous.distances import distances, match_hubs
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from hubsmooth.model.instance import Floats
+from hubsmooth.arrays import Floats
 from hubsmooth.solvers.continuous.distances import distances
 from hubsmooth.solvers.continuous.search.local_search import LocalMinimum
 from hubsmooth.solvers.continuous.search.moves import Moves

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubsmooth.model.instance import Floats
+from hubsmooth.arrays import Floats
 from hubsmooth.solvers.continuous.context import SiteIndex
 from hubsmooth.solvers.continuous.distances import distances
 from hubsmooth.solvers.continuous.objective import ScaledDesign

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.evaluation.routing import flows_out_and_in
 from hubsmooth.kernels.jit.indexing import rows
 from hubsmooth.kernels.jit.vectors import BLOCK
-from hubsmooth.model.instance import Floats, Instance, Ints
+from hubsmooth.model.instance import Instance
 from hubsmooth.runtime.caching import kept_with_instance
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.kernels.jit.vectors import BLOCK
-from hubsmooth.model.instance import Floats, Ints
 from hubsmooth.solvers.exact.bounds.flow_tiles import FlowTiles
 
 ORIGIN, DESTINATION = 0, 1

@@ -1,0 +1,1 @@
+"""The ways to measure distance. Each is a `Metric`."""
