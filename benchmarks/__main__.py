@@ -5,7 +5,6 @@ from typing import get_args
 
 from benchmarks import (
     cores,
-    earlier,
     kernel,
     large,
     methods,
@@ -14,17 +13,18 @@ from benchmarks import (
     rivals,
     scaling,
     seeds,
+    waiting,
 )
 from benchmarks.common import ROOT
 from hubsmooth import load, solve
 from hubsmooth.model.options import Method
 from hubsmooth.report import provenance
-from hubsmooth.runtime.dispatch import available_cores
+from hubsmooth.runtime.threads import available_cores
 
 PAGE = ROOT / "docs" / "performance.md"
 _MODULES = methods, seeds, rivals, models, large, scaling, cores, reading, kernel
 PARTS = {module.__name__.removeprefix("benchmarks."): module.measure for module in _MODULES} | {
-    part.__name__: part for part in (earlier.many_hubs, earlier.published_rows, earlier.waiting)
+    part.__name__: part for part in (waiting.many_hubs, waiting.waiting)
 }
 
 

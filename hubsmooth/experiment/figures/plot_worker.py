@@ -29,14 +29,14 @@ def main() -> None:
     scratch = Path(tempfile.mkdtemp(prefix="hubsmooth-"))
     threading.Thread(target=_listen, args=(requests, scratch), daemon=True).start()
     gc.disable()  # importing makes many objects and no garbage
-    set_up = functools.cache(lambda: _set_up(scratch))
+    ready = functools.cache(lambda: set_up(scratch))
     with contextlib.suppress(Exception):  # it will fail again, when somebody waits for an answer
-        set_up()
+        ready()
     gc.freeze()
     gc.enable()
     while request := requests.get():
         try:
-            answer: dict[str, bytes] | str = set_up()(request)
+            answer: dict[str, bytes] | str = ready()(request)
         except Exception as error:
             answer = f"{type(error).__name__}: {error}"
         pickle.dump(answer, answers)
@@ -53,7 +53,7 @@ def _listen(requests: queue.SimpleQueue[FigureData], scratch: Path) -> None:
         os._exit(0)
 
 
-def _set_up(scratch: Path) -> Callable[[FigureData], dict[str, bytes]]:
+def set_up(scratch: Path) -> Callable[[FigureData], dict[str, bytes]]:
     """All that can be done before there is anything to draw."""
     from matplotlib import rcParams
     from matplotlib.backends import backend_agg, backend_pdf  # noqa: F401
