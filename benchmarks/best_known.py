@@ -9,7 +9,7 @@ from hubsmooth.errors import MissingDataError
 from hubsmooth.experiment import published
 from hubsmooth.io.formats.hubs import read_hubs
 from hubsmooth.model.options import ReadOptions
-from hubsmooth.model.outcome import RESULT_FORMAT
+from hubsmooth.model.results import RESULT_FORMAT
 from hubsmooth.report import text
 from hubsmooth.report.export import writing
 

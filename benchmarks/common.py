@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from hubsmooth import load, solve
 from hubsmooth.experiment.cases import Case
 from hubsmooth.experiment.statistics import ResultRow
-from hubsmooth.model.options import Problem
+from hubsmooth.model.problem import Problem
 from hubsmooth.report.text import grid
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -37,8 +37,8 @@ def best_known() -> dict[tuple[str, int, float], float]:
 
 
 def solved(name: str, p: int, alpha: float, **options: Any) -> ResultRow:
-    case = Case(instance(name), Problem(p, alpha), name)
-    return ResultRow(case, solve(case.instance, p, alpha, **options))
+    case = Case(Problem(instance(name), p, alpha), name)
+    return ResultRow(case, solve(instance(name), p, alpha, **options))
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -6,25 +6,21 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from benchmarks.common import ROOT, Stopwatch, command, instance, table
+from benchmarks.common import ROOT, Stopwatch, command, table
 from hubsmooth.experiment.preparation import prepare
+from hubsmooth.model.options import ResourceOptions
 from hubsmooth.runtime.dispatch import run_locally
-from hubsmooth.solvers.start import plan_starts
+from hubsmooth.runtime.threads import Control
 
 REPEATS = 5
 
 
 def measure() -> str:
     table_4_7 = prepare("table4_7")
-    tasks = [
-        task
-        for case in table_4_7.cases
-        for task in plan_starts(case.instance, case.model, table_4_7.solver_options)
-    ]
 
     def solving(jobs: int) -> float:
-        problem, watch = instance("dsj1000"), Stopwatch()
-        list(run_locally(problem, tasks, jobs))
+        watch = Stopwatch()
+        table_4_7.pipeline.solve(partial(run_locally, jobs=jobs), Control(), ResourceOptions())
         return watch.seconds
 
     def whole(line: str, jobs: int) -> float:

@@ -20,7 +20,7 @@ from hubsmooth.kernels.routing.inner_loop import route_to_block
 from hubsmooth.kernels.smoothing import Parameters, smooth_parameters
 from hubsmooth.kernels.sweep import Sweep
 from hubsmooth.kernels.workspace import Workspace
-from hubsmooth.model.options import Rates
+from hubsmooth.model.problem import Rates
 from hubsmooth.runtime.threads import ThreadPool
 
 CALLS = 1_000_000

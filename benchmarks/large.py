@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 from benchmarks.common import Stopwatch, command, instance, table
 from hubsmooth import solve
-from hubsmooth.model.options import Rates
+from hubsmooth.model.problem import Rates
 from hubsmooth.solvers.continuous import shhs
 from hubsmooth.solvers.continuous.scaled_instance import scale_instance
 

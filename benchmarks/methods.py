@@ -5,7 +5,8 @@ import time
 from benchmarks.common import REACHED, best_known, instance, solved, table
 from hubsmooth.experiment import published
 from hubsmooth.experiment.statistics import ResultRow
-from hubsmooth.model.options import Method, Rates
+from hubsmooth.model.options import Method
+from hubsmooth.model.problem import Rates
 
 Rows = dict[tuple[str, int, float], ResultRow]
 

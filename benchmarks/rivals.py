@@ -13,8 +13,9 @@ from scipy.optimize import differential_evolution, minimize
 from benchmarks.common import REACHED, Stopwatch, best_known, instance, table
 from hubsmooth import Instance, evaluate, solve
 from hubsmooth.arrays import Floats
-from hubsmooth.evaluation.routing import spread
-from hubsmooth.model.options import Method, Problem, SolverOptions
+from hubsmooth.model.options import Method, SolverOptions
+from hubsmooth.model.problem import Problem
+from hubsmooth.solvers.continuous.frame import spread
 from hubsmooth.solvers.start import StartTask
 
 ROWS = [("german_towns", 4), ("german_towns", 10), ("ap200", 8), ("rd400", 6), ("dsj1000", 6)]
@@ -82,7 +83,7 @@ def _bfgs(problem: Instance, p: int, report: Report) -> None:
 
 def _hubsmooth(method: Method, problem: Instance, p: int, report: Report) -> None:
     for index in itertools.count():
-        report(StartTask(Problem(p, ALPHA), SolverOptions(method), index).run(problem).cost)
+        report(StartTask(SolverOptions(method), index).run(Problem(problem, p, ALPHA)).cost)
 
 
 SOLVERS: dict[str, Any] = {

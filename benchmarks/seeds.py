@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.common import REACHED, best_known, instance, solved, table
 from benchmarks.methods import QUALITY, quality
 from hubsmooth import solve
-from hubsmooth.evaluation.routing import allocation_counts, route
+from hubsmooth.evaluation.evaluator import evaluate
 from hubsmooth.experiment import published
 from hubsmooth.experiment.statistics import follow_hubs
 
@@ -38,7 +38,10 @@ def _table_4_3() -> str:
         rows, wrong = [], []
         for (_, p, rates), counts in published.allocations().items():
             rows.append(solved(towns.name, p, rates.alpha, method="shhs", seed=seed))
-            if allocation_counts(route(towns, rows[-1].solution.hubs, rates)) != counts:
+            if (
+                evaluate(rows[-1].case.problem, rows[-1].solution.design).allocation_counts
+                != counts
+            ):
                 wrong.append(rates.alpha)
         missed.update(wrong)
         whole += not wrong

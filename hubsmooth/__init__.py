@@ -11,7 +11,9 @@ from hubsmooth.runtime.locks import setting_up as _setting_up
 from hubsmooth.version import __version__
 
 if TYPE_CHECKING:
-    from hubsmooth.api.commands import Instance, Solution, evaluate, load, run, solve
+    from hubsmooth.api.functions import evaluate, load, run, solve
+    from hubsmooth.api.solution import Solution
+    from hubsmooth.model.instance import Instance
 
 __all__ = [
     "InputError",
@@ -31,7 +33,7 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'hubsmooth' has no attribute {name!r}")
     with _setting_up:
-        return getattr(importlib.import_module("hubsmooth.api.commands"), name)
+        return getattr(importlib.import_module("hubsmooth.api.functions"), name)
 
 
 def __dir__() -> list[str]:

@@ -11,6 +11,8 @@ import numpy as np
 from pyproj import Geod
 
 from hubsmooth import Instance
+from hubsmooth.model.problem import FREE, Design, Problem
+from hubsmooth.report.network import Network
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE = ROOT / "data" / "example"
@@ -137,3 +139,12 @@ def enumerated(instance, hubs, allocation, *rates):
         return brute_force(instance, hubs, *rates)
     every = np.indices([len(hubs)] * len(instance)).reshape(len(instance), -1).T
     return single_costs(instance, hubs, every, *rates).min()
+
+
+def network_at(instance, hubs, **options):
+    """The network with these hubs. Those that stand on a site or a fixed hub are marked so."""
+    problem = Problem(instance, len(hubs), **options)
+    rows = {tuple(place): row for row, place in enumerate(problem.site_table.coordinates)}
+    return Network(
+        problem, Design(hubs, sites=np.array([rows.get(tuple(hub), FREE) for hub in hubs]))
+    )

@@ -4,8 +4,8 @@ from pytest import approx
 from scipy import sparse
 
 from hubsmooth import Instance, evaluate, load
-from hubsmooth.evaluation.routing import route
-from hubsmooth.model.options import Rates
+from hubsmooth.evaluation import evaluator
+from hubsmooth.model.problem import Design, Problem, Rates
 from tests.helpers import brute_force, distances, flow_matrix, random_instance, reference
 
 DEMANDS = ["unit", "weights", "dense", "sparse"]
@@ -64,7 +64,7 @@ def test_routed_flows_equal_brute_force(demand, rates):
         distributed[l, b] += flow
         links[a, b] += flow
 
-    routing = route(instance, hubs, rates)
+    routing = evaluator.evaluate(Problem(instance, 4, *rates), Design(hubs))
     assert routing.collected == approx(collected)
     assert routing.distributed == approx(distributed)
     assert routing.transferred == approx(links)

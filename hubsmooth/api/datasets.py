@@ -1,4 +1,4 @@
-"""The way in for `hubsmooth data`."""
+"""`hubsmooth data`."""
 
 from collections.abc import Sequence
 

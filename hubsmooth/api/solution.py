@@ -1,4 +1,4 @@
-"""What `solve` returns: the solver's outcome, with its tables, map and files."""
+"""What `solve` returns: the solver's result, with its tables, map and files."""
 
 import os
 from dataclasses import dataclass, field
@@ -6,9 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hubsmooth.errors import InputError
-from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Problem
-from hubsmooth.model.outcome import SolveResult
+from hubsmooth.model.results import SolveResult
 from hubsmooth.report.export import solution_files
 from hubsmooth.report.network import Network
 from hubsmooth.report.text import frame
@@ -20,7 +18,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Solution(SolveResult):
-    """The best network found. `hubs` is a p × 2 array in the input's own coordinates."""
+    """The best network found.
+
+    Attributes:
+        cost: Its exact cost.
+        hubs: A row for each hub, in the input's own coordinates.
+        assignment: With single allocation, each point's hub, counted from 1.
+        fixed_cost, saving: With fixed hubs, their cost alone, and how much less this network costs.
+        lower_bound, gap, proven: With `prove`, a cost that no network undercuts, its distance from
+            `cost` as a share of that, and whether this is within the gap that was asked for.
+        starts: The `cost`, `hubs` and CPU `seconds` of each start.
+        stopped_early: Whether a time limit or Ctrl-C ended the work.
+    """
 
     _network: Network | None = field(default=None, repr=False, kw_only=True)
 
@@ -51,15 +60,18 @@ class Solution(SolveResult):
         return flow_map.plot(network_of(self), ax)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write the files of `hubsmooth solve --out`."""
+        """Write the files of `hubsmooth solve --out` in `folder`.
+
+        Raises:
+            InputError: If the folder cannot be used, or a file would replace an input.
+            RuntimeError: If a file cannot be written. An earlier result then stays whole.
+        """
         solution_files.save(network_of(self), Path(folder), say=lambda _: None)
 
 
-def solution_of(
-    instance: Instance, model: Problem, outcome: SolveResult, jobs: int | None
-) -> Solution:
-    network = Network(instance, model, outcome.hubs, outcome.assignment, outcome, jobs)
-    return Solution(**vars(outcome), _network=network)
+def solution_of(network: Network) -> Solution:
+    assert network.result is not None
+    return Solution(**vars(network.result), _network=network)
 
 
 def network_of(solution: Solution) -> Network:

@@ -17,4 +17,4 @@ def inspect(source: str, as_json: bool, **options: Any) -> None:
     """Show what is read from INSTANCE and its flows, without solving."""
     from hubsmooth.api import inspection
 
-    show(inspection.inspect(source, options, as_json))
+    show(inspection.inspect(source, ReadOptions.of(options), as_json))

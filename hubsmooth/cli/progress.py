@@ -30,7 +30,7 @@ def display(title: str, control: Control, bar: bool) -> Live:
             facts[0] = f"proving: gap {100 * control.gap:.3g} %"
         elif bar:
             cells.append(ProgressBar(control.total, control.done, width=30))
-            computed, left = control.done - control.resumed, control.total - control.done
+            computed, left = max(control.done - control.resumed, 0), control.total - control.done
             facts.append(
                 f"{_clock(seconds * left / computed) if computed else '-:--:--'} remaining"
             )

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from hubsmooth.cli.flags import PATH, flags
-from hubsmooth.model.options import ResourceOptions, SolverOptions
+from hubsmooth.model.options import ResourceOptions, RunOptions, SolverOptions
 
 
 @click.command()
@@ -25,4 +25,4 @@ def run(configs: tuple[str, ...], **options: Any) -> None:
     from hubsmooth.experiment.batch import run_all
 
     with Terminal() as terminal:
-        run_all(configs, options, terminal)
+        run_all(configs, RunOptions(**options), terminal)

@@ -7,7 +7,8 @@ import click
 from hubsmooth.cli.flags import PATH, as_json, flags
 from hubsmooth.cli.process import INTERRUPTED, say
 from hubsmooth.model.options import (
-    Problem,
+    DesignOptions,
+    ProblemOptions,
     ProofOptions,
     ReadOptions,
     ResourceOptions,
@@ -17,7 +18,7 @@ from hubsmooth.model.options import (
 
 @click.command()
 @click.argument("source", metavar="INSTANCE")
-@flags(Problem)
+@flags(ProblemOptions)
 @flags(ProofOptions)
 @flags(ReadOptions)
 @flags(SolverOptions)
@@ -33,8 +34,16 @@ def solve(source: str, as_json: bool, **options: Any) -> None:
     from hubsmooth.cli.feedback import Terminal
 
     with Terminal() as terminal:
-        instance = commands.load(source, **ReadOptions.given_in(options))
-        network = commands.network_of(commands.find_network(instance, options, terminal))
+        read_options = ReadOptions.of(options)
+        instance = commands.load(source, read_options)
+        network = commands.find_network(
+            commands.state_problem(instance, ProblemOptions.of(options), read_options, terminal),
+            SolverOptions.of(options),
+            ProofOptions.of(options),
+            ResourceOptions.of(options),
+            terminal,
+            options["out"],
+        )
         try:
             if options["out"]:  # first, as nobody may be reading what is printed
                 commands.save_network(network, options["out"], terminal)
@@ -47,9 +56,8 @@ def solve(source: str, as_json: bool, **options: Any) -> None:
 
 @click.command()
 @click.argument("source", metavar="INSTANCE")
-@click.option("--hubs", type=PATH, required=True, help="A file of coordinates, or a solution.")
-@click.option("--assignment", type=PATH, help="Each point's one hub, as in allocations.csv.")
-@flags(Problem, "alpha", "collection", "distribution", "allocation")
+@flags(DesignOptions, required="hubs")
+@flags(ProblemOptions, "alpha", "collection", "distribution", "allocation")
 @flags(ReadOptions)
 @as_json
 def evaluate(source: str, as_json: bool, **options: Any) -> None:
@@ -58,7 +66,12 @@ def evaluate(source: str, as_json: bool, **options: Any) -> None:
     from hubsmooth.cli.feedback import Terminal
 
     with Terminal() as terminal:
-        instance = commands.load(source, **ReadOptions.given_in(options))
-        terminal.show(
-            commands.describe(commands.price_network(instance, options, terminal), as_json)
+        read_options = ReadOptions.of(options)
+        network = commands.given_network(
+            commands.load(source, read_options),
+            DesignOptions.of(options),
+            ProblemOptions.of(options),
+            read_options,
+            terminal,
         )
+        terminal.show(commands.describe(network, as_json))

@@ -2,10 +2,9 @@
 
 import contextlib
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from hubsmooth.errors import InputError, MissingDataError
 from hubsmooth.experiment import results
@@ -14,7 +13,7 @@ from hubsmooth.experiment.journal import Journal
 from hubsmooth.experiment.preparation import Experiment, prepare
 from hubsmooth.experiment.publishing import Publisher
 from hubsmooth.experiment.runner import run_experiment
-from hubsmooth.model.options import ResourceOptions, SolverOptions
+from hubsmooth.model.options import ResourceOptions, RunOptions
 from hubsmooth.report.export import writing
 from hubsmooth.runtime import cluster
 from hubsmooth.runtime.dispatch import Backend, run_locally
@@ -23,20 +22,20 @@ from hubsmooth.runtime.threads import available_cores
 
 
 def run_all(
-    configs: Sequence[str], options: Mapping[str, Any], observer: Observer
+    configs: Sequence[str], options: RunOptions, observer: Observer
 ) -> list[results.Result]:
     """An instance that is not downloaded is an error only once the others are done."""
-    out, scheduler, summary = Path(options["out"]), options["scheduler"], options["summary"]
-    jobs, overrides = ResourceOptions.of(options).jobs, SolverOptions.given_in(options)
+    out, scheduler, summary = options.out, options.scheduler, options.summary
+    jobs = ResourceOptions(jobs=options.jobs).jobs
     figures: dict[Experiment, dict[str, str]] = {}
     missing: dict[str, MissingDataError] = {}
     for config in configs:
         try:
-            experiment = prepare(config, **overrides)
+            experiment = prepare(config, options.method, options.seed)
         except MissingDataError as error:
             missing[Path(config).stem] = error
         else:
-            figures[experiment] = {} if options["no_figures"] else results.figure_stems(experiment)
+            figures[experiment] = {} if options.no_figures else results.figure_stems(experiment)
     done = []
     if figures:
         inputs = [path for experiment in figures for path in experiment.inputs]
@@ -89,4 +88,4 @@ def _run(
 
 
 def _journal(experiment: Experiment, out: Path) -> Journal:
-    return Journal(out, experiment.name, experiment.fingerprint())
+    return Journal(out, experiment.name, experiment.fingerprint)

@@ -1,23 +1,25 @@
-"""The problems that a config asks for, with their instances loaded and their models checked."""
+"""The problems that a config asks for, with their instances loaded."""
 
 from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from hubsmooth.errors import InputError, MissingDataError
-from hubsmooth.experiment.config import ConfigFile, listed
+from hubsmooth.experiment.config import ConfigFile, key_of_file, listed
 from hubsmooth.io import catalogue
-from hubsmooth.io.build_problem import build_problem, with_places
+from hubsmooth.io.build_problem import build_problem, vary
 from hubsmooth.io.loading import load
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import ALL_POINTS, Problem, ReadOptions
+from hubsmooth.model.options import ProblemOptions, ReadOptions
+from hubsmooth.model.problem import Problem
+
+_GRID_KEYS = ("allocation", "p", "alpha")  # a config may give several values of these
 
 
 class Case(NamedTuple):
-    """One problem to solve."""
+    """One row's problem."""
 
-    instance: Instance
-    model: Problem
+    problem: Problem
     catalogue_name: str | None  # None unless the instance is just as the catalogue has it
 
 
@@ -27,36 +29,23 @@ def list_cases(file: ConfigFile) -> list[Case]:
 
 
 def _cases_on(source: str, file: ConfigFile) -> list[Case]:
-    config, entry = file.config, catalogue.find(source, file.path.parent)
-    options = _with_paths(config.model_dump(), file.path.parent)
-    read_options = ReadOptions.of(options)
-    instance = _load(entry.name if entry else file.path.parent / source, read_options, file)
-    values: dict[str, Any] = {}
-    for key in Problem.declared():
-        with file.about(key):
-            values |= with_places(instance, {key: options[key]}, read_options)
+    keys, folder = file.config.model_dump(), file.path.parent
+    entry, read_options = catalogue.find(source, folder), ReadOptions.of(keys).relative_to(folder)
+    instance = _load(entry.name if entry else folder / source, read_options, file)
+    axes = {key: listed(keys[key]) for key in _GRID_KEYS if keys[key] is not None}
     for key in ("p", "alpha"):
-        if key not in values and getattr(instance.defaults, key) is None:
+        if key not in axes and getattr(instance.defaults, key) is None:
             raise file.error(key, "the key is missing")
-    axes = {key: listed(options[key]) for key in ("allocation", "p", "alpha")}
-    if config.table == "sites":
-        axes["sites"] = [None, values["sites"]]
-    with file.about():
+    options = ProblemOptions.of(keys | {key: axes[key][0] for key in axes}).relative_to(folder)
+    with file.about(options.files()):
+        first = build_problem(instance, options, read_options)
+        if file.config.table == "sites":
+            axes["sites"] = [None, first.sites]
         rows = (dict(zip(axes, row, strict=True)) for row in product(*axes.values()))
-        models = [build_problem(instance, values | row) for row in rows]
+        problems = [vary(first, **row) for row in rows]
     # A path is never a catalogue name, and catalogue files are checked against their digests.
-    name = entry.name if entry and not config.flows else None
-    return [Case(instance, model, name) for model in models]
-
-
-def _with_paths(options: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """Files are relative to the config."""
-    declared = ReadOptions.declared() | Problem.declared()
-    keys = [key for key, option in declared.items() if option.kind.type is Path]
-    files = {key: options[key] for key in keys if isinstance(options[key], str)}
-    if files.get("sites") == ALL_POINTS:
-        del files["sites"]
-    return options | {key: folder / name for key, name in files.items()}
+    name = entry.name if entry and not read_options.files() else None
+    return [Case(problem, name) for problem in problems]
 
 
 def _load(source: str | Path, read_options: ReadOptions, file: ConfigFile) -> Instance:
@@ -65,9 +54,4 @@ def _load(source: str | Path, read_options: ReadOptions, file: ConfigFile) -> In
     except MissingDataError as error:
         raise MissingDataError(f"{file.path.stem}: {error}") from None
     except InputError as error:
-        key = (
-            "flows"
-            if read_options.flows and str(error).startswith(str(read_options.flows))
-            else "instance"
-        )
-        raise file.error(key, error) from None
+        raise file.error(key_of_file(error, read_options.files()) or "instance", error) from None

@@ -2,7 +2,8 @@
 
 import contextlib
 import difflib
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
@@ -23,7 +24,13 @@ from hubsmooth.errors import InputError, quoted
 from hubsmooth.experiment import ranges
 from hubsmooth.experiment.yaml_reader import Place, read_yaml
 from hubsmooth.model.declaration import Option
-from hubsmooth.model.options import Problem, ProofOptions, ReadOptions, Smoothing, SolverOptions
+from hubsmooth.model.options import (
+    ProblemOptions,
+    ProofOptions,
+    ReadOptions,
+    Smoothing,
+    SolverOptions,
+)
 from hubsmooth.runtime import paths
 
 
@@ -107,7 +114,10 @@ class _OwnKeys(_Section):
 
 
 _DECLARED = (
-    ReadOptions.declared() | Problem.declared() | SolverOptions.declared() | ProofOptions.declared()
+    ReadOptions.declared()
+    | ProblemOptions.declared()
+    | SolverOptions.declared()
+    | ProofOptions.declared()
 )
 _KEYS: dict[str, Any] = {name: _key(name, option) for name, option in _DECLARED.items()}
 Config: Any = create_model(
@@ -124,12 +134,17 @@ class ConfigFile(NamedTuple):
         return _error(self.path, self.lines, (key,), str(cause).removeprefix(f"{key}: "))
 
     @contextlib.contextmanager
-    def about(self, key: str | None = None) -> Iterator[None]:
-        """Blame an `InputError` on `key`, or on the key that its message begins with."""
+    def about(self, files: Mapping[str, Path] | None = None) -> Iterator[None]:
+        """Blame an `InputError` on the key that its message begins with, or whose file it does."""
         try:
             yield
         except InputError as error:
-            raise self.error(key or str(error).partition(":")[0], error) from None
+            key = key_of_file(error, files or {}) or re.split(r"[:\[]", str(error))[0]
+            raise self.error(key, error) from None
+
+
+def key_of_file(error: InputError, files: Mapping[str, Path]) -> str | None:
+    return next((key for key, path in files.items() if str(error).startswith(str(path))), None)
 
 
 def read_config(name_or_path: str) -> ConfigFile:

@@ -14,9 +14,7 @@ from typing import Any
 import numpy as np
 
 from hubsmooth.errors import RunError
-from hubsmooth.model.outcome import ProofResult, StartResult
-
-Key = int | str  # names a task within its experiment
+from hubsmooth.model.results import ProofResult, StartResult
 
 _SYNC_INTERVAL = 1.0  # seconds. A killed process loses nothing; a power cut, only the latest lines
 # The dataclasses that tasks return. Unlike a pickle, a journal can hold nothing else.
@@ -30,7 +28,7 @@ class Journal:
         self._name = name
         self.path = folder / f".{name}.{fingerprint}.journal"
 
-    def read(self) -> dict[Key, Any]:
+    def read(self) -> dict[str, Any]:
         """Each finished task's result. A torn or damaged line is passed over."""
         results = {}
         for line in self.path.read_bytes().split(b"\n") if self.path.exists() else []:
@@ -41,10 +39,10 @@ class Journal:
         return results
 
     @contextlib.contextmanager
-    def appending(self) -> Iterator[Callable[[Key, Any], None]]:
+    def appending(self) -> Iterator[Callable[[str, Any], None]]:
         synced = time.monotonic()
 
-        def append(task: Key, result: Any) -> None:
+        def append(task: str, result: Any) -> None:
             nonlocal synced
             record = {"task": task, "result": _encoded(result)}
             file.write(json.dumps(record | {"crc": _checksum(record)}).encode() + b"\n")

@@ -3,8 +3,7 @@
 import hashlib
 import json
 import math
-from dataclasses import dataclass
-from itertools import groupby
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +11,10 @@ from hubsmooth import limits
 from hubsmooth.experiment.cases import Case, list_cases
 from hubsmooth.experiment.config import ConfigFile, listed, read_config
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import ProofOptions, Smoothing, SolverOptions
+from hubsmooth.model.options import Method, ProofOptions, Smoothing, SolverOptions
 from hubsmooth.runtime import paths
-from hubsmooth.solvers import exact
-from hubsmooth.solvers.start import check_method
+from hubsmooth.solvers.methods import able_method
+from hubsmooth.solvers.pipeline import Pipeline
 from hubsmooth.version import __version__
 
 _MAX_PANELS = 36
@@ -26,57 +25,42 @@ class Experiment:
     name: str
     path: Path
     config: Any  # a `Config`, with p, alpha and the factors filled in where its instances agree
-    solver_options: SolverOptions
-    proof_options: ProofOptions
+    pipeline: Pipeline
     cases: list[Case]
+    fingerprint: str  # changes with the config, the data and the code
 
     @property
     def instances(self) -> list[Instance]:
-        return list(dict.fromkeys(case.instance for case in self.cases))
+        return list(dict.fromkeys(case.problem.instance for case in self.cases))
 
     @property
     def instance(self) -> Instance:
-        return self.cases[0].instance
+        return self.cases[0].problem.instance
 
     @property
     def inputs(self) -> list[Path]:
         """The files that it was read from."""
-        places = [one for case in self.cases for one in (case.model.fixed, case.model.sites) if one]
-        files = [file for instance in self.instances for file in instance.files]
-        return list({self.path, *files, *(one.file for one in places if one.file)})
-
-    def fingerprint(self) -> str:
-        """Changes with the config, the data and the code."""
-        last = {case.instance: case.model for case in self.cases}.values()
-        places = [one and one.coordinates.tolist() for m in last for one in (m.fixed, m.sites)]
-        data = [instance.digest() for instance in self.instances]
-        parts = self.config.model_dump(), data, places, __version__, paths.source_digest()
-        return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
+        return [self.path, *_data_files(self.cases)]
 
 
-def prepare(name_or_path: str, **overrides: Any) -> Experiment:
-    """`overrides` are values of `SolverOptions` in place of the config's."""
+def prepare(name_or_path: str, method: Method | None = None, seed: int | None = None) -> Experiment:
+    """Read a config and its data. `method` and `seed` take the place of the config's."""
     file = read_config(name_or_path)
-    SolverOptions(**overrides)  # their faults are not the file's
-    config = file.config
-    needs_search = config.sites or "single" in listed(config.allocation)
-    if needs_search and "method" not in config.model_fields_set:
-        overrides = {"method": "search"} | overrides
-    config = config.model_copy(update=overrides)
-    _check_layout(file, config)
-    options = config.model_dump()
-    solver_options = SolverOptions(
-        **SolverOptions.given_in(options), smoothing=Smoothing(**options["smoothing"])
-    )
+    SolverOptions.of({"method": method, "seed": seed})  # their faults are not the file's
+    _check_layout(file, file.config)
     cases = list_cases(file)
+    problems = [case.problem for case in cases]
+    if method is None and "method" not in file.config.model_fields_set:
+        method = "shhs" if all(able_method(one) == "shhs" for one in problems) else "search"
+    overrides = {key: one for key, one in (("method", method), ("seed", seed)) if one is not None}
+    config = file.config.model_copy(update=overrides)
+    keys = config.model_dump()
+    solver_options = replace(SolverOptions.of(keys), smoothing=Smoothing(**keys["smoothing"]))
     with file.about():
-        for case in cases:
-            check_method(case.instance, case.model, solver_options)
-        if (proof_options := ProofOptions.of(options)).prove:
-            for instance, own in groupby(cases, key=lambda case: case.instance):
-                exact.check(instance, [case.model for case in own])
+        pipeline = Pipeline(problems, solver_options, ProofOptions.of(keys))
+    config = _filled_in(config, cases)
     return Experiment(
-        file.path.stem, file.path, _filled_in(config, cases), solver_options, proof_options, cases
+        file.path.stem, file.path, config, pipeline, cases, _fingerprint(config, cases)
     )
 
 
@@ -86,10 +70,21 @@ def is_one_series(config: Any) -> bool:
     return not several and config.table != "sites"
 
 
+def _data_files(cases: list[Case]) -> list[Path]:
+    return list(dict.fromkeys(file for case in cases for file in case.problem.files))
+
+
+def _fingerprint(config: Any, cases: list[Case]) -> str:
+    data = [one.digest() for one in dict.fromkeys(case.problem.instance for case in cases)]
+    data += [paths.file_digest(file) for file in _data_files(cases) if file.is_file()]  # no pipes
+    parts = config.model_dump(), data, __version__, paths.source_digest()
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
+
+
 def _filled_in(config: Any, cases: list[Case]) -> Any:
     values: dict[str, Any] = {}
     for key in ("p", "alpha", "collection", "distribution"):
-        used = list({getattr(case.model, key) for case in cases})
+        used = list({getattr(case.problem, key) for case in cases})
         if getattr(config, key) is None and len(used) == 1:
             values[key] = used if key in ("p", "alpha") else used[0]
     return config.model_copy(update=values)

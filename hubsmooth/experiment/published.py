@@ -4,7 +4,7 @@ import csv
 import functools
 from typing import Literal, NamedTuple
 
-from hubsmooth.model.options import Rates
+from hubsmooth.model.problem import Rates
 from hubsmooth.runtime import paths
 
 # Printed costs have five or six digits, and seem to include the last stage's smoothing.

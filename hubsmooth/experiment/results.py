@@ -11,9 +11,9 @@ from hubsmooth.experiment.figures.figure_data import FORMATS
 from hubsmooth.experiment.preparation import Experiment, is_one_series
 from hubsmooth.experiment.statistics import ResultRow, follow_hubs
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.outcome import RESULT_FORMAT
+from hubsmooth.model.results import RESULT_FORMAT
 from hubsmooth.report import provenance, text
-from hubsmooth.report.description import model_values
+from hubsmooth.report.description import problem_values
 from hubsmooth.report.network import Network
 
 SUMMARY = "summary.md"
@@ -134,14 +134,15 @@ def _document(result: Result) -> dict[str, Any]:
 
 
 def _row(row: ResultRow, digests: dict[Instance, str]) -> dict[str, Any]:
-    (instance, model, _), solution = row.case, row.solution
+    problem, solution = row.case.problem, row.solution
+    instance = problem.instance
     values = tables.record(row) | {
         "collection": solution.rates.collection,
         "distribution": solution.rates.distribution,
-        "allocation": model.allocation,
+        "allocation": problem.allocation,
         "cost": solution.cost,
         "hubs": solution.hubs.tolist(),
-        **model_values(Network(instance, model, solution.hubs, solution.assignment, solution)),
+        **problem_values(Network(problem, solution.design, solution)),
         "starts": [{"cost": start.cost, "seconds": start.seconds} for start in solution.starts],
     }
     if len(digests) > 1:

@@ -7,15 +7,15 @@ from statistics import fmean
 import numpy as np
 
 from hubsmooth.arrays import Floats, Ints
-from hubsmooth.evaluation.routing import allocation_counts, route
+from hubsmooth.evaluation.evaluator import evaluate
 from hubsmooth.experiment import published
 from hubsmooth.experiment.cases import Case
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.published import Published
 from hubsmooth.metrics import geodesic
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Problem
-from hubsmooth.model.outcome import SolveResult
+from hubsmooth.model.problem import Problem
+from hubsmooth.model.results import SolveResult
 
 _SAME_COST = 1e-5  # relative; the dissertation gives no tolerance for Ocorr
 
@@ -57,18 +57,15 @@ def summarise(experiment: Experiment, solutions: Sequence[SolveResult]) -> list[
 
 
 def _row(experiment: Experiment, case: Case, solution: SolveResult) -> ResultRow:
-    instance, model, name = case
+    problem, name = case
     # Only the dissertation's own model is compared with its figures.
-    comparable = experiment.config.compare and model == Problem(model.p, *model.rates)
-    key = name if name and comparable else "", model.p, model.rates
+    plain = problem == Problem(problem.instance, problem.p, *problem.rates)
+    key = name if name and plain and experiment.config.compare else "", problem.p, problem.rates
+    row = ResultRow(case, solution, published.costs().get(key))
     if experiment.config.table != "allocations":
-        return ResultRow(case, solution, published.costs().get(key))
-    counts = allocation_counts(
-        route(instance, solution.hubs, model.rates, None, solution.assignment)
-    )
-    return ResultRow(
-        case, solution, published.costs().get(key), counts, published.allocations().get(key)
-    )
+        return row
+    counts = evaluate(problem, solution.design).allocation_counts
+    return replace(row, allocations=counts, published_allocations=published.allocations().get(key))
 
 
 def access_arcs(allocations: Sequence[int]) -> int:

@@ -16,17 +16,18 @@ def title(experiment: Experiment) -> str:
 
 def settings(experiment: Experiment) -> str:
     """What all the rows share."""
-    config, (instance, model, _) = experiment.config, experiment.cases[-1]
+    config, problem = experiment.config, experiment.cases[-1].problem
+    instance = problem.instance
     parts = [f"{instance.name}, {len(instance):,} points"] * (len(experiment.instances) == 1)
-    parts += [f"p = {model.p}"] * (config.p == [model.p])
-    parts += [f"α = {model.alpha:g}"] * (config.alpha == [model.alpha])
-    if config.collection and config.distribution and model.rates[1:] != (1, 1):
-        parts.append(f"χ = {model.collection:g}, δ = {model.distribution:g}")
+    parts += [f"p = {problem.p}"] * (config.p == [problem.p])
+    parts += [f"α = {problem.alpha:g}"] * (config.alpha == [problem.alpha])
+    if config.collection and config.distribution and problem.rates[1:] != (1, 1):
+        parts.append(f"χ = {problem.collection:g}, δ = {problem.distribution:g}")
     if config.allocation != "single":
-        model = replace(model, allocation="multiple")
+        problem = replace(problem, allocation="multiple")
     if config.sites == ALL_POINTS:
-        model, parts = replace(model, sites=None), [*parts, "the points as sites"]
-    parts += filter(None, [text.restrictions(model)])
+        problem, parts = replace(problem, sites=None), [*parts, "the points as sites"]
+    parts += filter(None, [text.restrictions(problem)])
     return "; ".join([*parts, config.method, f"T = {config.starts}", f"seed {config.seed}"])
 
 
@@ -87,10 +88,10 @@ def record(row: ResultRow) -> dict[str, Any]:
 def _labels(rows: Sequence[ResultRow]) -> dict[str, list[str]]:
     """The instance and the allocation, where they vary."""
     labels = {}
-    if len({row.case.instance for row in rows}) > 1:
-        labels["instance"] = [text.one_line(row.case.instance.name) for row in rows]
-    if len({row.case.model.allocation for row in rows}) > 1:
-        labels["allocation"] = [row.case.model.allocation for row in rows]
+    if len({row.case.problem.instance for row in rows}) > 1:
+        labels["instance"] = [text.one_line(row.case.problem.instance.name) for row in rows]
+    if len({row.case.problem.allocation for row in rows}) > 1:
+        labels["allocation"] = [row.case.problem.allocation for row in rows]
     return labels
 
 

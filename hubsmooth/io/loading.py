@@ -50,7 +50,9 @@ def load(given: Any, read_options: ReadOptions) -> Instance:
         entry.verify(entry.require())  # after reading, whose messages say more about damage
     for one in dict.fromkeys([sheets, flows or sheets]):
         one.warn_of_the_rest()
-    return _instance(draft, document, (flows or sheets).document, entry.name if entry else None)
+    files = [*filter(None, [document.path]), *read_options.files().values()]
+    name = entry.name if entry else None
+    return _instance(draft, document, (flows or sheets).document, name, files)
 
 
 def _existing(given: Any) -> Any:
@@ -142,7 +144,9 @@ def _refuse_long_text(document: Document, named: roles.Named) -> None:
             raise InputError(f"{document.name}: past the limit of {limits.MAX_POINTS:,} points")
 
 
-def _instance(draft: Draft, document: Document, flows: Document, name: str | None) -> Instance:
+def _instance(
+    draft: Draft, document: Document, flows: Document, name: str | None, files: list[Path]
+) -> Instance:
     if name is None and (path := document.path):
         path = path.with_suffix("") if path.suffix.lower() == ".gz" else path
         name = path.name if draft.source.points.layout == orlib.LAYOUT else path.stem
@@ -157,6 +161,6 @@ def _instance(draft: Draft, document: Document, flows: Document, name: str | Non
             distance_unit=draft.distance_unit,
             geographic=draft.geographic,
             defaults=draft.defaults,
-            files=list(dict.fromkeys(one.path.absolute() for one in (document, flows) if one.path)),
+            files=list(dict.fromkeys(file.absolute() for file in files)),
             source=draft.source,
         )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from hubsmooth.arrays import Floats
 from hubsmooth.kernels.jit.compiler import inlined
 from hubsmooth.kernels.jit.vectors import Vector, filled, maximum, minimum, most, sqrt, total, where
-from hubsmooth.model.options import Rates
+from hubsmooth.model.problem import Rates
 
 ROUNDING = 1 + 1e-14  # widens a bound, so that rounding never rules out the hub that set it
 _NEWTON_TOLERANCE = 1e-6  # of τ

@@ -24,7 +24,7 @@ from hubsmooth.kernels.routing.hub_to_node_cost import tabulate_hub_to_node
 from hubsmooth.kernels.routing.nearest_hub import route_nearest
 from hubsmooth.kernels.smoothing import Parameters, exact_parameters
 from hubsmooth.kernels.workspace import Workspace
-from hubsmooth.model.options import Rates
+from hubsmooth.model.problem import Rates
 from hubsmooth.runtime.threads import ThreadPool
 
 _ANY_PARAMETERS = exact_parameters(Rates(0))  # for their type

@@ -1,11 +1,12 @@
-"""What the solver returns."""
+"""What the solvers return."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Self
 
 from hubsmooth.arrays import Floats, Ints
-from hubsmooth.model.options import Method, Problem, Rates, SolverOptions
+from hubsmooth.model.options import Method, SolverOptions
+from hubsmooth.model.problem import Design, Problem, Rates
 
 RESULT_FORMAT = 1  # of the JSON files that hubsmooth writes
 
@@ -19,6 +20,11 @@ class StartResult:
     seconds: float
     stopped_early: bool = False
     assignment: Ints | None = None  # with single allocation: each point's hub, from 1
+    site_rows: Ints | None = None  # as `Design.sites`
+
+    @classmethod
+    def of(cls, design: Design, cost: float, seconds: float, stopped_early: bool) -> Self:
+        return cls(cost, design.hubs, seconds, stopped_early, design.assignment, design.sites)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +33,7 @@ class ProofResult:
 
     level: float  # no network in them is cheaper
     counts: Ints  # of the bounds that each box needed
-    cheaper: StartResult | None = None  # than the best network that it knew
+    cheaper: StartResult | None = None  # a network that beats the incumbent, if it met one
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +49,7 @@ class SolveResult:
     stopped_early: bool = False  # by a time limit or Ctrl-C
     _: KW_ONLY
     assignment: Ints | None = field(default=None, repr=False)
+    site_rows: Ints | None = field(default=None, repr=False)
     fixed_cost: float | None = None  # of the fixed hubs alone
     lower_bound: float | None = None  # with `prove`: no network is cheaper
     gap: float | None = None  # (cost − lower_bound) / cost
@@ -51,7 +58,7 @@ class SolveResult:
     @classmethod
     def best_of(
         cls,
-        model: Problem,
+        problem: Problem,
         solver_options: SolverOptions,
         starts: Sequence[StartResult],
         **more: Any,
@@ -60,12 +67,16 @@ class SolveResult:
         found = (
             best.cost,
             best.hubs,
-            model.rates,
+            problem.rates,
             solver_options.method,
             solver_options.seed,
             tuple(starts),
         )
-        return cls(*found, assignment=best.assignment, **more)
+        return cls(*found, assignment=best.assignment, site_rows=best.site_rows, **more)
+
+    @property
+    def design(self) -> Design:
+        return Design(self.hubs, self.assignment, self.site_rows)
 
     @property
     def p(self) -> int:

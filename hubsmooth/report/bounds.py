@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
-from hubsmooth.model.outcome import SolveResult
+from hubsmooth.model.results import SolveResult
 
 
 def values(result: SolveResult) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubsmooth.model.outcome import RESULT_FORMAT
+from hubsmooth.model.results import RESULT_FORMAT
 from hubsmooth.report import bounds, input_summary, provenance, text
 from hubsmooth.report.network import Network
 
@@ -23,13 +23,13 @@ def document(network: Network) -> dict[str, Any]:
         "format": RESULT_FORMAT,
         "instance": instance.name,
         "p": len(network.hubs),
-        **network.rates._asdict(),
-        "allocation": network.model.allocation,
+        **network.problem.rates._asdict(),
+        "allocation": network.problem.allocation,
         "cost": network.cost,
         "cost_split": network.split,
         "hubs": network.hubs.tolist(),
         **{key: network.hub_columns()[key] for key in ("nearest", "throughput")},
-        **model_values(network),
+        **problem_values(network),
         "data_sha256": instance.digest(),
         "input": input_summary.document(instance),
     }
@@ -46,17 +46,17 @@ def document(network: Network) -> dict[str, Any]:
     return values
 
 
-def model_values(network: Network) -> dict[str, Any]:
+def problem_values(network: Network) -> dict[str, Any]:
     """What fixed hubs, sites and single allocation add to the JSON."""
     values: dict[str, Any] = {}
-    if network.model.fixed:
+    if network.problem.fixed:
         values["fixed"] = network.fixed
     if network.result and network.result.fixed_cost is not None:
         values |= {"fixed_cost": network.result.fixed_cost, "saving": network.result.saving}
-    if network.model.sites or any(network.sites):
+    if network.problem.sites or any(network.sites):
         values["sites"] = network.sites
-    if network.assignment is not None:
-        values["assignment"] = network.assignment.tolist()
+    if network.design.assignment is not None:
+        values["assignment"] = network.design.assignment.tolist()
     if network.searched:
         values["assignment_is"] = "best found"
     return values
@@ -90,13 +90,13 @@ def _notes(network: Network) -> list[str]:
 
 def _saving(network: Network, alone: float) -> str:
     cost, saving = text.column([alone, alone - network.cost])
-    found = " with the best assignment found" * (network.assignment is not None)
+    found = " with the best assignment found" * (network.design.assignment is not None)
     share = f" ({text.fixed(100 * (1 - network.cost / alone), 1)} %)" if alone else ""
     return f"The fixed hubs alone cost {cost}{found}. The saving is {saving}{share}."
 
 
 def _heading(network: Network) -> str:
-    instance, rates = network.instance, network.rates
+    instance, rates = network.instance, network.problem.rates
     if instance.flows is not None:
         demand = f"{instance.flows.nnz:,} flows"
     else:
@@ -106,7 +106,7 @@ def _heading(network: Network) -> str:
         f"p = {len(network.hubs)}, α = {rates.alpha:g}, χ = {rates.collection:g}, "
         f"δ = {rates.distribution:g}"
     )
-    if restrictions := text.restrictions(network.model):
+    if restrictions := text.restrictions(network.problem):
         heading += f"; {restrictions}"
     if solution := network.result:
         early = "; stopped early, with the best so far" if solution.stopped_early else ""

@@ -1,4 +1,4 @@
-"""A plan, meaning hubs with their routed flows, and the three tables that list them."""
+"""A design with its evaluation, and the three tables that list it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,47 +6,53 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.arrays import Floats, Ints
-from hubsmooth.evaluation.routing import Routing, route
+from hubsmooth.arrays import Floats
+from hubsmooth.evaluation.evaluator import Evaluation, evaluate
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Problem, Rates, Sites
-from hubsmooth.model.outcome import SolveResult
+from hubsmooth.model.problem import FREE, Design, Problem
+from hubsmooth.model.results import SolveResult
 from hubsmooth.runtime.threads import ThreadPool, available_cores
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    instance: Instance
-    model: Problem
-    hubs: Floats
-    assignment: Ints | None = None  # with single allocation: each point's hub, from 1
+    problem: Problem
+    design: Design
     result: SolveResult | None = None  # if the hubs were found rather than given
-    jobs: int | None = None  # threads for routing
+    jobs: int | None = None  # threads for the evaluation
     searched: bool = False  # whether given hubs came with no assignment, so that one was found
 
     @property
-    def rates(self) -> Rates:
-        return self.model.rates
+    def instance(self) -> Instance:
+        return self.problem.instance
+
+    @property
+    def hubs(self) -> Floats:
+        return self.design.hubs
 
     @cached_property
-    def routing(self) -> Routing:
+    def evaluation(self) -> Evaluation:
         with ThreadPool(self.jobs or available_cores()) as thread_pool:
-            return route(self.instance, self.hubs, self.rates, thread_pool, self.assignment)
+            return evaluate(self.problem, self.design, thread_pool)
 
     @property
     def cost(self) -> float:
-        return self.result.cost if self.result else self.routing.cost
+        return self.result.cost if self.result else self.evaluation.cost
+
+    @cached_property
+    def site_rows(self) -> list[int]:
+        return [FREE] * len(self.hubs) if self.design.sites is None else self.design.sites.tolist()
 
     @cached_property
     def fixed(self) -> list[bool]:
-        """Whether each hub is one of the model's fixed hubs."""
-        return [label is not None for label in self._labels_at(self.model.fixed)]
+        """Whether each hub is one of the problem's fixed hubs."""
+        return [0 <= row < self.problem.fixed_count for row in self.site_rows]
 
     @cached_property
     def sites(self) -> list[str]:
         """The name of the fixed hub or site that each hub is, or empty text."""
-        pairs = zip(*map(self._labels_at, (self.model.fixed, self.model.sites)), strict=True)
-        return [fixed or site or "" for fixed, site in pairs]
+        labels = self.problem.site_table.labels
+        return ["" if row == FREE else labels[row] for row in self.site_rows]
 
     @cached_property
     def nearest(self) -> list[int]:
@@ -55,14 +61,14 @@ class Network:
         named = np.flatnonzero(
             [bool(name) for name in names] if any(names) else [1] * len(self.instance)
         )
-        return named[self.routing.distance[named].argmin(axis=0)].tolist()
+        return named[self.evaluation.distance[named].argmin(axis=0)].tolist()
 
     @property
     def split(self) -> dict[str, float]:
         return {
-            "collection": self.routing.collection_cost,
-            "transfer": self.routing.transfer_cost,
-            "distribution": self.routing.distribution_cost,
+            "collection": self.evaluation.collection_cost,
+            "transfer": self.evaluation.transfer_cost,
+            "distribution": self.evaluation.distribution_cost,
         }
 
     def hub_columns(self) -> dict[str, list[Any]]:
@@ -72,50 +78,38 @@ class Network:
             x: self.hubs[:, 0].tolist(),
             y: self.hubs[:, 1].tolist(),
             "nearest": [self.instance.name_of(point) for point in self.nearest],
-            self._distance: self.routing.distance[self.nearest, range(len(self.hubs))].tolist(),
-            "throughput": self.routing.throughput.tolist(),
+            self._distance: self.evaluation.distance[self.nearest, range(len(self.hubs))].tolist(),
+            "throughput": self.evaluation.throughput.tolist(),
         }
-        if self.model.fixed:
+        if self.problem.fixed:
             columns["fixed"] = self.fixed
-        if self.model.sites or any(self.sites):
+        if self.problem.sites or any(self.sites):
             columns["site"] = self.sites
         return columns
 
     def allocation_columns(self) -> dict[str, list[Any]]:
         """A row for each arc between a point and a hub that it is allocated to."""
-        instance, routing = self.instance, self.routing
-        arcs = points, hubs = np.nonzero(routing.allocated)
+        instance, evaluation = self.instance, self.evaluation
+        arcs = points, hubs = np.nonzero(evaluation.allocated)
         columns: dict[str, list[Any]] = {"id": list(map(instance.id_of, points.tolist()))}
         if instance.ids and instance.names:
             columns["name"] = [instance.names[point] for point in points]
         return columns | {
             "hub": (hubs + 1).tolist(),
-            "collected": routing.collected[arcs].tolist(),
-            "distributed": routing.distributed[arcs].tolist(),
-            self._distance: routing.distance[arcs].tolist(),
+            "collected": evaluation.collected[arcs].tolist(),
+            "distributed": evaluation.distributed[arcs].tolist(),
+            self._distance: evaluation.distance[arcs].tolist(),
         }
 
     def link_columns(self) -> dict[str, list[Any]]:
-        links = entries, exits = np.nonzero(self.routing.transferred)
+        links = entries, exits = np.nonzero(self.evaluation.transferred)
         return {
             "from_hub": (entries + 1).tolist(),
             "to_hub": (exits + 1).tolist(),
-            "flow": self.routing.transferred[links].tolist(),
-            self._distance: self.routing.hub_distance[links].tolist(),
+            "flow": self.evaluation.transferred[links].tolist(),
+            self._distance: self.evaluation.hub_distance[links].tolist(),
         }
 
     @property
     def _distance(self) -> str:
         return "distance_km" if self.instance.geographic else "distance"
-
-    def _labels_at(self, places: Sites | None) -> list[str | None]:
-        """The label of the place that each hub is at, or None. A place serves one hub."""
-        if places is None:
-            return [None] * len(self.hubs)
-        labels: list[str | None] = []
-        vacant = np.ones(len(places), bool)
-        for hub in self.hubs:
-            there = np.flatnonzero(vacant & (places.coordinates == hub).all(axis=1))[:1]
-            vacant[there] = False
-            labels.append(places.labels[there[0]] if len(there) else None)
-        return labels

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from tabulate import tabulate
 
 from hubsmooth.io.tables.numerals import plain
-from hubsmooth.model.options import Problem
+from hubsmooth.model.problem import Problem
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -36,13 +36,13 @@ def markdown(text: str) -> str:
     return _MARKDOWN.sub(r"\\\g<0>", one_line(text))
 
 
-def restrictions(model: Problem) -> str:
+def restrictions(problem: Problem) -> str:
     """How the model differs from the dissertation's, or empty text."""
-    parts = ["single allocation"] * (model.allocation == "single")
-    if model.fixed:
-        parts.append(f"{len(model.fixed)} fixed hub{'s' * (len(model.fixed) > 1)}")
-    if model.sites:
-        parts.append(f"{len(model.sites):,} site{'s' * (len(model.sites) > 1)}")
+    parts = ["single allocation"] * (problem.allocation == "single")
+    if problem.fixed:
+        parts.append(f"{len(problem.fixed)} fixed hub{'s' * (len(problem.fixed) > 1)}")
+    if problem.sites:
+        parts.append(f"{len(problem.sites):,} site{'s' * (len(problem.sites) > 1)}")
     return ", ".join(parts)
 
 

@@ -80,9 +80,10 @@ def _run_on_cluster(
     running: dict[Any, Task] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     try:
+        sent = send(data) if tasks else None
         while True:
             for task in islice(waiting, _IN_FLIGHT - len(running)):
-                future = client.submit(partial(_run, _code(), task), send(data), pure=False)
+                future = client.submit(partial(_run, _code(), task), sent, pure=False)
                 running[future] = task
                 future.add_done_callback(finished.put)
             if not running:

@@ -1,1 +1,1 @@
-"""The three methods. Nothing here reads, writes or prints."""
+"""Designs and bounds for a problem. Nothing here reads, writes or prints."""

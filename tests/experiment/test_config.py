@@ -1,7 +1,8 @@
 import pytest
 
 from hubsmooth.experiment.preparation import prepare
-from hubsmooth.model.options import Problem, Smoothing, SolverOptions
+from hubsmooth.model.options import Smoothing, SolverOptions
+from hubsmooth.model.problem import Problem
 
 BASE = {"instance": "german_towns", "p": "2", "alpha": "0.5"}
 
@@ -12,9 +13,11 @@ def yaml(**keys):
 
 def test_three_keys_suffice_and_the_rest_is_chapter_4(write):
     experiment = prepare(str(write("c.yaml", yaml())))
-    assert [case.model for case in experiment.cases] == [Problem(2, 0.5, 1, 1)]
+    assert [case.problem for case in experiment.cases] == [
+        Problem(experiment.instance, 2, 0.5, 1, 1)
+    ]
     chapter_4 = Smoothing(0.01, 4, 0.01, (0.25, 0.25, 0.25), 6)
-    assert experiment.effort == SolverOptions("shhs", 10, 0, smoothing=chapter_4)
+    assert experiment.pipeline.solver_options == SolverOptions("shhs", 10, 0, smoothing=chapter_4)
 
 
 def test_grids_and_numbers(write):
@@ -32,7 +35,9 @@ def test_grids_and_numbers(write):
 def test_a_path_is_relative_to_the_config_and_stays_text(write):
     write("study/2.10", "2\n0 0\n3000 4000\n1 2\n3 4\n1\n3.0\n0.75\n2.0\n")
     experiment = prepare(str(write("study/c.yaml", "instance: 2.10\ndistribution: 5\n")))
-    assert [case.model for case in experiment.cases] == [Problem(1, 0.75, 3, 5)]
+    assert [case.problem for case in experiment.cases] == [
+        Problem(experiment.instance, 1, 0.75, 3, 5)
+    ]
 
 
 BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(

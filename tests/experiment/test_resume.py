@@ -29,9 +29,9 @@ def computed(monkeypatch):
     """The tasks that this process runs."""
     tasks, run = [], StartTask.run
 
-    def spy(task, *arguments):
-        tasks.append(task)
-        return run(task, *arguments)
+    def spy(task, problem, *arguments):
+        tasks.append((problem.p, task.index))
+        return run(task, problem, *arguments)
 
     monkeypatch.setattr(StartTask, "run", spy)
     return tasks
@@ -48,8 +48,9 @@ def check_resumes(command, computed):
     finished = [json.loads(line) for line in journal_lines()]
     assert 0 < len(finished) < 200
     assert f"resuming, with {len(finished)} of 200 starts finished" in command(RUN).stderr
-    repeated = {task.index + 100 * (task.model.p - 7) for task in computed}
-    assert repeated == set(range(200)) - {record["task"] for record in finished}
+    repeated = {f"{p - 7}:{index}" for p, index in computed}
+    every = {f"{row}:{index}" for row in range(2) for index in range(100)}
+    assert repeated == every - {record["task"] for record in finished}
     assert sorted(path.name for path in Path("results").iterdir()) == ["c.csv", "c.json", "c.md"]
     command(f"{RUN} --out unbroken")
     assert start_costs("results/c.json") == start_costs("unbroken/c.json")
@@ -130,7 +131,7 @@ def test_finished_experiments_of_a_broken_command_are_not_repeated(spawn, comman
     line = "run first.yaml c.yaml --no-figures"
     break_off(spawn, line=line, after=20)
     command(line)
-    assert {task.model.p for task in computed} == {7, 8}
+    assert {p for p, _ in computed} == {7, 8}
 
 
 def test_a_proof_resumes_from_its_finished_parts(command, write, monkeypatch):

@@ -4,7 +4,7 @@ import pytest
 
 from hubsmooth import InputError, load
 from hubsmooth.io.formats.assignment import read_assignment
-from hubsmooth.io.formats.sites import read_places
+from hubsmooth.io.formats.sites import read_sites
 from hubsmooth.model.options import ReadOptions
 
 POINTS = "id,name,lat,lon,weight\n7,Ash,48.1,2.3,1\n8,Elm Bay,47.2,1.1,2\n9,Oak,45.5,4.4,0\n"
@@ -29,7 +29,7 @@ def towns(write):
 )
 def test_files_of_places(write, towns, text):
     path = write("f.csv", text)
-    places = read_places("fixed", path, towns, ReadOptions())
+    places = read_sites("fixed", path, towns, ReadOptions())
     assert (places.coordinates.tolist(), places.labels) == (ELM_AND_ASH, ("Elm Bay", "Ash"))
     assert places.file == path.absolute()
 
@@ -47,13 +47,13 @@ def test_files_of_places(write, towns, text):
     ],
 )
 def test_places_from_python(towns, given):
-    places = read_places("fixed", given, towns, ReadOptions())
+    places = read_sites("fixed", given, towns, ReadOptions())
     assert (places.coordinates.tolist(), places.labels) == (ELM_AND_ASH, ("Elm Bay", "Ash"))
 
 
 def test_all_points_and_none(towns):
-    assert read_places("sites", "points", towns, ReadOptions()).labels == ("Ash", "Elm Bay", "Oak")
-    assert read_places("fixed", [], towns, ReadOptions()) is None
+    assert read_sites("sites", "points", towns, ReadOptions()).labels == ("Ash", "Elm Bay", "Oak")
+    assert read_sites("fixed", [], towns, ReadOptions()) is None
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_all_points_and_none(towns):
 )
 def test_bad_places_are_refused(write, towns, text, message):
     with pytest.raises(InputError, match=f"f.csv.*{message}"):
-        read_places("fixed", write("f.csv", text), towns, ReadOptions())
+        read_sites("fixed", write("f.csv", text), towns, ReadOptions())
 
 
 def test_an_assignment_comes_in_input_order(write, towns):

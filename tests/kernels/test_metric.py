@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from hubsmooth.kernels.smoothing import exact_parameters
-from hubsmooth.model.options import Problem
+from hubsmooth.model.problem import Problem
 from hubsmooth.runtime.threads import ThreadPool
 from hubsmooth.solvers.continuous.context import new_context
 from hubsmooth.solvers.continuous.objective import Objective
@@ -16,7 +16,7 @@ from tests.helpers import brute_force, finite_differences, random_globe
 @pytest.mark.parametrize("seed", range(3))
 def test_it_is_near_the_geodesic_cost_and_has_the_right_gradient(width, seed):
     instance = random_globe(np.random.default_rng(seed), 70, width=width)
-    context = new_context(instance, Problem(4, 0.6), ThreadPool())
+    context = new_context(Problem(instance, 4, 0.6), ThreadPool())
     objective, frame = Objective(context, context.scaled.level(70)), context.scaled.frame
     params = exact_parameters(context.rates)._replace(gamma=1e-9)
     places = np.add(instance.points[:4], [width / 200, 0]) * [1, 1 - width / 1e4]

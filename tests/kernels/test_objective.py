@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from hubsmooth.kernels import sweep
 from hubsmooth.kernels.buffers import new_workspace
 from hubsmooth.kernels.smoothing import exact_parameters, smooth_parameters
-from hubsmooth.model.options import Rates
+from hubsmooth.model.problem import Rates
 from hubsmooth.runtime.threads import ThreadPool
 from hubsmooth.solvers.continuous import reference
 from hubsmooth.solvers.continuous.scaled_instance import scale_instance

@@ -7,7 +7,7 @@ from hubsmooth import InputError
 from hubsmooth.cli.solve import solve
 from hubsmooth.experiment.config import Config
 from hubsmooth.model.options import (
-    Problem,
+    ProblemOptions,
     ProofOptions,
     ReadOptions,
     ResourceOptions,
@@ -16,7 +16,7 @@ from hubsmooth.model.options import (
 
 
 @pytest.mark.parametrize(
-    "group", [ReadOptions, Problem, SolverOptions, ProofOptions, ResourceOptions]
+    "group", [ReadOptions, ProblemOptions, SolverOptions, ProofOptions, ResourceOptions]
 )
 def test_an_option_has_one_name_as_flag_key_and_keyword(group):
     names = set(group.declared())

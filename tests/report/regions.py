@@ -3,9 +3,7 @@
 import numpy as np
 from pyproj import Geod
 
-from hubsmooth.model.options import Problem
-from hubsmooth.report.network import Network
-from tests.helpers import on_globe
+from tests.helpers import network_at, on_globe
 
 EARTH = Geod(ellps="WGS84")
 REGIONS = {  # longitude, latitude and radius in km
@@ -31,4 +29,4 @@ def places(region, count=24):
 
 def plan_in(region, count=24, p=4):
     points = places(region, count)
-    return Network(on_globe(points), Problem(p), points[:p])
+    return network_at(on_globe(points), points[:p])

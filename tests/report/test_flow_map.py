@@ -8,11 +8,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from hubsmooth import InputWarning, Instance
-from hubsmooth.model.options import Problem, Sites
+from hubsmooth.model.sites import Sites
 from hubsmooth.report.maps import drawing, flow_map
 from hubsmooth.report.maps.scene import lay_out
-from hubsmooth.report.network import Network
-from tests.helpers import on_globe
+from tests.helpers import network_at, on_globe
 from tests.report.regions import plan_in
 
 
@@ -38,7 +37,7 @@ def test_labels_cover_no_label_or_hub_and_stay_in_the_frame(m, p, size):
     rng = np.random.default_rng(0)
     points = rng.normal(size=(m, 2)) ** 3  # crowded in the middle
     instance = Instance(points, names=[f"Depot {n}" for n in range(m)])
-    axes = drawn(Network(instance, Problem(p), points[:p]), size)
+    axes = drawn(network_at(instance, points[:p]), size)
     boxes = labels(axes)
     assert len(boxes) >= p
     assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes.values(), 2))
@@ -57,7 +56,7 @@ def test_a_geographic_map_numbers_its_hubs_and_credits_its_outlines(region):
 def test_fixed_hubs_and_sites_are_marked():
     points = np.array([[0.0, 0], [9, 1], [4, 7], [8, 8]])
     fixed, sites = Sites(points[:1], ("Old",)), Sites(points[1:3], ("East", "North"))
-    axes = drawn(Network(Instance(points), Problem(2, fixed=fixed, sites=sites), points[:2]))
+    axes = drawn(network_at(Instance(points), points[:2], fixed=fixed, sites=sites))
     assert {"H1 Old", "H2 East"} <= set(labels(axes))
     assert {"hub", "fixed hub", "site not chosen"} <= set(key(axes))
 
@@ -69,14 +68,14 @@ def test_fixed_hubs_and_sites_are_marked():
 def test_degenerate_networks_are_drawn_without_complaint(make, points):
     instance = make(points)
     with warnings.catch_warnings(action="error"):
-        axes = drawn(Network(instance, Problem(1), instance.points[:1]), (4, 4))
+        axes = drawn(network_at(instance, instance.points[:1]), (4, 4))
     assert "H1" in labels(axes)
 
 
 def test_letters_that_no_font_has_get_one_warning():
     instance = Instance([[0, 0], [1, 1]], names=["a\U0010fffc", "b\U0010fffb"])
     with pytest.warns(InputWarning, match="drawn as boxes") as caught:
-        axes = drawn(Network(instance, Problem(1), np.array([[0.5, 0.4]])), (4, 4))
+        axes = drawn(network_at(instance, np.array([[0.5, 0.4]])), (4, 4))
     assert len(caught) == 1
     assert "b□" in labels(axes)
 
@@ -90,7 +89,7 @@ def test_the_key_fits_on_a_figure_of_the_usual_size():
 def test_the_file_needs_no_tex_whatever_the_settings(make, monkeypatch):
     monkeypatch.setenv("PATH", "")
     instance = make([[0, 0], [3, 1]])
-    network = Network(instance, Problem(1), instance.points[:1])
+    network = network_at(instance, instance.points[:1])
     with rc_context({"text.usetex": True}):
         assert drawing.file_bytes(flow_map.draw(network, lay_out(network)), "png").startswith(
             b"\x89PNG"

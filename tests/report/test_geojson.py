@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hubsmooth.model.options import Problem, Sites
+from hubsmooth.model.sites import Sites
 from hubsmooth.report.export.geojson import geojson_bytes
-from hubsmooth.report.network import Network
-from tests.helpers import on_globe
+from tests.helpers import network_at, on_globe
 from tests.report.regions import EARTH, REGIONS, plan_in
 
 
@@ -67,7 +66,7 @@ def test_lines_follow_the_geodesic_and_never_cross_the_180th_meridian(region):
 )
 def test_a_line_is_cut_only_where_it_crosses(ends, count):
     ends = np.array(ends, float)
-    there, back = features(Network(on_globe(ends), Problem(2), ends), "transfer")
+    there, back = features(network_at(on_globe(ends), ends), "transfer")
     check_line(there, *ends)
     check_line(back, *ends[::-1])
     assert count in (None, len(parts(there)))
@@ -76,6 +75,6 @@ def test_a_line_is_cut_only_where_it_crosses(ends, count):
 def test_fixed_hubs_and_chosen_sites_are_marked():
     points = np.array([[2.0, 48], [9, 45], [13, 52]])
     fixed, sites = Sites(points[:1], ("Old",)), Sites(points[1:], ("South", "North"))
-    network = Network(on_globe(points), Problem(2, fixed=fixed, sites=sites), points[[0, 2]])
+    network = network_at(on_globe(points), points[[0, 2]], fixed=fixed, sites=sites)
     hubs = [one["properties"] for one in features(network, "hub")]
     assert [(hub["fixed"], hub["site"]) for hub in hubs] == [(True, "Old"), (False, "North")]

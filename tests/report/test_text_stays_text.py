@@ -6,11 +6,9 @@ import pytest
 from matplotlib.figure import Figure
 
 from hubsmooth import Instance, load
-from hubsmooth.model.options import Problem
 from hubsmooth.report import text
 from hubsmooth.report.maps import flow_map
-from hubsmooth.report.network import Network
-from tests.helpers import read_csv, read_json
+from tests.helpers import network_at, read_csv, read_json
 
 NAMES = ["=1+1", "a|b", "$x_1$", "São Paulo", r"$\nosuch$", "[red]x", "@SUM(A1)", "\x1b[2Jx"]
 
@@ -50,6 +48,6 @@ def test_in_the_map():
     points = np.array([[n, n % 2] for n in range(5)], float)
     instance = Instance(points, names=NAMES[:5], name="$a$")
     hubs = np.array([[1.5, 0.4]])
-    axes = flow_map.plot(Network(instance, Problem(1), hubs), Figure().add_subplot())
+    axes = flow_map.plot(network_at(instance, hubs), Figure().add_subplot())
     assert set(NAMES[:5]) <= {label.get_text() for label in axes.texts}
     assert not any(label.get_parse_math() for label in [axes.title, *axes.texts])

@@ -7,11 +7,10 @@ import numpy as np
 import pytest
 
 from hubsmooth import Instance
-from hubsmooth.model.options import Problem, Sites
+from hubsmooth.model.sites import Sites
 from hubsmooth.report.export import webpage
 from hubsmooth.report.maps.scene import lay_out
-from hubsmooth.report.network import Network
-from tests.helpers import wait_until
+from tests.helpers import network_at, wait_until
 
 NAMES = ["<script>window.ran=1</script>", "</script><img src=x>", "<!-- &amp; %{x} $y", "São Paulo"]
 POINTS = np.array([[-9.0, 39], [2, 49], [12, 42], [21, 52]])
@@ -59,7 +58,7 @@ def hover(page, mark):
 
 def test_hovering_names_the_hubs_and_names_stay_text(report):
     instance = Instance(POINTS, names=NAMES, name="</title><script>", geographic=True)
-    network = Network(instance, Problem(3), POINTS[:3])
+    network = network_at(instance, POINTS[:3])
     page = report(network)
     for hub, name in enumerate(NAMES[:3]):
         assert hover(page, page.locator(".tracehubs .point").nth(hub))[0] == f"H{hub + 1} at {name}"
@@ -75,7 +74,7 @@ def test_hovering_names_the_hubs_and_names_stay_text(report):
 def test_fixed_hubs_and_sites_are_marked_on_a_plane(report):
     fixed, sites = Sites(POINTS[:1], ("Old",)), Sites(POINTS[1:3] + 1, ("North", "South"))
     hubs = np.array([POINTS[0], POINTS[1] + 1])
-    page = report(Network(Instance(POINTS), Problem(2, fixed=fixed, sites=sites), hubs))
+    page = report(network_at(Instance(POINTS), hubs, fixed=fixed, sites=sites))
     assert hover(page, page.locator(".tracefixedhubs .point"))[:2] == ["H1 Old", "fixed"]
     assert hover(page, page.locator(".tracehubs .point"))[0] == "H2 North"
     assert hover(page, page.locator(".tracesitesnotchosen .point")) == ["South", "not chosen"]
@@ -83,7 +82,7 @@ def test_fixed_hubs_and_sites_are_marked_on_a_plane(report):
 
 def test_zooming_in_shows_every_point_in_view_and_the_legend_hides_lines(report):
     points = np.random.default_rng(0).random((3100, 2))
-    page = report(Network(Instance(points), Problem(2), np.array([[0.3, 0.5], [0.7, 0.5]])))
+    page = report(network_at(Instance(points), np.array([[0.3, 0.5], [0.7, 0.5]])))
     assert "Of 3,100 points in view" in page.inner_text("#shown")
     page.click("[data-title='Zoom in']")
     page.wait_for_selector("#shown:empty", state="attached")

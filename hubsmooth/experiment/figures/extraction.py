@@ -26,8 +26,8 @@ def _networks(experiment: Experiment, rows: Sequence[ResultRow]) -> Networks:
     shown, note = _sample(instance, _MOST_POINTS // len(rows))
     panels, several_p = [], len({row.solution.p for row in rows}) > 1
     for case, solution in ((row.case, row.solution) for row in rows):
-        network = Network(case.instance, case.model, solution.hubs, solution.assignment, jobs=1)
-        allocated, transferred = network.routing.allocated, network.routing.transferred
+        network = Network(case.problem, solution.design, jobs=1)
+        allocated, transferred = network.evaluation.allocated, network.evaluation.transferred
         links = np.argwhere(np.triu(transferred + transferred.T, 1))
         which = f"p = {solution.p}, " * several_p + f"α = {solution.rates.alpha:g}"
         title = f"{which}: {allocated.sum():,} access arcs"

@@ -1,7 +1,7 @@
 """A network to evaluate: its hubs, and with single allocation perhaps each point's hub."""
 
 import os
-from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeGuard
 
@@ -12,16 +12,18 @@ from hubsmooth.errors import InputError
 from hubsmooth.io.formats.assignment import read_assignment
 from hubsmooth.io.formats.hubs import SavedHubs, read_hubs
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import ReadOptions
+from hubsmooth.model.options import DesignOptions, ReadOptions
 
 
-def read_network(instance: Instance, options: Mapping[str, Any]) -> SavedHubs:
-    """From the options `hubs` and `assignment`. An assignment implies single allocation."""
-    hubs, given, read_options = options["hubs"], options.get("assignment"), ReadOptions.of(options)
+def read_design(
+    instance: Instance, options: DesignOptions, allocation: str | None, read_options: ReadOptions
+) -> SavedHubs:
+    """An assignment implies single allocation."""
+    hubs, given = options.hubs, options.assignment
     if given is None and _is_path(hubs) and (beside := _hubs_beside(Path(hubs))):
         hubs, given = beside, hubs
     saved = read_hubs(hubs, instance, read_options)
-    if options.get("allocation") == "multiple":
+    if allocation == "multiple":
         if given is not None:
             raise InputError("assignment: gives each point one hub, but allocation is multiple")
         return saved._replace(assignment=None)
@@ -36,7 +38,7 @@ def read_network(instance: Instance, options: Mapping[str, Any]) -> SavedHubs:
         assignment = _checked(f"{hubs}: assignment", saved.assignment, instance, saved.hubs)
     else:
         return saved
-    return SavedHubs(saved.hubs, saved.options | {"allocation": "single"}, assignment)
+    return SavedHubs(saved.hubs, replace(saved.options, allocation="single"), assignment)
 
 
 def _is_path(value: Any) -> TypeGuard[str | os.PathLike[str]]:

@@ -16,13 +16,14 @@ from hubsmooth.io.tables.frames import is_frame
 from hubsmooth.metrics.geodesic import angle_fault
 from hubsmooth.model import checks
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Problem, Rates, ReadOptions
-from hubsmooth.model.outcome import RESULT_FORMAT
+from hubsmooth.model.options import ProblemOptions, ReadOptions
+from hubsmooth.model.problem import Rates
+from hubsmooth.model.results import RESULT_FORMAT
 
 
 class SavedHubs(NamedTuple):
     hubs: Floats
-    options: dict[str, Any]  # of the model that they were found for
+    options: ProblemOptions  # of the problem that they were found for
     assignment: Any = None  # with single allocation: each point's hub, from 1
 
 
@@ -43,7 +44,7 @@ def read_hubs(given: Any, instance: Instance, read_options: ReadOptions) -> Save
         with about(source):
             hubs = checked_hubs(places, instance)
     warn_if_swapped(source, hubs, instance)
-    return SavedHubs(hubs, {})
+    return SavedHubs(hubs, ProblemOptions())
 
 
 def _is_labelled_frame(given: Any) -> bool:
@@ -71,8 +72,7 @@ def _read_solution(text: str, path: Path, instance: Instance) -> SavedHubs:
         if "hubs" not in saved:
             raise InputError("not a saved solution: it has no hubs")
         hubs = checked_hubs(saved["hubs"], instance)
-        options = Problem.given_in({key: saved.get(key) for key in (*Rates._fields, "allocation")})
-        Problem(len(hubs), **options)
+        options = ProblemOptions.of({key: saved.get(key) for key in (*Rates._fields, "allocation")})
     except json.JSONDecodeError as error:
         raise line_error(path, error.lineno, f"not valid JSON: {error.msg}") from None
     except (ValueError, OverflowError, RecursionError) as error:

@@ -16,7 +16,7 @@ from hubsmooth.errors import InputError, line_error, warn
 from hubsmooth.io.draft import Draft
 from hubsmooth.io.tables.numerals import number_on_line
 from hubsmooth.model.instance import Defaults
-from hubsmooth.model.options import Problem
+from hubsmooth.model.options import ProblemOptions
 from hubsmooth.model.source import Part, Source
 
 LAYOUT = "OR-Library AP"
@@ -78,7 +78,7 @@ def _defaults(text: str, path: Path, m: int, rest: Floats) -> Defaults | None:
         try:
             if not p.is_integer() or not 1 <= p <= m:
                 raise InputError(f"p: must be a whole number between 1 and {m}, not {p:g}")
-            Problem(int(p), alpha, collection, distribution)
+            ProblemOptions(int(p), alpha, collection, distribution)
             defaults = Defaults(int(p), alpha, collection, distribution)
         except InputError as error:
             if len(rest) == 4 or len(rest) % m:

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,19 +26,17 @@ from hubsmooth.io.tables.table import Table
 from hubsmooth.metrics.geodesic import angle_fault
 from hubsmooth.model import checks
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import ALL_POINTS, ReadOptions, Sites
+from hubsmooth.model.options import ALL_POINTS, ReadOptions
+from hubsmooth.model.sites import Sites
 
 
-def read_places(
-    key: str, given: Any, instance: Instance, read_options: ReadOptions
-) -> Sites | None:
+def read_sites(key: str, given: Any, instance: Instance, read_options: ReadOptions) -> Sites | None:
     """The places of the option `key`, or None if it lists none."""
     if key == "sites" and isinstance(given, str) and given == ALL_POINTS:
         return _at(range(len(instance)), instance)
     if isinstance(given, str | os.PathLike) or (is_frame(given) and len(given)):
         document = open_document(given, key)
-        file = document.path and document.path.absolute()
-        return _from_table(table_of_places(document), instance, read_options, file)
+        return _from_table(table_of_places(document), instance, read_options)
     cells = np.array(list(given) if isinstance(given, set | range) else given, dtype=object)
     if not cells.size:
         return None
@@ -49,7 +46,7 @@ def read_places(
         for k in np.flatnonzero((found := known.find(labels)) < 0)[:1]:
             raise InputError(f"{key}: {known.fault(labels[k])}")
         return _at(found.tolist(), instance)
-    return _located(key, checks.coordinates(key, given, limits.MAX_POINTS), instance, None, None)
+    return _located(key, checks.coordinates(key, given, limits.MAX_POINTS), instance, None)
 
 
 def point_labels(instance: Instance) -> list[Labels]:
@@ -81,13 +78,11 @@ def _shared_headings(table: Table, read_options: ReadOptions) -> dict[str, str]:
     return named if shared and not any(map(is_position, named.values())) else {}
 
 
-def _from_table(
-    table: Table, instance: Instance, read_options: ReadOptions, file: Path | None
-) -> Sites:
+def _from_table(table: Table, instance: Instance, read_options: ReadOptions) -> Sites:
     headed = points.coordinate_header(table, _shared_headings(table, read_options)) is not None
     last = table.row(-1).cells
     if not headed and not (len(last) > 1 and all(map(is_number, last[-2:]))):
-        return _at(_named(without_comments(table), instance), instance, file)
+        return _at(_named(without_comments(table), instance), instance)
     roles, pair, values = read_coordinates(table, read_options, instance)
     if pair.geographic != instance.geographic:
         kinds = ["x and y", "lat and lon"]
@@ -104,7 +99,7 @@ def _from_table(
     ]
     column = next(iter(roles.headed(tiers)), roles.chosen.get("id"))
     labels = None if column is None else roles.table.labels(column).tolist()
-    return _located(table.source, values, instance, labels, file)
+    return _located(table.source, values, instance, labels)
 
 
 def _named(table: Table, instance: Instance) -> list[int]:
@@ -129,17 +124,15 @@ def _named(table: Table, instance: Instance) -> list[int]:
     return found[start:].tolist()
 
 
-def _at(found: Sequence[int], instance: Instance, file: Path | None = None) -> Sites:
-    return Sites(instance.points[found], tuple(map(instance.name_of, found)), file)
+def _at(found: Sequence[int], instance: Instance) -> Sites:
+    return Sites(instance.points[found], tuple(map(instance.name_of, found)))
 
 
-def _located(
-    source: str, where: Floats, instance: Instance, labels: list[str] | None, file: Path | None
-) -> Sites:
+def _located(source: str, where: Floats, instance: Instance, labels: list[str] | None) -> Sites:
     if instance.geographic and (fault := angle_fault(where)):
         raise InputError(f"{source}[{fault[0]}]: {fault[1]}")
     warn_if_swapped(source, where, instance)
     near = np.flatnonzero(np.isin(instance.points[:, 0], where[:, 0])).tolist()
     names = {tuple(instance.points[k].tolist()): instance.name_of(k) for k in near}
     pairs = zip(labels or [""] * len(where), where.tolist(), strict=True)
-    return Sites(where, tuple(label or names.get(tuple(xy), "") for label, xy in pairs), file)
+    return Sites(where, tuple(label or names.get(tuple(xy), "") for label, xy in pairs))

@@ -25,20 +25,20 @@ def geojson_bytes(network: Network) -> bytes:
 
 
 def _features(network: Network) -> Iterator[_Json]:
-    instance, routing, table = network.instance, network.routing, network.hub_columns()
+    instance, evaluation, table = network.instance, network.evaluation, network.hub_columns()
     keys = [key for key in ("hub", "nearest", "throughput", "fixed", "site") if key in table]
     for hub, place in enumerate(_points(network.hubs)):
         yield _feature(place, "hub", **{key: table[key][hub] for key in keys})
     for point, place in enumerate(_points(instance.points)):
         yield _feature(place, "point", id=instance.id_of(point), name=instance.name_of(point))
-    links = np.argwhere(routing.transferred * ~np.eye(len(network.hubs), dtype=bool))
+    links = np.argwhere(evaluation.transferred * ~np.eye(len(network.hubs), dtype=bool))
     for (a, b), line in zip(links.tolist(), _lines(*network.hubs[links.T]), strict=True):
-        flow = routing.transferred[a, b]
+        flow = evaluation.transferred[a, b]
         yield _feature(line, "transfer", from_hub=a + 1, to_hub=b + 1, flow=flow)
-    arcs = np.argwhere(routing.allocated)
+    arcs = np.argwhere(evaluation.allocated)
     lines = _lines(instance.points[arcs[:, 0]], network.hubs[arcs[:, 1]])
     for (point, hub), line in zip(arcs.tolist(), lines, strict=True):
-        flow = routing.collected[point, hub] + routing.distributed[point, hub]
+        flow = evaluation.collected[point, hub] + evaluation.distributed[point, hub]
         yield _feature(line, "access", id=instance.id_of(point), hub=hub + 1, flow=flow)
 
 

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Problem
+from hubsmooth.model.problem import Problem
 from hubsmooth.report import text
 from hubsmooth.report.description import document
 from hubsmooth.report.export import writing
@@ -15,14 +14,13 @@ _TABLES = ("solution.json", "hubs.csv", "allocations.csv", "hub_flows.csv")
 FILE_NAMES = (*_TABLES, "map.png", "report.html", _GEOJSON)
 
 
-def prepare(folder: Path, instance: Instance, model: Problem) -> None:
+def prepare(folder: Path, problem: Problem) -> None:
     """Refuse a folder that could not, or must not, take the files."""
-    places = [one.file for one in (model.fixed, model.sites) if one and one.file]
-    writing.prepare_folder(folder, FILE_NAMES, [*instance.files, *places])
+    writing.prepare_folder(folder, FILE_NAMES, problem.files)
 
 
 def save(network: Network, folder: Path, say: Callable[[str], None]) -> None:
-    prepare(folder, network.instance, network.model)
+    prepare(folder, network.problem)
     contents = _render(network)
     with writing.locked(folder, "solution", say):
         writing.write_result(folder, contents, "solution.json", stale=[_GEOJSON])

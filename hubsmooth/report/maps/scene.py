@@ -65,8 +65,8 @@ class Scene:
 
 
 def lay_out(network: Network) -> Scene:
-    instance, routing = network.instance, network.routing
-    access = routing.collected + routing.distributed
+    instance, evaluation = network.instance, network.evaluation
+    access = evaluation.collected + evaluation.distributed
     flow = access.sum(axis=1)
     chart = fit(instance.points[flow > 0], network.hubs, instance.geographic)
     points = chart.place(instance.points)
@@ -87,23 +87,24 @@ def lay_out(network: Network) -> Scene:
 
 def title(network: Network) -> str:
     unit = " (flow × km)" * network.instance.geographic
-    single = ", single allocation" * (network.model.allocation == "single")
+    single = ", single allocation" * (network.problem.allocation == "single")
     cost = text.column([network.cost])[0]
-    facts = f"p = {len(network.hubs)}, α = {network.rates.alpha:g}{single}, cost {cost}"
+    facts = f"p = {len(network.hubs)}, α = {network.problem.rates.alpha:g}{single}, cost {cost}"
     return f"{text.shortened(network.instance.name, 30)}: {facts}{unit}"
 
 
 def hub_label(network: Network, hub: int) -> str:
     """The hub's own name if it has one, else its nearest point."""
     point = network.nearest[hub]
-    where = "near" if network.routing.distance[point, hub] > 0 else "at"
+    where = "near" if network.evaluation.distance[point, hub] > 0 else "at"
     return network.sites[hub] or f"{where} {network.instance.name_of(point)}"
 
 
 def _spare_sites(network: Network) -> tuple[Floats, list[str]]:
     """The sites that were not chosen, unless they are simply the points."""
-    sites = network.model.sites
+    sites = network.problem.sites
     if not sites or np.array_equal(sites.coordinates, network.instance.points):
         return np.empty((0, 2)), []
-    spare = np.flatnonzero(~np.isin(sites.coordinates @ (1, 1j), network.hubs @ (1, 1j)))
-    return sites.coordinates[spare], [sites.labels[site] for site in spare]
+    table = network.problem.site_table
+    spare = table.take(np.setdiff1d(np.arange(len(table)), network.site_rows))
+    return spare.coordinates, list(spare.labels)

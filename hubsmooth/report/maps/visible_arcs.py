@@ -36,7 +36,7 @@ def arcs(network: Network, chart: Chart, on_page: Floats, access: Floats) -> Arc
 
 
 def links(network: Network, chart: Chart) -> Arcs:
-    both_ways = np.triu(network.routing.transferred + network.routing.transferred.T, 1)
+    both_ways = np.triu(network.evaluation.transferred + network.evaluation.transferred.T, 1)
     used = np.argwhere(both_ways)
     a, b = used[np.argsort(both_ways[*used.T])[-_MOST_LINKS:]].T
     return _arc_lines(chart, network.hubs[a], network.hubs, b, both_ways[a, b])

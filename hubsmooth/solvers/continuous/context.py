@@ -6,7 +6,8 @@ import numpy as np
 
 from hubsmooth.arrays import Floats, Ints
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Problem, Rates, Sites
+from hubsmooth.model.problem import Problem, Rates
+from hubsmooth.model.sites import Sites
 from hubsmooth.runtime.caching import kept_with_instance
 from hubsmooth.runtime.threads import ThreadPool
 from hubsmooth.solvers.continuous.scaled_instance import (
@@ -22,14 +23,10 @@ _NEIGHBOURS = 8
 class SiteIndex:
     """The distinct sites that no fixed hub is on."""
 
-    def __init__(self, instance: Instance, sites: Sites, fixed: Sites | None, rates: Rates) -> None:
+    def __init__(self, instance: Instance, table: Sites, fixed: int, rates: Rates) -> None:
         from scipy.spatial import KDTree  # slow to import
 
-        vacant = np.ones(len(sites), bool)
-        for hub in fixed.coordinates if fixed else ():
-            vacant &= (sites.coordinates != hub).any(axis=1)
-        self.coordinates: Floats = np.unique(sites.coordinates[vacant], axis=0)
-        self.places = scale_instance(instance, rates).frame.embed(self.coordinates)
+        self.places = scale_instance(instance, rates).frame.embed(table.coordinates[fixed:])
         self._tree = KDTree(self.places)
         self.neighbours = self._nearest(self.places, _NEIGHBOURS + 1)  # with the site itself
 
@@ -75,21 +72,13 @@ class SearchContext(NamedTuple):
         return np.vstack([self.fixed, hubs[len(self.fixed) :]])
 
 
-def fixed_hubs(model: Problem) -> Floats:
-    """In the input's coordinates. They are sorted, so that their order changes no result."""
-    hubs = model.fixed.coordinates if model.fixed else np.empty((0, 2))
-    return hubs[np.lexsort(hubs.T[::-1])]
-
-
-def new_context(instance: Instance, model: Problem, thread_pool: ThreadPool) -> SearchContext:
-    scaled = scale_instance(instance, model.rates)
-    fixed = scaled.frame.embed(fixed_hubs(model))
-    sites = (
-        _sites(instance, model.sites, model.fixed, model.rates._replace(alpha=0))
-        if model.sites and len(fixed) < model.p
-        else None
-    )
-    rates, unit = normalised(model.rates), scaled.unit * rate_unit(model.rates)
+def new_context(problem: Problem, thread_pool: ThreadPool) -> SearchContext:
+    scaled = scale_instance(problem.instance, problem.rates)
+    fixed, sites = scaled.frame.embed(problem.fixed_hubs), None
+    if problem.sites and len(fixed) < problem.p:
+        rates = problem.rates._replace(alpha=0)
+        sites = _sites(problem.instance, problem.site_table, len(fixed), rates)
+    rates, unit = normalised(problem.rates), scaled.unit * rate_unit(problem.rates)
     # With α = 0, every point uses only its nearest hub anyway.
-    single = model.allocation == "single" and rates.alpha > 0
-    return SearchContext(scaled, model.p, rates, fixed, sites, single, thread_pool, unit)
+    single = problem.allocation == "single" and rates.alpha > 0
+    return SearchContext(scaled, problem.p, rates, fixed, sites, single, thread_pool, unit)

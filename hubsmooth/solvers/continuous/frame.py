@@ -3,7 +3,6 @@
 import numpy as np
 
 from hubsmooth.arrays import Floats
-from hubsmooth.evaluation.routing import spread
 from hubsmooth.kernels.blocks import on_sphere
 from hubsmooth.metrics import geodesic
 
@@ -47,6 +46,11 @@ class Frame:
         up = self.centre / self.radius
         east = on_sphere(np.array([[-up[1], up[0], 0]]), 1.0)[0]
         return on_sphere(self.centre + offsets @ [east, np.cross(up, east)], self.radius)
+
+
+def spread(points: Floats) -> float:
+    """σ of chapter 4: the root mean square distance from the centre."""
+    return float(np.sqrt(((points - points.mean(axis=0)) ** 2).sum(axis=1).mean()))
 
 
 def _western_edge(longitudes: Floats) -> float:

@@ -14,7 +14,8 @@ from scipy import sparse
 from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.blocks import Demand, on_sphere
 from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
-from hubsmooth.model.options import Rates, Smoothing
+from hubsmooth.model.options import Smoothing
+from hubsmooth.model.problem import Rates
 from hubsmooth.runtime.threads import Control
 from hubsmooth.solvers.continuous.context import SearchContext
 from hubsmooth.solvers.continuous.schedule import stages

@@ -6,9 +6,8 @@ Its kernels are imported only once a proof is asked for.
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Problem
-from hubsmooth.model.outcome import ProofResult, SolveResult
+from hubsmooth.model.problem import Problem
+from hubsmooth.model.results import ProofResult, SolveResult
 from hubsmooth.runtime.locks import setting_up
 from hubsmooth.runtime.threads import Control
 from hubsmooth.solvers.exact.scope import can_branch
@@ -18,9 +17,9 @@ from hubsmooth.solvers.exact.scope import check as check
 Dispatch = Callable[[Sequence[Any]], Iterable[tuple[Any, ProofResult]]]
 
 
-def warm_up(model: Problem) -> None:
+def warm_up(problem: Problem) -> None:
     """Compile or load what `prove` will need, so that this counts towards no time limit."""
-    if can_branch(model):
+    if can_branch(problem):
         with setting_up:
             from hubsmooth.solvers.exact import subtree
 
@@ -28,8 +27,7 @@ def warm_up(model: Problem) -> None:
 
 
 def prove(
-    instance: Instance,
-    model: Problem,
+    problem: Problem,
     found: SolveResult,
     gap: float,
     run: Dispatch,
@@ -38,4 +36,4 @@ def prove(
     """`found` with a lower bound, and with a cheaper network if one turns up."""
     with setting_up:
         from hubsmooth.solvers.exact import rounds
-    return rounds.raise_bound(instance, model, found, gap, run, control)
+    return rounds.raise_bound(problem, found, gap, run, control)

@@ -7,9 +7,8 @@ bound behind. As a round is several times the work of the last, the early ones c
 import math
 from dataclasses import replace
 
-from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Problem
-from hubsmooth.model.outcome import ProofResult, SolveResult
+from hubsmooth.model.problem import Problem
+from hubsmooth.model.results import ProofResult, SolveResult
 from hubsmooth.runtime.threads import Control
 from hubsmooth.solvers.exact import Dispatch
 from hubsmooth.solvers.exact.partition import Partition
@@ -23,18 +22,17 @@ _LEAP = 0.06  # of the gap from direct distances: a smaller one is nearly as muc
 
 
 def raise_bound(
-    instance: Instance,
-    model: Problem,
+    problem: Problem,
     found: SolveResult,
     gap: float,
     run: Dispatch,
     control: Control,
 ) -> SolveResult:
-    scaled = ScaledProblem(instance, model)
+    scaled = ScaledProblem(problem)
     best = _bounded(found, scaled.direct_bound, gap)
     if not scaled.free:
         return _bounded(best, best.cost * (1 - scaled.rounding), gap)
-    if best.proven or not can_branch(model):
+    if best.proven or not can_branch(problem):
         return best
     warm_up()
     partition, set_stopping_rule, factor, work = Partition(scaled), 1.0, _FIRST_FACTOR, 0
@@ -42,11 +40,13 @@ def raise_bound(
         set_stopping_rule *= factor
         leap = set_stopping_rule < _LEAP * (1 - scaled.direct_bound / best.cost)
         level = proving_level(best.cost, gap if leap else max(set_stopping_rule, gap))
-        tasks = [SubtreeTask(model, boxes, level, best.cost, gap) for boxes in partition.split()]
+        tasks = [SubtreeTask(boxes, level, best.cost, gap) for boxes in partition.split()]
         findings = _run_round(tasks, run, control, best)
         for cheaper in (finding.cheaper for finding in findings):
             if cheaper and cheaper.cost < best.cost:
-                best = replace(best, cost=cheaper.cost, hubs=cheaper.hubs)
+                best = replace(
+                    best, cost=cheaper.cost, hubs=cheaper.hubs, site_rows=cheaper.site_rows
+                )
         reached = min(one.level for one in findings) if len(findings) == len(tasks) else 0.0
         best = _bounded(best, reached, gap)
         if reached < level:  # stopped, proven for a cheaper network, or as far as rounding allows

@@ -4,9 +4,8 @@ import numpy as np
 
 from hubsmooth.arrays import Floats
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Problem, Rates
+from hubsmooth.model.problem import Problem, Rates
 from hubsmooth.runtime.caching import kept_with_instance
-from hubsmooth.solvers.continuous.context import fixed_hubs
 from hubsmooth.solvers.exact.bounds.flow_tiles import FlowTiles
 from hubsmooth.solvers.exact.bounds.groups import FEW, MANY, Groups, group_points
 
@@ -20,12 +19,13 @@ def _demand(instance: Instance, symmetric: bool) -> tuple[FlowTiles, Groups, Gro
 
 
 class ScaledProblem:
-    """A model on an instance. Unlike the search's `Problem`, it changes no number but by scale."""
+    """Unlike the search's `ScaledInstance`, it only scales the numbers, and never rounds one up."""
 
-    def __init__(self, instance: Instance, model: Problem) -> None:
-        pairs, self.few_groups, self.many_groups = _demand(instance, model.rates.symmetric)
-        self.pairs, self.p, fixed = pairs, model.p, fixed_hubs(model)
-        self.free = model.p - len(fixed)
+    def __init__(self, problem: Problem) -> None:
+        instance = problem.instance
+        pairs, self.few_groups, self.many_groups = _demand(instance, problem.rates.symmetric)
+        self.pairs, self.p, fixed = pairs, problem.p, problem.fixed_hubs
+        self.free = problem.p - len(fixed)
         places = np.vstack([pairs.points, fixed])
         self._centre = (places.min(axis=0) + places.max(axis=0)) / 2
         self._radius = float(np.abs(places - self._centre).max()) or 1.0
@@ -33,12 +33,12 @@ class ScaledProblem:
         # Far from the origin, hubs that are this close have the same coordinates.
         self.grain = _EPSILON / 16 * float(np.abs(self._centre).max()) / self._radius
         # Once α reaches χ or δ, a second hub gains nothing, however high α is.
-        rates = model.rates._replace(alpha=min(model.rates))
+        rates = problem.rates._replace(alpha=min(problem.rates))
         self.rates = Rates(*(rate / sum(rates) for rate in rates))
         weight = pairs.total * instance.distance_unit
         self.unit = weight * self._radius * sum(rates)  # the cost that 1 stands for
         # No term of a bound passes through more roundings than this: see docs/method.md.
-        steps = pairs.count + (4 * model.p + 2 * MANY) * len(self.points) + 1000
+        steps = pairs.count + (4 * problem.p + 2 * MANY) * len(self.points) + 1000
         self.rounding = _EPSILON * steps
         self.allowance = 8 * self.rounding
         # By the triangle inequality, no route is shorter than the straight line.

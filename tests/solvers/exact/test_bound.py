@@ -12,7 +12,7 @@ from hubsmooth.solvers.exact.bounds.workspace import new_bound_workspace
 from hubsmooth.solvers.exact.boxes import HIGH, LOW, halve, new_stack, whole_box
 from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
 from tests.helpers import brute_force
-from tests.solvers.exact.cases import problem
+from tests.solvers.exact.cases import random_problem
 
 SEEDS = range(140)
 
@@ -31,10 +31,10 @@ def random_box(scaled, rng, work):
     work.half[:free], work.touch[:free] = half, touch
 
 
-def cost_at(instance, model, scaled, work, signs):
+def cost_at(instance, problem, scaled, work, signs):
     signs = np.vstack([signs, np.zeros_like(scaled.fixed)])
     hubs = scaled.restore(work.centre + signs * work.half)
-    return brute_force(instance, hubs, *model.rates) / scaled.unit
+    return brute_force(instance, hubs, *problem.rates) / scaled.unit
 
 
 def full(work, scaled):
@@ -50,8 +50,8 @@ def many_groups(work, scaled):
 
 
 def check_bound(seed, bound, spoil=lambda work: None, **sizes):
-    instance, model, rng = problem(seed, **sizes)
-    scaled = ScaledProblem(instance, model)
+    instance, problem, rng = random_problem(seed, **sizes)
+    scaled = ScaledProblem(problem)
     work, free = new_bound_workspace(scaled), scaled.free
     spoil(work)
     # Restoring hubs to coordinates far from the origin rounds them.
@@ -62,9 +62,9 @@ def check_bound(seed, bound, spoil=lambda work: None, **sizes):
         values = work.value.ravel()[: 4**free]
         for corner in [values.argmin(), *rng.integers(4**free, size=2)]:
             signs = 2 * (corner >> np.arange(2 * free) & 1).reshape(free, 2) - 1
-            assert values[corner] <= cost_at(instance, model, scaled, work, signs) + slack
+            assert values[corner] <= cost_at(instance, problem, scaled, work, signs) + slack
         for signs in (work.touch[:free], np.zeros((free, 2)), rng.uniform(-1, 1, (free, 2))):
-            assert values.min() <= cost_at(instance, model, scaled, work, signs) + slack
+            assert values.min() <= cost_at(instance, problem, scaled, work, signs) + slack
 
 
 @pytest.mark.parametrize("bound", [full, few_groups, many_groups])
@@ -82,8 +82,8 @@ def test_nor_does_it_with_the_most_hubs(bound):
 
 def test_a_screen_is_nowhere_above_the_full_bound_and_equals_it_for_groups_of_one():
     for seed in SEEDS:
-        instance, model, rng = problem(seed, points=(3, 80 if seed % 3 else 20))
-        scaled = ScaledProblem(instance, model)
+        _, problem, rng = random_problem(seed, points=(3, 80 if seed % 3 else 20))
+        scaled = ScaledProblem(problem)
         work = new_bound_workspace(scaled)
         random_box(scaled, rng, work)
         full(work, scaled)
@@ -118,22 +118,22 @@ def test_an_invalid_bound_fails_that_check(bound, spoil):
 def test_the_bound_is_the_cost_where_the_planes_touch():
     """So nothing is lost in dropping routes and folding pairs."""
     for seed in SEEDS:
-        instance, model, rng = problem(seed)
-        scaled = ScaledProblem(instance, model)
+        instance, problem, rng = random_problem(seed)
+        scaled = ScaledProblem(problem)
         work = replace(new_bound_workspace(scaled), damping=0.0)
         random_box(scaled, rng, work)
         bits = rng.integers(2, size=(scaled.free, 2))
         work.touch[: scaled.free] = 2 * bits - 1
         bound_corners(work, np.zeros(1, bool))
         value = work.value.ravel()[bits.ravel() @ 2 ** np.arange(bits.size)]
-        cost = cost_at(instance, model, scaled, work, 2 * bits - 1)
+        cost = cost_at(instance, problem, scaled, work, 2 * bits - 1)
         assert value == pytest.approx(cost, abs=1e-9)
 
 
 def test_halving_loses_no_network_in_the_hull():
     for seed in SEEDS:
-        instance, model, rng = problem(seed)
-        scaled = ScaledProblem(instance, model)
+        _, problem, rng = random_problem(seed)
+        scaled = ScaledProblem(problem)
         stack, free = new_stack(scaled), scaled.free
         places = np.vstack([scaled.points, scaled.fixed])
         ends, share = rng.choice(places, (2, free)), rng.choice([0, 0.5, 0.9], (free, 1))

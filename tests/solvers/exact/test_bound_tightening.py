@@ -8,7 +8,7 @@ from hubsmooth.solvers.exact.bound_tightening import tighten
 from hubsmooth.solvers.exact.bounds.workspace import new_bound_workspace
 from hubsmooth.solvers.exact.boxes import HIGH, LOW, new_stack
 from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
-from tests.solvers.exact.cases import problem
+from tests.solvers.exact.cases import random_problem
 
 
 @numba.njit
@@ -19,8 +19,8 @@ def narrow_first(work, stack, goal):
 def test_each_cut_is_where_the_lowest_edge_meets_the_goal():
     cuts = 0
     for seed in range(40):
-        instance, model, rng = problem(seed, points=(3, 6), free=(1, 4))
-        scaled = ScaledProblem(instance, model)
+        _, problem, rng = random_problem(seed, points=(3, 6), free=(1, 4))
+        scaled = ScaledProblem(problem)
         work, stack, axes = new_bound_workspace(scaled), new_stack(scaled), 2 * scaled.free
         corners = np.arange(2**axes)[:, None] >> np.arange(axes) & 1
         values = corners @ rng.normal(size=axes) + 0.2 * rng.random(2**axes)

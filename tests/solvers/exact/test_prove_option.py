@@ -50,13 +50,13 @@ def test_ctrl_c_prints_the_gap():
     script = f"""
 import os, sys
 from hubsmooth.cli import main
-from hubsmooth.solver.proof.part import PartTask
-run = PartTask.run
+from hubsmooth.solvers.exact.subtree import SubtreeTask
+run = SubtreeTask.run
 def interrupting(task, *arguments):
     if task.level > 0.5 * task.cost and not sent:
         sent.append(os.kill(os.getpid(), {int(signal.SIGINT)}))
     return run(task, *arguments)
-PartTask.run, sent = interrupting, []
+SubtreeTask.run, sent = interrupting, []
 sys.argv[1:] = "{SOLVE} -p 5 --starts 1 --jobs 1 --prove".split()
 main()"""
     process = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)

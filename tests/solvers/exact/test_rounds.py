@@ -7,16 +7,16 @@ import pytest
 from scipy.optimize import minimize
 
 from hubsmooth import Instance, solve
-from hubsmooth.model.options import Problem, SolverOptions
-from hubsmooth.model.outcome import SolveResult, StartResult
+from hubsmooth.model.options import SolverOptions
+from hubsmooth.model.problem import Design, Problem
+from hubsmooth.model.results import SolveResult, StartResult
 from hubsmooth.runtime.dispatch import run_locally
 from hubsmooth.runtime.threads import Control
 from hubsmooth.solvers import exact
-from hubsmooth.solvers.continuous.context import fixed_hubs
 from hubsmooth.solvers.exact import partition, subtree, tree
 from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
 from tests.helpers import best_known, brute_force, distances, flow_matrix
-from tests.solvers.exact.cases import problem
+from tests.solvers.exact.cases import random_problem
 
 SEEDS = range(42)
 
@@ -27,39 +27,39 @@ def either_way(request, monkeypatch):
     monkeypatch.setattr(tree, "_DENSE", 0 if request.param == "screened" else np.inf)
 
 
-def prove_from(instance, model, hubs, gap=1e-6, jobs=1, control=None, run=None):
-    start = StartResult(brute_force(instance, hubs, *model.rates), hubs, 0.0)
-    found, control = SolveResult.best_of(model, SolverOptions(), [start]), control or Control()
-    run = run or partial(run_locally, instance, jobs=jobs, control=control)
-    return exact.prove(instance, model, found, gap, run, control)
+def prove_from(instance, problem, hubs, gap=1e-6, jobs=1, control=None, run=None):
+    start = StartResult(brute_force(instance, hubs, *problem.rates), hubs, 0.0)
+    found, control = SolveResult.best_of(problem, SolverOptions(), [start]), control or Control()
+    run = run or partial(run_locally, problem, jobs=jobs, control=control)
+    return exact.prove(problem, found, gap, run, control)
 
 
-def poor_hubs(instance, model):
-    fixed = fixed_hubs(model)
-    return np.vstack([fixed, [instance.points.max(axis=0)] * (model.p - len(fixed))])
+def poor_hubs(instance, problem):
+    fixed = problem.fixed_hubs
+    return np.vstack([fixed, [instance.points.max(axis=0)] * (problem.p - len(fixed))])
 
 
-def rival_cost(instance, model, rng):
+def rival_cost(instance, problem, rng):
     """The least that a plain search on the brute-force cost finds."""
-    fixed = fixed_hubs(model)
+    fixed = problem.fixed_hubs
 
     def cost(free):
-        return brute_force(instance, np.vstack([fixed, free.reshape(-1, 2)]), *model.rates)
+        return brute_force(instance, np.vstack([fixed, free.reshape(-1, 2)]), *problem.rates)
 
-    best = min(rng.choice(instance.points, (60, model.p - len(fixed))), key=cost).ravel()
+    best = min(rng.choice(instance.points, (60, problem.p - len(fixed))), key=cost).ravel()
     simplex = best + 0.05 * np.ptp(instance.points) * np.eye(len(best) + 1, len(best))
     options = {"initial_simplex": simplex, "maxfev": 200, "xatol": 0}
     return minimize(cost, best, method="Nelder-Mead", options=options).fun
 
 
 def check_proof(seed):
-    instance, model, rng = problem(seed, points=(6, 16), free=(1, 3))
-    outcome = prove_from(instance, model, poor_hubs(instance, model))
-    assert outcome.lower_bound <= rival_cost(instance, model, rng)
-    assert outcome.cost == pytest.approx(brute_force(instance, outcome.hubs, *model.rates), 1e-9)
+    instance, problem, rng = random_problem(seed, points=(6, 16), free=(1, 3))
+    outcome = prove_from(instance, problem, poor_hubs(instance, problem))
+    assert outcome.lower_bound <= rival_cost(instance, problem, rng)
+    assert outcome.cost == pytest.approx(brute_force(instance, outcome.hubs, *problem.rates), 1e-9)
     assert outcome.proven
     assert outcome.cost * (1 - 1e-6) <= outcome.lower_bound <= outcome.cost
-    assert all(hub in outcome.hubs.tolist() for hub in fixed_hubs(model).tolist())
+    assert all(hub in outcome.hubs.tolist() for hub in problem.fixed_hubs.tolist())
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -83,7 +83,7 @@ def test_a_local_minimum_is_never_certified(named):
     instance, best = named("german_towns"), best_known()["german_towns", 3, 0.5]
     starts = solve(instance, 3, 0.5, method="shhs", starts=20).starts
     nearly = min((one for one in starts if one.cost > best * 1.0001), key=lambda one: one.cost)
-    outcome = prove_from(instance, Problem(3, 0.5), nearly.hubs)
+    outcome = prove_from(instance, Problem(instance, 3, 0.5), nearly.hubs)
     assert outcome.proven
     assert outcome.lower_bound <= best
     assert outcome.cost == pytest.approx(best, rel=1e-6)
@@ -92,28 +92,31 @@ def test_a_local_minimum_is_never_certified(named):
 @pytest.mark.parametrize("seed", range(8))
 def test_without_descents_the_bound_still_stays_below_the_optimum(seed, monkeypatch, either_way):
     """The tree alone must come upon the optimum, so no step of it may have cut that off."""
-    instance, model, _ = problem(seed, points=(35, 70), free=(2, 3))
-    best = prove_from(instance, model, poor_hubs(instance, model), gap=1e-8).cost
+    instance, problem, _ = random_problem(seed, points=(35, 70), free=(2, 3))
+    best = prove_from(instance, problem, poor_hubs(instance, problem), gap=1e-8).cost
 
-    def only_price(instance, model, hubs, thread_pool):
-        return StartResult(brute_force(instance, hubs, *model.rates), hubs, 0.0)
+    def only_price(problem, hubs, thread_pool):
+        return Design(hubs)
 
     monkeypatch.setattr(subtree, "refine", only_price)
-    outcome = prove_from(instance, model, poor_hubs(instance, model))
+    outcome = prove_from(instance, problem, poor_hubs(instance, problem))
     assert outcome.proven
     assert outcome.lower_bound <= best
 
 
 def test_the_result_is_the_same_for_any_number_of_threads(monkeypatch):
     monkeypatch.setattr(partition, "_TASK_SIZE", 1e5)
-    instance, model, _ = problem(7, points=(25, 26), free=(3, 4))
-    one, three = (prove_from(instance, model, poor_hubs(instance, model), jobs=n) for n in (1, 3))
+    instance, problem, _ = random_problem(7, points=(25, 26), free=(3, 4))
+    one, three = (
+        prove_from(instance, problem, poor_hubs(instance, problem), jobs=n) for n in (1, 3)
+    )
     assert (one.cost, one.lower_bound) == (three.cost, three.lower_bound)
     assert one.hubs.tolist() == three.hubs.tolist()
 
 
 def test_wherever_it_is_stopped_the_bound_holds(named):
-    instance, model = named("german_towns"), Problem(2, 0.5)
+    instance = named("german_towns")
+    problem = Problem(instance, 2, 0.5)
     direct = 0.5 * (flow_matrix(instance) * distances(instance.points, instance.points)).sum()
     bounds, outcome = [], None
 
@@ -121,11 +124,13 @@ def test_wherever_it_is_stopped_the_bound_holds(named):
         rounds.append(tasks)
         if len(rounds) > len(bounds):
             control.stop()
-        return run_locally(instance, tasks, 1, control)
+        return run_locally(problem, tasks, 1, control)
 
     while not (outcome and outcome.proven):
         control, rounds = Control(), []
-        outcome = prove_from(instance, model, poor_hubs(instance, model), control=control, run=run)
+        outcome = prove_from(
+            instance, problem, poor_hubs(instance, problem), control=control, run=run
+        )
         assert outcome.stopped_early != outcome.proven
         bounds.append(outcome.lower_bound)
     assert bounds == sorted(bounds)

@@ -58,7 +58,7 @@ def _points(network: Network, scene: Scene) -> _Json:
 
 
 def _hubs(network: Network, scene: Scene) -> _Json:
-    throughputs = text.column(network.routing.throughput.tolist(), 5)
+    throughputs = text.column(network.evaluation.throughput.tolist(), 5)
     lines = [
         [
             f"H{hub + 1} {hub_label(network, hub)}",

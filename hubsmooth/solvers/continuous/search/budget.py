@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from hubsmooth.model.problem import Problem
 from hubsmooth.solvers.continuous.context import SearchContext
 
 _COARSE, _COARSE_PER_HUB = 128, 8
@@ -37,8 +38,9 @@ def budget_for(context: SearchContext) -> Budget:
     return Budget(*sizes, members, trials, 10 + trials // 10)
 
 
-def usual_starts(points: int, p: int) -> int:
+def usual_starts(problem: Problem) -> int:
     """With many hubs, a few long starts do better than many short ones."""
+    points, p = len(problem.instance), problem.p
     if points * p > 100_000:
         return 2
     return 10 if p <= 10 and points * p <= 2_000 else 4

@@ -3,10 +3,10 @@
 import numpy as np
 
 from hubsmooth.arrays import Floats, Ints
-from hubsmooth.evaluation.routing import flows_out_and_in
 from hubsmooth.kernels.jit.indexing import rows
 from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.model.instance import Instance
+from hubsmooth.model.totals import flows_out_and_in
 from hubsmooth.runtime.caching import kept_with_instance
 
 

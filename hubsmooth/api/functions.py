@@ -1,0 +1,195 @@
+"""The public functions."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hubsmooth.api import commands
+from hubsmooth.api.solution import Solution, solution_of
+from hubsmooth.model.instance import Instance
+from hubsmooth.model.options import (
+    Allocation,
+    DecimalMark,
+    DesignOptions,
+    Method,
+    ProblemOptions,
+    ProofOptions,
+    ReadOptions,
+    ResourceOptions,
+    RunOptions,
+    SolverOptions,
+)
+from hubsmooth.report import text
+from hubsmooth.runtime.observer import Observer
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def load(
+    name_or_path: "str | os.PathLike[str] | DataFrame",
+    flows: "str | os.PathLike[str] | DataFrame | None" = None,
+    *,
+    decimal: DecimalMark | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    flows_sheet: str | None = None,
+    skip_unknown: bool = False,
+) -> Instance:
+    """Read an instance.
+
+    Args:
+        name_or_path: A name from `hubsmooth data list`, or a file or DataFrame of points.
+        flows: A list or matrix of flows between the points, in place of any that they have.
+        decimal: "point" or "comma", for numbers such as `1,234` that a file leaves in doubt.
+        columns: The heading for each role, such as `{"lat": "north", "flow": "tonnes"}`.
+        sheet, flows_sheet: The workbook sheets of the points and of the flows.
+        skip_unknown: Drop flows whose end is unknown or has no coordinates.
+
+    Returns:
+        The points and their flows. A doubtful reading comes with an `InputWarning`.
+
+    Raises:
+        InputError: If a file cannot be read. The message names the file, the place and the cause.
+    """
+    options = ReadOptions(
+        flows=flows,
+        columns=columns,
+        sheet=sheet,
+        flows_sheet=flows_sheet,
+        skip_unknown=skip_unknown,
+        decimal=decimal,
+    )
+    return commands.load(name_or_path, options)
+
+
+def solve(
+    instance: Instance,
+    p: int | None = None,
+    alpha: float | None = None,
+    *,
+    collection: float | None = None,
+    distribution: float | None = None,
+    fixed: Any = None,
+    sites: Any = None,
+    allocation: Allocation = "multiple",
+    prove: bool = False,
+    gap: float | None = None,
+    method: Method = "search",
+    starts: int | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+) -> Solution:
+    """Place hubs so that all the flows cost least.
+
+    Args:
+        instance: The points and flows, from `load` or `Instance`.
+        p: The number of hubs. An OR-Library AP file has its own, and its own three rates.
+        alpha: The cost of a unit of flow and distance between hubs, from 0 to 1. Default: 0.5.
+        collection, distribution: The same cost to the first hub, and from the last. Default: 1.
+        fixed: Hubs that stay where they are, and count towards `p`: coordinates, ids of points,
+            a file or a DataFrame.
+        sites: The places that the other hubs must be at, in the same forms, or "points".
+        allocation: With "single", all of a point's flow uses one hub.
+        prove: Search on until no network can be cheaper by more than `gap`.
+        gap: For `prove`, as a share of the cost. Default: 1e-6.
+        method: "search" finds the best networks. "shhs" and "reference" are the dissertation's.
+        starts: How many independent searches to make. The default depends on the problem's size.
+        seed: Without a `time_limit` it determines the result, whatever `jobs` is.
+        time_limit: Seconds after which the best network so far is returned.
+        jobs: Threads. Default: all cores.
+
+    Returns:
+        The best network found, with its exact cost.
+
+    Raises:
+        InputError: For a bad argument, or a problem that the method or the proof does not support.
+    """
+    options = ProblemOptions(
+        p=p,
+        alpha=alpha,
+        collection=collection,
+        distribution=distribution,
+        fixed=fixed,
+        sites=sites,
+        allocation=allocation,
+    )
+    network = commands.find_network(
+        commands.state_problem(instance, options, ReadOptions(), Observer()),
+        SolverOptions(method=method, starts=starts, seed=seed),
+        ProofOptions(prove=prove, gap=gap),
+        ResourceOptions(time_limit=time_limit, jobs=jobs),
+        Observer(),
+    )
+    return solution_of(network)
+
+
+def evaluate(
+    instance: Instance,
+    hubs: Any,
+    alpha: float | None = None,
+    *,
+    collection: float | None = None,
+    distribution: float | None = None,
+    allocation: Allocation | None = None,
+    assignment: Any = None,
+) -> float:
+    """Work out the exact cost of given hubs.
+
+    Args:
+        instance: The points and flows, from `load` or `Instance`.
+        hubs: Coordinates as the instance has them, a file of them, or a saved solution. A solution
+            brings its own rates, allocation and assignment.
+        assignment: Each point's hub, counted from 1, or an `allocations.csv`. Single allocation
+            without one uses the best assignment that a search finds.
+
+        The others are as in `solve`.
+
+    Returns:
+        The cost.
+
+    Raises:
+        InputError: For a bad argument or file.
+    """
+    options = ProblemOptions(
+        alpha=alpha, collection=collection, distribution=distribution, allocation=allocation
+    )
+    design = DesignOptions(hubs=hubs, assignment=assignment)
+    return commands.given_network(instance, design, options, ReadOptions(), Observer()).cost
+
+
+def run(
+    *configs: str | os.PathLike[str],
+    out: str | os.PathLike[str] = "results",
+    method: Method | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    summary: bool = False,
+    no_figures: bool = False,
+) -> "dict[str, DataFrame]":
+    """Run experiments and write their files, as `hubsmooth run` does.
+
+    Args:
+        configs: YAML files, or built-in names such as "table4_1".
+        out: The folder for the results.
+        method, seed: In place of those in the configs.
+        jobs: Threads. Default: all cores.
+        scheduler: The address of a Dask scheduler to run on.
+        summary: Also write `summary.md`, with all the tables.
+        no_figures: Write only the tables.
+
+    Returns:
+        Each experiment's table, by its name.
+
+    Raises:
+        InputError: For a bad config or file, or an instance that is not downloaded.
+        RuntimeError: If a result cannot be written, or the cluster fails.
+    """
+    from hubsmooth.experiment import batch, tables
+
+    options = RunOptions(Path(out), scheduler, summary, no_figures, method, seed, jobs)
+    results = batch.run_all([os.fspath(config) for config in configs], options, Observer())
+    return {one.experiment.name: text.frame(tables.csv_columns(one.rows)) for one in results}

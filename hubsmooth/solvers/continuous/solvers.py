@@ -1,0 +1,125 @@
+"""The three methods for hubs that can stand anywhere: `search`, `shhs` and `reference`."""
+
+import functools
+
+import numpy as np
+
+from hubsmooth import limits
+from hubsmooth.arrays import Floats
+from hubsmooth.errors import InputError
+from hubsmooth.evaluation.evaluator import exact_cost
+from hubsmooth.model.instance import Instance
+from hubsmooth.model.options import Allocation, Method, Smoothing, SolverOptions
+from hubsmooth.model.problem import FREE, Design, Problem
+from hubsmooth.model.sites import Sites
+from hubsmooth.runtime.threads import ThreadPool
+from hubsmooth.solvers.continuous import reference, shhs
+from hubsmooth.solvers.continuous.context import SearchContext, new_context
+from hubsmooth.solvers.continuous.distances import distances
+from hubsmooth.solvers.continuous.objective import ScaledDesign
+from hubsmooth.solvers.continuous.polish import polish
+from hubsmooth.solvers.continuous.schedule import random_hubs
+from hubsmooth.solvers.continuous.search.budget import usual_starts
+from hubsmooth.solvers.continuous.search.memetic import search
+from hubsmooth.solvers.solver import Heuristic
+
+_CHAPTER_4_STARTS = 10
+_FREE_HUBS = frozenset({"metric=euclidean", "metric=geodesic", "fixed"})
+
+
+def refine(problem: Problem, hubs: Floats, thread_pool: ThreadPool) -> Design:
+    """The local minimum below these hubs, which include the fixed ones."""
+    context = new_context(problem, thread_pool)
+    places = context.scaled.frame.embed(hubs)
+    for fixed in context.fixed:
+        places = np.delete(places, distances(fixed[None], places).argmin(), axis=0)
+    design = ScaledDesign(np.vstack([context.fixed, places]))
+    return _restored(problem, context, polish(context, design, [len(context.scaled)]))
+
+
+def _start(problem: Problem, options: SolverOptions, index: int, thread_pool: ThreadPool) -> Design:
+    context = new_context(problem, thread_pool)
+    return _restored(problem, context, _locate(context, options, index))
+
+
+def _locate(context: SearchContext, options: SolverOptions, index: int) -> ScaledDesign:
+    scaled, p, smoothing = context.scaled, context.p, options.smoothing
+    # A hub on every point cannot be beaten. The literal method is left to find its own way there.
+    free = p - len(context.fixed)
+    enough = len(scaled.places) <= (min(free, 1) if options.method == "reference" else free)
+    if not (context.single or context.sites) and (enough or not free):
+        places = np.resize(scaled.places, (free, scaled.places.shape[1]))
+        return ScaledDesign(np.vstack([context.fixed, places]))
+    rng = np.random.default_rng([options.seed, p, index])
+    if options.method == "search":
+        return search(context, smoothing, rng)
+    hubs = context.with_fixed_hubs(scaled.frame.around_centre(random_hubs(rng, p)))
+    if options.method == "reference":
+        hubs = reference.descend(context, hubs, smoothing)
+    else:
+        hubs = shhs.descend(context, hubs, smoothing, shhs.coarse_to_fine(len(scaled), p))
+    design = ScaledDesign(hubs)
+    return polish(context, design, [len(scaled)]) if scaled.frame.geographic else design
+
+
+def _restored(problem: Problem, context: SearchContext, design: ScaledDesign) -> Design:
+    """The design in the input's coordinates, with its hubs sorted."""
+    instance, scaled, first = problem.instance, context.scaled, len(context.fixed)
+    hubs, sites = scaled.restore(design.hubs), np.full(problem.p, FREE)
+    sites[:first] = np.arange(first)
+    if context.sites:
+        sites[first:] = first + design.sites
+    hubs[sites != FREE] = problem.site_table.coordinates[sites[sites != FREE]]
+    order, assignment = np.lexsort(hubs.T[::-1]), None
+    if problem.allocation == "single":
+        hub_of = instance.metric.distances(instance.points, hubs).argmin(axis=1)
+        if (found := design.assignment) is not None and len(found) == len(scaled):
+            hub_of[scaled.active] = np.where(found < 0, hub_of[scaled.active], found)
+        assignment = np.argsort(order)[hub_of] + 1
+    return Design(hubs[order], assignment, sites[order])
+
+
+def _warm_up(problem: Problem, options: SolverOptions) -> None:
+    instance = problem.instance
+    kind = instance.geographic, problem.alpha > 0, problem.sites is not None, problem.allocation
+    _solve_a_sample(options.method, instance.flows is not None, len(instance) > 96, *kind)
+
+
+@functools.cache
+def _solve_a_sample(
+    method: Method,
+    listed: bool,
+    merged: bool,
+    geographic: bool,
+    paired: bool,
+    sited: bool,
+    allocation: Allocation,
+) -> None:
+    """Solve a problem that is just large enough to need every kernel of its kind."""
+    points = np.array([[n % 7, n * n % 11] for n in range(100 if merged else 35)], float)
+    flows = np.ones((len(points),) * 2) if listed else None
+    instance = Instance(points, flows, geographic=geographic)
+    sites = Sites.unnamed(points[:3]) if sited else None
+    problem = Problem(instance, 2, 0.5 * paired, sites=sites, allocation=allocation)
+    options = SolverOptions(method, smoothing=Smoothing(stages=1))
+    exact_cost(problem, _start(problem, options, 0, ThreadPool()))
+
+
+def _check_reference_size(problem: Problem) -> None:
+    m, p, flows = len(problem.instance), problem.p, problem.instance.flows
+    pairs = m * (m - 1) // 2 if flows is None else flows.nnz
+    most = min(limits.MAX_REFERENCE_PAIRS, limits.MAX_REFERENCE_TERMS // p**2)
+    if pairs > most:
+        raise InputError(
+            f"method: reference visits all {pairs:,} pairs, past its limit of {most:,} "
+            f"for p = {p}; use shhs or search"
+        )
+
+
+SEARCH = Heuristic(
+    "search", _FREE_HUBS | {"sites", "allocation=single"}, _start, usual_starts, _warm_up
+)
+SHHS = Heuristic("shhs", _FREE_HUBS, _start, lambda _: _CHAPTER_4_STARTS, _warm_up)
+REFERENCE = Heuristic(
+    "reference", _FREE_HUBS, _start, SHHS.usual_starts, _warm_up, _check_reference_size
+)

@@ -1,0 +1,43 @@
+"""What a solver is, and how it refuses a problem that it does not list as supported."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from hubsmooth.errors import InputError
+from hubsmooth.model.options import SolverOptions
+from hubsmooth.model.problem import Design, Problem
+from hubsmooth.runtime.threads import ThreadPool
+
+# How a refusal words a feature. One that is not here goes by its name.
+_IN_WORDS = {
+    "metric=geodesic": "hubs on the globe",
+    "sites": "hubs at sites",
+    "allocation=single": "single allocation",
+}
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str
+    supports: frozenset[str]  # of `Problem.features`
+
+    def unsupported(self, problem: Problem) -> list[str]:
+        return [feature for feature in problem.features if feature not in self.supports]
+
+    def check(self, problem: Problem, option: str, advice: str = "") -> None:
+        """Refuse the problem if need be, blaming the `option` that asked for this solver."""
+        for feature in self.unsupported(problem):
+            words = _IN_WORDS.get(feature, f"the option {feature}")
+            raise InputError(f"{option}: {self.name} cannot handle {words}{advice}")
+
+
+@dataclass(frozen=True)
+class Heuristic(Solver):
+    """A solver that looks for a good design from each of several independent starts."""
+
+    # One start, by its number. Once stopped, it returns its best design so far.
+    start: Callable[[Problem, SolverOptions, int, ThreadPool], Design]
+    usual_starts: Callable[[Problem], int]
+    # Compiles or loads the kernels that the problem needs.
+    warm_up: Callable[[Problem, SolverOptions], None]
+    check_size: Callable[[Problem], None] = lambda _: None
