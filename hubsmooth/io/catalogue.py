@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from hubsmooth.errors import InputError, MissingDataError
-from hubsmooth.io.draft import Draft
+from hubsmooth.io.raw_instance import RawInstance
 from hubsmooth.io.tables import encoding
-from hubsmooth.model.source import Part, Source
+from hubsmooth.model.source import Source, TableSource
 from hubsmooth.runtime import paths
 
 
@@ -66,12 +66,12 @@ def find(name: object, folder: Path = Path()) -> Entry | None:
     return alias if is_alias else entries().get(name)
 
 
-def read_built_in(text: str, path: Path) -> Draft:
+def read_built_in(text: str, path: Path) -> RawInstance:
     """Our own file is plain. Importing the reader of tables would take longer than solving it."""
     header, *rows = csv.reader(text.splitlines())
     ids, *axes = zip(*rows, strict=True)
-    part = Part(path.name, "table", columns={role: role for role in header})
-    return Draft(Source(part), np.array(axes, float).T, geographic=False, ids=list(ids))
+    part = TableSource(path.name, "table", columns={role: role for role in header})
+    return RawInstance(Source(part), np.array(axes, float).T, geographic=False, ids=list(ids))
 
 
 def download_folder() -> Path:

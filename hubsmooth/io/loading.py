@@ -18,9 +18,9 @@ from hubsmooth.io.columns import roles
 from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import labels_of
 from hubsmooth.io.columns.sheets import Sheets
-from hubsmooth.io.draft import Draft, FlowTable
 from hubsmooth.io.formats import orlib, points, shipments, tsplib
 from hubsmooth.io.formats.flows import read_flows
+from hubsmooth.io.raw_instance import FlowTable, RawInstance
 from hubsmooth.io.tables.delimited import has_more, read_delimited
 from hubsmooth.io.tables.document import Document, open_document
 from hubsmooth.model.instance import Instance
@@ -39,20 +39,20 @@ def load(given: Any, read_options: ReadOptions) -> Instance:
     own = replace(read_options, decimal=None) if entry else read_options
     named = _less(named, roles.FLOW_ROLES if flows else ())
     if entry and not entry.url and not named and read_options.sheet is None:
-        draft = _with_flows(catalogue.read_built_in(document.text, entry.require()), reader)
+        raw = _with_flows(catalogue.read_built_in(document.text, entry.require()), reader)
     elif benchmark := _benchmark(document, named, own):
         if entry and entry.name == "ap200":
             benchmark = _as_in_dissertation(benchmark)
-        draft = _with_flows(benchmark, reader)
+        raw = _with_flows(benchmark, reader)
     else:
-        draft = _from_table(sheets, named, own, reader)
+        raw = _from_table(sheets, named, own, reader)
     if entry:
         entry.verify(entry.require())  # after reading, whose messages say more about damage
     for one in dict.fromkeys([sheets, flows or sheets]):
         one.warn_of_the_rest()
     files = [*filter(None, [document.path]), *read_options.files().values()]
     name = entry.name if entry else None
-    return _instance(draft, document, (flows or sheets).document, name, files)
+    return _instance(raw, document, (flows or sheets).document, name, files)
 
 
 def _existing(given: Any) -> Any:
@@ -79,7 +79,9 @@ def _less(named: roles.Named, others: Collection[str]) -> dict[str, str]:
     return roles.only(named, named.keys() - set(others))
 
 
-def _benchmark(document: Document, named: roles.Named, read_options: ReadOptions) -> Draft | None:
+def _benchmark(
+    document: Document, named: roles.Named, read_options: ReadOptions
+) -> RawInstance | None:
     text, path = document.text, document.path
     if not text or path is None:
         return None
@@ -96,25 +98,25 @@ def _benchmark(document: Document, named: roles.Named, read_options: ReadOptions
     return orlib.read_orlib(text, path)
 
 
-def _as_in_dissertation(ap: Draft) -> Draft:
+def _as_in_dissertation(ap: RawInstance) -> RawInstance:
     """Chapter 4 drops the flows from a point to itself, and has χ = δ = 1."""
     return replace(ap, flows=sparse.triu(ap.flows, 1) + sparse.tril(ap.flows, -1), defaults=None)
 
 
-def _with_flows(draft: Draft, reader: _FlowReader) -> Draft:
+def _with_flows(raw: RawInstance, reader: _FlowReader) -> RawInstance:
     if reader is None:
-        return draft
-    if draft.weights is not None:
-        warn(f"{draft.source.points.file}: the weights are ignored, because flows are given")
-    count = len(draft.coordinates)
-    flows = reader(Keys(np.ones(count, bool), labels_of(count, draft.ids)))
-    source = draft.source._replace(flows=flows.part)
-    return replace(draft, source=source, flows=flows.matrix, weights=None)
+        return raw
+    if raw.weights is not None:
+        warn(f"{raw.source.points.file}: the weights are ignored, because flows are given")
+    count = len(raw.coordinates)
+    flows = reader(Keys(np.ones(count, bool), labels_of(count, raw.ids)))
+    source = raw.source._replace(flows=flows.part)
+    return replace(raw, source=source, flows=flows.matrix, weights=None)
 
 
 def _from_table(
     sheets: Sheets, named: roles.Named, read_options: ReadOptions, reader: _FlowReader
-) -> Draft:
+) -> RawInstance:
     _refuse_long_text(sheets.document, named)
     table = sheets.choose(
         lambda one: roles.has_headings(one, points.coordinate_header(one, named), named),
@@ -145,22 +147,22 @@ def _refuse_long_text(document: Document, named: roles.Named) -> None:
 
 
 def _instance(
-    draft: Draft, document: Document, flows: Document, name: str | None, files: list[Path]
+    raw: RawInstance, document: Document, flows: Document, name: str | None, files: list[Path]
 ) -> Instance:
     if name is None and (path := document.path):
         path = path.with_suffix("") if path.suffix.lower() == ".gz" else path
-        name = path.name if draft.source.points.layout == orlib.LAYOUT else path.stem
+        name = path.name if raw.source.points.layout == orlib.LAYOUT else path.stem
     with about(" with ".join(dict.fromkeys([document.name, flows.name]))):
         return Instance(
-            draft.coordinates,
-            draft.flows,
-            weights=draft.weights,
-            ids=draft.ids,
-            names=draft.names,
+            raw.coordinates,
+            raw.flows,
+            weights=raw.weights,
+            ids=raw.ids,
+            names=raw.names,
             name=name or "instance",
-            distance_unit=draft.distance_unit,
-            geographic=draft.geographic,
-            defaults=draft.defaults,
+            distance_unit=raw.distance_unit,
+            geographic=raw.geographic,
+            defaults=raw.defaults,
             files=list(dict.fromkeys(file.absolute() for file in files)),
-            source=draft.source,
+            source=raw.source,
         )

@@ -1,4 +1,4 @@
-"""BFGS, as a mover: it reads the value and gradient of a sweep, and places the hubs of the next."""
+"""BFGS. Each step reads the value and gradient of one sweep, and places the hubs for the next."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -16,7 +16,7 @@ _ENOUGH_DECREASE, _CURVATURE = 1e-4, 0.9  # the weak Wolfe conditions
 _LINE_SEARCH_STEPS = 20
 _ITERATIONS_PER_HUB = 200
 _LONGEST_MOVE = 1.0  # of σ, for a first trial step
-_LEAST_CURVATURE = 1e-100  # a hub with less stiffness has no flow to speak of
+_LEAST_CURVATURE = 1e-100  # a hub with less curvature has no flow to speak of
 # For plain literals, numba would compile each callee once more.
 _PLACE, _GRADIENT, _TRIAL_GRADIENT, _DIRECTION, _STEP, _CHANGE, _SPARE = np.arange(7)
 
@@ -27,7 +27,9 @@ class Bfgs(Struct):
 
     vectors: Floats  # [which, row, slot]: each has the hubs' coordinates one after another
     by_hub: Floats  # the same memory, as [which, hub, axis]
-    inverse: Floats  # [coordinate, row, slot]: the inverse Hessian; zero for a hub at rest
+    inverse: (
+        Floats  # [coordinate, row, slot]: the inverse Hessian; zero for a hub that has not moved
+    )
     movable: Ints  # [hub]
     axes: int
     line: Any
@@ -49,7 +51,7 @@ class Bfgs(Struct):
     ) -> None:
         """Descend until a full step promises less than `tolerance` of the value.
 
-        Give up sooner if `patience` times the latest progress would still not bring it to `cutoff`.
+        Stop early if `patience` times the recent improvement would not bring it below `cutoff`.
         """
         # The first trial is the starting point, and is accepted.
         self.line[()] = (FAR, 0.0, 0.0, 0.0, FAR, 0, 0, 0.0, tolerance, cutoff, patience)
@@ -72,7 +74,7 @@ def new_bfgs(hubs: Floats, movable: Any = True) -> Bfgs:
 
 @kernel
 def advance(state: Bfgs, work: Workspace) -> bool:
-    """Take in the sweep of the last trial. Returns whether there is another in `work.hubs`."""
+    """Read the sweep of the last trial point. Returns whether `work.hubs` holds a new one."""
     line, vectors, by_hub, value = state.line, state.vectors, state.by_hub, work.value[0]
     for a in range(len(work.hubs)):
         for axis in range(state.axes):

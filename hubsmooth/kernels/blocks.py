@@ -1,8 +1,9 @@
-"""Points and demand, laid out for the sweep.
+"""Points and demand, arranged for vector instructions and threads.
 
-Points are sorted into compact blocks of `BLOCK`, so that a block shares its few useful hubs and
-fills one row. Block `i` belongs to group `i % groups`. A tile is all the pairs from one group to
-another, and is the unit of work for a thread. A rack is a row of a group's blocks.
+- A *block* is `BLOCK` neighbouring points. They fill one vector, and share their few nearby hubs.
+- Block `i` belongs to *group* `i % groups`.
+- A *tile* is all the pairs from one group to another. It is the unit of work for a thread.
+- A *block row* is `BLOCK` blocks of one group, with one value for each in a vector.
 """
 
 from dataclasses import dataclass
@@ -28,7 +29,7 @@ class Demand(NamedTuple):
     weights: Floats | None
     listed: sparse.sparray | None
     activity: Floats  # the mean of a point's flow out and in, weighted by χ and δ
-    variance: Floats  # added to γ² at a point that stands for many
+    variance: Floats  # of the points that a merged point stands for; it is added to γ²
     radius: float = 0.0  # of that sphere, or 0 for the plane
 
 
@@ -46,8 +47,8 @@ class BlockedDemand(Struct):
     span: Floats  # [block]: no point is farther from the centre
     weight: Floats  # [block, slot]: u_j of the product part
     block_weight: Floats
-    block_position: Ints  # [block]: rack × BLOCK + slot
-    block_at: Floats  # [rack, slot]: the other way round, or -1
+    block_position: Ints  # [block]: block row × BLOCK + slot
+    block_at: Floats  # [block row, slot]: the other way round, or -1
     weight_at: Floats
     pair_share: float  # a visited pair carries this × u_j × u_l; 0 without a product part
     symmetric: int  # whether each unordered pair is visited once, for both directions (eq. 4.1)

@@ -1,4 +1,4 @@
-"""Listed flows by tile: in full patches between two blocks where they are many, else one by one."""
+"""Listed origin–destination flows: as a dense tile where two blocks have many, else one by one."""
 
 from dataclasses import dataclass
 
@@ -17,12 +17,12 @@ _LEAST_IN_LARGE_DENSE, _LARGE = 256, 1_000_000  # with this many flows in all, m
 @dataclass(frozen=True, eq=False)
 class OdFlows(Struct):
     first_dense: Ints  # [tile]
-    source: Ints  # [patch]: the block of its origins
+    source: Ints  # [dense tile]: the block of its origins
     target: Ints
-    dense: Floats  # [patch, origin's slot, destination's slot]
-    outflow: Floats  # [patch, origin's slot]
+    dense: Floats  # [dense tile, origin's slot, destination's slot]
+    outflow: Floats  # [dense tile, origin's slot]
     first_sparse: Ints  # [tile]
-    origin: Ints  # [loose flow]: block × BLOCK + slot
+    origin: Ints  # [sparse flow]: block × BLOCK + slot
     destination: Ints
     flow: Floats
 

@@ -1,4 +1,4 @@
-"""A mover for hubs at sites: each hub that is awake tries the sites next to its own."""
+"""Local search at sites: each active hub tries the sites next to its own."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -52,7 +52,7 @@ def share_out(
     """Solve for z_jl in these slots, of which each has so many routes, lagging by `lag[route]`.
 
     `share[route]` becomes flow × ∂z_jl/∂z_jabl (eqs. 3.14–3.17). Returns the total of
-    flow × (z_jl less the lift), less what the shares pay above the best route.
+    flow × (z_jl less the offset), less what the shares pay above the best route.
     """
     tau, routes = params.tau, where(slots, routes, 1)
     count, per_tau, lags = int(most(routes)), 0.25 / tau, filled(0)

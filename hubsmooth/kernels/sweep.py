@@ -1,8 +1,7 @@
-"""A sweep routes all demand over given hubs, on one thread or several, to the same last bit.
+"""A sweep is one evaluation of the objective: it routes all the demand over given hubs.
 
-It is a list of steps, each a kernel of its own. A mover then looks at the result and places the
-hubs of the next sweep, until it is content. Steps are called by address, so that each is compiled
-once, and only if some problem needs it.
+It is a list of steps, each a kernel of its own, and gives the same last bit on any number of
+threads. Steps are called by address, so that each is compiled once, and only if a problem needs it.
 """
 
 from collections.abc import Callable, Sequence
@@ -33,7 +32,7 @@ _ANY_PARAMETERS = exact_parameters(Rates(0))  # for their type
 class Step(NamedTuple):
     function: Callable[[Workspace, Parameters, int], None]
     turn: int = 0
-    parallel: bool = True  # whether all lanes share in it
+    parallel: bool = True  # whether all threads share in it
 
 
 def distance_steps(blocked: BlockedDemand) -> list[Step]:
@@ -81,14 +80,14 @@ class Sweep:
         )
 
     def once(self, hubs: Floats, params: Parameters) -> float:
-        """The value at these hubs. It is finished even if the team is stopped."""
+        """The value at these hubs. It is finished even after a request to stop."""
         self.work.hubs[:] = hubs
         for step in self._steps:
             self._run_step(step, params)
         return float(self.work.value[0])
 
     def repeat(self, update: Any, state: Any, hubs: Floats, params: Parameters) -> None:
-        """Sweep from `hubs` on, for as long as `update(state, work)` asks or until stopped."""
+        """Sweep again and again, from `hubs` on. `update` moves the hubs, or returns False to end."""
         work, thread_pool = self.work, self._team
         work.hubs[:] = hubs
         if self._program is not None:
@@ -105,9 +104,9 @@ class Sweep:
 
     @cached_property
     def _program(self) -> Ints | None:
-        """Each step's address and turn, so that a small network's loop runs free of the GIL.
+        """Each step's address and turn, so that a small instance's loop runs free of the GIL.
 
-        To a large network's, Python adds nothing.
+        On a large instance, Python's overhead is negligible.
         """
         work, steps = self.work, self._steps
         if work.blocked.groups > 1 or not all(hasattr(step.function, "py_func") for step in steps):

@@ -1,6 +1,6 @@
 """The arrays that one sweep fills. Indices: j origin, a entry hub, b exit hub, l destination.
 
-An array by hub has `hub_rows` rows of them, with hub a in slot `a % BLOCK` of shelf `a // BLOCK`.
+A slot is a position in a vector. Arrays by hub have hub a in slot `a % BLOCK` of row `a // BLOCK`.
 """
 
 from dataclasses import dataclass
@@ -17,10 +17,10 @@ from hubsmooth.kernels.jit.struct import Struct
 class Distances(Struct):
     """All that routing knows of where the hubs are."""
 
-    hub_place: Floats  # [shelf, axis, slot]
-    hub_bits: Ints  # [shelf]: the slots that hold a hub
+    hub_place: Floats  # [hub row, axis, slot]
+    hub_bits: Ints  # [hub row]: the slots that hold a hub
     transfer: Floats  # [a, b]: α θ between hubs
-    transfer_rows: Floats  # the same memory, as [a, shelf, slot]
+    transfer_rows: Floats  # the same memory, as [a, hub row, slot]
     near: Ints  # [block, i]: the hubs that some point of the block may use
     near_count: Ints
     distance: Floats  # [block, near hub, slot]: θ from the point to the hub
@@ -29,13 +29,13 @@ class Distances(Struct):
 
 @dataclass(frozen=True, eq=False)
 class HubToNode(Struct):
-    """The cheapest way from each hub to each point, which leaves a pair only its entry to pick."""
+    """The cheapest way from each hub to each point, so that a pair need only choose its entry."""
 
     cost: Floats  # [block, a, slot]: min_b α θ_ab + δ θ_bl
     exit: Floats  # [block, a, slot]: the b of that minimum
     close: Ints  # [block, a]: the slots with another exit within the margin
     # Bounds over a block, after taking off each point's own minimum
-    cost_range: Floats  # [rack, a, LOW or HIGH, slot]
+    cost_range: Floats  # [block row, a, LOW or HIGH, slot]
     access_range: Floats  # [block, a, LOW or HIGH], of χ θ_ja
 
 
@@ -46,11 +46,11 @@ class Flows(Struct):
     collected: Floats  # [block, near hub, slot]: from the point into the hub
     delivered: Floats  # [block, near hub, slot]: from the hub to the point
     link: Floats  # [group, a, b]: between hubs
-    link_rows: Floats  # the same memory, as [group, a, shelf, slot]
+    link_rows: Floats  # the same memory, as [group, a, hub row, slot]
     excess: Floats  # [group]: what smoothing adds to the cost of these flows
-    # Flow whose entry is known, booked in bulk until `assign_exits` spreads it over the arrays above
+    # Flow whose entry is known. `assign_exits` spreads it over the arrays above.
     sent: Floats  # [block, a, slot]: from the hub towards the point
-    block_sent: Floats  # [rack, a, slot], per unit of the destination's weight
+    block_sent: Floats  # [block row, a, slot], per unit of the destination's weight
     block_collected: Floats  # [block, a], per unit of the origin's weight
 
 
@@ -70,9 +70,9 @@ class Assignment(Struct):
     partner: Ints
     exchange: Floats
     hub_of: Floats  # [block, slot]: each point's hub
-    toward: Floats  # [point, shelf, slot]: its exchange with the points of each hub, if any
-    mass: Floats  # [shelf, slot]: the weight of each hub's points
-    best: Floats  # [block, slot]: the homes of the lowest value so far, or -1
+    toward: Floats  # [point, hub row, slot]: its exchange with the points of each hub, if any
+    mass: Floats  # [hub row, slot]: the weight of each hub's points
+    best: Floats  # [block, slot]: the assignment with the lowest value so far, or -1
     best_value: Floats  # [1]
 
 
@@ -95,8 +95,8 @@ class Queue(Struct):
 class Scratch(Struct):
     """Short-lived values, private to one thread."""
 
-    by_hub: Floats  # [shelf, slot]
-    open_for: Ints  # [p]: for each near hub, the blocks of a rack that it may be the entry for
+    by_hub: Floats  # [hub row, slot]
+    open_for: Ints  # [p]: for each near hub, the blocks of a block row that it may be the entry for
     block_entries: Ints  # [p]: hubs that some pair of the two blocks may enter by
     open_to: Ints  # [p]: for each of those, the origins that may
     low: Floats  # [p]
@@ -114,7 +114,7 @@ class Workspace(Struct):
     to_node: HubToNode
     flows: Flows
     assignment: Assignment
-    value: Floats  # [1]: eq. 3.11 less the constant lift
+    value: Floats  # [1]: eq. 3.11 less the constant offset
     gradient: Floats  # [hub, axis]
     curvature: Floats  # [hub]: Σ flow / θ over its arcs, which bounds its curvature
     scratch: Scratch

@@ -12,7 +12,7 @@ class Skipped(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Part:
+class TableSource:
     """One table or benchmark file."""
 
     file: str
@@ -25,5 +25,5 @@ class Part:
 
 
 class Source(NamedTuple):
-    points: Part
-    flows: Part | None = None  # None unless they have a table of their own
+    points: TableSource
+    flows: TableSource | None = None  # None unless they have a table of their own

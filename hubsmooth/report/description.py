@@ -1,4 +1,4 @@
-"""A plan in words and tables, for the terminal and the report, and as JSON."""
+"""A network in words and tables, for the terminal and the report, and as JSON."""
 
 from typing import Any, NamedTuple
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.source import Part
+from hubsmooth.model.source import TableSource
 from hubsmooth.report import text
 
 _FIRST = 5  # points
@@ -62,12 +62,12 @@ def inspection(instance: Instance) -> str:
     return "\n\n".join([*blocks, f"First points, as read:\n{points}"])
 
 
-def _parts(instance: Instance) -> dict[str, Part]:
+def _parts(instance: Instance) -> dict[str, TableSource]:
     parts = instance.source._asdict() if instance.source else {}
     return {name: part for name, part in parts.items() if part}
 
 
-def _origin(part: Part) -> str:
+def _origin(part: TableSource) -> str:
     sheet = "" if part.sheet is None else f", sheet {part.sheet!r}"
     layout = "" if part.layout in ("table", "list") else f", {part.layout}"
     roles = ", ".join(f"{role}={column}" for role, column in part.columns.items())

@@ -1,4 +1,7 @@
-"""Locks for the whole process. A fork copies them but only its own thread, so it waits for them."""
+"""Locks for the whole process.
+
+A fork copies a held lock but not the thread that would release it, so a fork waits for them.
+"""
 
 # These two hold locks of their own across a fork. Imported first, they take them after ours.
 import concurrent.futures.thread  # noqa: F401

@@ -8,7 +8,7 @@ Block = contextlib.AbstractContextManager[object]
 
 
 class Observer:
-    """This one ignores everything. The command line has its own."""
+    """The base class ignores every event. The command line has a subclass that shows them."""
 
     def say(self, message: str) -> None:
         """A remark that is no result."""

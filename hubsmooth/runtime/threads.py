@@ -81,7 +81,7 @@ class ThreadPool:
         return self.control.stopped
 
     def run(self, task: Callable[[int], object], threads: int) -> None:
-        """Call `task(thread)` for every lane at once, and wait for them all."""
+        """Call `task(thread)` for every thread at once, and wait for them all."""
         helpers = [self._pool.submit(self._timed, task, thread) for thread in range(1, threads)]
         task(0)
         for helper in helpers:

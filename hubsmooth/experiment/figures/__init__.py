@@ -1,4 +1,5 @@
 """The figures of an experiment: those of the dissertation, and cost against p.
 
-`plots` sends plain `requests` to `worker`, a process of its own that never loads the solver.
+`plot_client` sends plain `figure_data` to `plot_worker`, a process that never loads the solver.
+docs/performance.md shows the time that this saves.
 """

@@ -1,4 +1,4 @@
-"""From an experiment's rows to the subject of each kind of figure, of a bounded size."""
+"""From an experiment's rows to the data of each kind of figure, of a bounded size."""
 
 from collections.abc import Callable, Sequence
 

@@ -44,8 +44,8 @@ def ignore_weights(roles: Roles) -> None:
     named = roles.chosen.pop("weight", None)
     found = [named] if "weight" in roles.named else roles.headed(vocabulary.WEIGHTS)
     if found and found[0] is not None:
-        settle = "" if named is not None else f"; {roles.advice({'weight': None})} to confirm it"
-        warn(f"{roles.table.source}: the weights are ignored, because flows are given{settle}")
+        remedy = "" if named is not None else f"; {roles.advice({'weight': None})} to confirm it"
+        warn(f"{roles.table.source}: the weights are ignored, because flows are given{remedy}")
 
 
 def read_flow_column(roles: Roles, decimal: DecimalMark | None) -> Floats:
@@ -75,10 +75,12 @@ def sounds_like_amount(text: str) -> bool:
 def _headed(roles: Roles, role: str, tiers: Sequence[frozenset[str]]) -> int | None:
     if not (headed := roles.headed(tiers)):
         return None
-    rivals = [k for k in possible_amounts(roles) if k != headed[0]]
+    alternatives = [k for k in possible_amounts(roles) if k != headed[0]]
     if heading(roles.heading(headed[0])) in tiers[0]:  # the role's own name leaves less doubt
-        rivals = [k for k in rivals if k in headed or sounds_like_amount(roles.heading(k))]
-    return roles.take(role, headed[0], rivals)
+        alternatives = [
+            k for k in alternatives if k in headed or sounds_like_amount(roles.heading(k))
+        ]
+    return roles.take(role, headed[0], alternatives)
 
 
 def _guess_flow(roles: Roles) -> None:
@@ -86,8 +88,8 @@ def _guess_flow(roles: Roles) -> None:
     each_row = f"{roles.advice({'flow': None})} to count 1 for each row"
     if len(found) > 1 and sum(sounds_like_amount(roles.heading(k)) for k in found) != 1:
         cause = f"no column is headed flow, and {roles.titles(found)} hold numbers"
-        settle = f"{roles.advice({'flow': found[0]})} or the like, or {each_row}"
-        raise table.error(table.header, f"{cause}; {settle}")
+        remedy = f"{roles.advice({'flow': found[0]})} or the like, or {each_row}"
+        raise table.error(table.header, f"{cause}; {remedy}")
     roles.chosen["flow"] = found[0] if found else None
     if found:
         others = f", and not {roles.titles(found[1:])}" if found[1:] else ""

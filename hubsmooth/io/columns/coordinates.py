@@ -66,16 +66,18 @@ def choose_pair(roles: Roles) -> Pair | None:
     _refuse_shifted(roles, pair)
     roles.chosen |= pair.roles()
     for role, column in pair.roles().items():
-        twins = [other.roles()[role] for other in pairs if role in other.roles()]
-        roles.refuse_twins(role, column, [twin for twin in twins if roles.heading(twin)])
-    rivals = [
+        repeats = [other.roles()[role] for other in pairs if role in other.roles()]
+        roles.refuse_repeated_heading(
+            role, column, [repeat for repeat in repeats if roles.heading(repeat)]
+        )
+    alternatives = [
         other
         for other in pairs[1:]
         if not (roles.same(pair.east, other.east) and roles.same(pair.north, other.north))
         and not (pair.geographic and SIXTIETHS.intersection(other.stem))  # see `warn_of_modifiers`
     ]
-    if rivals:
-        others = dict.fromkeys(k for other in rivals for k in other[:2] if k not in pair[:2])
+    if alternatives:
+        others = dict.fromkeys(k for other in alternatives for k in other[:2] if k not in pair[:2])
         warn(
             f"{roles.table.source}: {roles.titles(dict.fromkeys(pair.roles().values()))} are used "
             f"as the coordinates, and {roles.titles(others)} are ignored, though they could "
@@ -111,8 +113,8 @@ def located(roles: Roles, pairs: list[Pair], skip: bool | None) -> Mask:
                 )
                 if pair.east == pair.north:
                     error = table.error(absent.argmax(), "there is no geometry")
-                settle = f"; --skip-unknown drops the {absent.sum():,} row(s) without coordinates"
-                raise InputError(f"{error}{'' if skip is None or absent.all() else settle}")
+                remedy = f"; --skip-unknown drops the {absent.sum():,} row(s) without coordinates"
+                raise InputError(f"{error}{'' if skip is None or absent.all() else remedy}")
             mask &= ~absent
     if not mask.any():
         raise table.error_throughout("no row has all its coordinates")
@@ -136,9 +138,9 @@ def check_angles(roles: Roles, pair: Pair, rows: Mask, values: Floats, prefix: s
     if pair.geographic and (fault := angle_fault(values)):
         swap = angle_fault(values[:, ::-1]) is None and pair.east != pair.north
         other = Pair(pair.north, pair.east, True) if swap else pair._replace(geographic=False)
-        settle = f"{' If so' if swap else '; for a plane'}, {roles.advice(other.roles(prefix))}"
+        remedy = f"{' If so' if swap else '; for a plane'}, {roles.advice(other.roles(prefix))}"
         cause = fault[1] if swap else fault[1].removesuffix("; are lat and lon swapped?")
-        raise roles.table[rows].error(fault[0], cause + settle)
+        raise roles.table[rows].error(fault[0], cause + remedy)
 
 
 def _labels(pair: Pair) -> tuple[str, str]:

@@ -70,14 +70,14 @@ def _ids(roles: Roles, column: int, strict: bool, complete: bool) -> Cells:
     if _tell_apart(ids):
         return ids
     which = ids.distinct()[1]
-    absent, settle = ids.among(NO_LABEL), roles.advice({"id": None})
-    settle = "" if "id" in roles.named else f"; to do without these ids, {settle}"
+    absent, remedy = ids.among(NO_LABEL), roles.advice({"id": None})
+    remedy = "" if "id" in roles.named else f"; to do without these ids, {remedy}"
     if complete and not ids.filled.all():
-        raise table.error(ids.filled.argmin(), f"the id is missing{settle}")
+        raise table.error(ids.filled.argmin(), f"the id is missing{remedy}")
     first = np.unique(which, return_index=True)[1][which]
     for row in np.flatnonzero((first != np.arange(len(ids))) & ~absent)[: int(strict)]:
         cause = f"id {quoted(ids[row])} is repeated from row {table.lines[first[row]]}"
-        raise table.error(row, cause + settle)
+        raise table.error(row, cause + remedy)
     unusable = absent | (np.bincount(which)[which] > 1)
     pairs = zip(ids.tolist(), table.lines.tolist(), unusable.tolist(), strict=True)
     return Cells.of(f"row {line}" if replaced else label for label, line, replaced in pairs)

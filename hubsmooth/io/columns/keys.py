@@ -41,8 +41,8 @@ class Keys:
         """The points, by whichever column fits best."""
         return self.best(used).find(used)
 
-    def settle(self, used: Cells, heading: str = "") -> tuple[Labels, Indices]:
-        """As `best` and `find`, with a warning if another column fits too and means other points.
+    def match(self, used: Cells, heading: str = "") -> tuple[Labels, Indices]:
+        """The best column and the points, with a warning if another column fits too but differs.
 
         Between equals, the `heading` above the labels decides: `from_zone` goes with `zone`.
         """
@@ -68,18 +68,18 @@ class Keys:
     def _title(self, key: Labels) -> str:
         return "" if self.roles is None or key.column is None else self.roles.heading(key.column)
 
-    def _warn(self, taken: Labels, rival: Labels) -> None:
+    def _warn(self, taken: Labels, alternative: Labels) -> None:
         if (roles := self.roles) is None:
             return
         first, second = (
             f"the row numbers from {key.cells[0]}"
             if key.column is None
             else roles.titles([key.column])
-            for key in (taken, rival)
+            for key in (taken, alternative)
         )
         other = "add a column of ids"
-        if rival.column is not None:
-            other = roles.advice({"id": rival.column})
+        if alternative.column is not None:
+            other = roles.advice({"id": alternative.column})
         warn(
             f"{roles.table.source}: the flows' labels fit both {first} and {second}, and {first} "
             f"is used; {roles.advice({'id': taken.column})} or {other}"

@@ -10,7 +10,7 @@ from hubsmooth.errors import InputError, listed, quoted, warn
 from hubsmooth.io.tables.headers import find_header, first_wide_row, headings_at, matching
 from hubsmooth.io.tables.spelling import heading
 from hubsmooth.io.tables.table import Table
-from hubsmooth.model.source import Part
+from hubsmooth.model.source import TableSource
 
 AXIS_ROLES = ("lat", "lon", "x", "y")
 POINT_ROLES = ("id", "name", *AXIS_ROLES, "weight")
@@ -92,22 +92,22 @@ class Roles:
         spelled = {column: heading(self.heading(column)) for column in self.unused()}
         return [column for tier in tiers for column, text in spelled.items() if text in tier]
 
-    def take(self, role: str, column: int, rivals: Iterable[int] = ()) -> int:
-        """Enter a guess. `rivals` fit the role too."""
+    def take(self, role: str, column: int, alternatives: Iterable[int] = ()) -> int:
+        """Enter a guess. `alternatives` fit the role too."""
         self.chosen[role] = column
-        if rivals := [other for other in rivals if not self.same(column, other)]:
-            self.refuse_twins(role, column, rivals)
+        if alternatives := [other for other in alternatives if not self.same(column, other)]:
+            self.refuse_repeated_heading(role, column, alternatives)
             warn(
                 f"{self.table.source}: column {self.titles([column])} is taken as the {role}, "
-                f"but {self.titles(rivals)} could be too; {self.advice({role: column})} "
-                f"or {self.advice({role: rivals[0]})}"
+                f"but {self.titles(alternatives)} could be too; {self.advice({role: column})} "
+                f"or {self.advice({role: alternatives[0]})}"
             )
         return column
 
-    def refuse_twins(self, role: str, column: int, rivals: Iterable[int]) -> None:
-        for twin in rivals:
-            if self.heading(twin) == self.heading(column) and not self.same(column, twin):
-                both = f"columns {self.titles([column, twin])} mean the same"
+    def refuse_repeated_heading(self, role: str, column: int, alternatives: Iterable[int]) -> None:
+        for repeat in alternatives:
+            if self.heading(repeat) == self.heading(column) and not self.same(column, repeat):
+                both = f"columns {self.titles([column, repeat])} mean the same"
                 raise self.table.error(self.table.header, f"{both}; {self.advice({role: column})}")
 
     def same(self, column: int, other: int) -> bool:
@@ -126,12 +126,12 @@ class Roles:
         pairs = ",".join(f"{role}={self._reference(column)}" for role, column in roles.items())
         return f"give --columns {shlex.quote(pairs)}"
 
-    def part(self, layout: str) -> Part:
+    def part(self, layout: str) -> TableSource:
         table, unused = self.table, self.unused()
         chosen = {role: self.chosen[role] for role in ROLES if role in self.chosen}
         used = sorted(set(self.columns) - set(unused))
         shown = sorted([*used, *unused][:_SHOWN_COLUMNS])
-        return Part(
+        return TableSource(
             table.file,
             layout,
             table.sheet,
@@ -141,8 +141,8 @@ class Roles:
         )
 
     def _unique_title(self, column: int) -> str:
-        twins = self.table.header.cells.count(self.heading(column)) > 1
-        return f"@{self.table.number_of(column)}" if twins else self.table.title(column)
+        repeats = self.table.header.cells.count(self.heading(column)) > 1
+        return f"@{self.table.number_of(column)}" if repeats else self.table.title(column)
 
     def _reference(self, column: int | None) -> str:
         if column is None:

@@ -41,8 +41,8 @@ class Sheets:
         self._mentioned.update(one.sheet for one in tables)
         self._taken[option] = sheet_option(option, table)
         if others:
-            settle = f"; give {sheet_option(option, table)} or the like" if option else ""
-            warn(f"{table.source}: only this sheet is read, and not {self.titles(others)}{settle}")
+            remedy = f"; give {sheet_option(option, table)} or the like" if option else ""
+            warn(f"{table.source}: only this sheet is read, and not {self.titles(others)}{remedy}")
         for remark in table.remarks:
             warn(remark)
         return table
@@ -51,11 +51,11 @@ class Sheets:
         """Of sheets with data that nothing was said about, unless the user named one."""
         rest = [one for one in self._tables if one.sheet not in self._mentioned]
         if not self._named and (rest := list(filter(_holds_data, rest))):
-            settle = f"give {next(iter(self._taken.values()))} to confirm it"
+            remedy = f"give {next(iter(self._taken.values()))} to confirm it"
             if "--flows-sheet" not in self._taken:
                 flows = max(rest, key=lambda table: sounds_like_amount(table.sheet or ""))
-                settle += f", or for flows {sheet_option('--flows-sheet', flows)} or the like"
-            warn(f"{self.name}: the sheet(s) {self.titles(rest)} are not read; {settle}")
+                remedy += f", or for flows {sheet_option('--flows-sheet', flows)} or the like"
+            warn(f"{self.name}: the sheet(s) {self.titles(rest)} are not read; {remedy}")
 
     @staticmethod
     def titles(tables: Sequence[Table]) -> str:

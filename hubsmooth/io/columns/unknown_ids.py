@@ -18,10 +18,10 @@ def unknown_ids(key: Labels, used: Cells) -> str:
         return "; give the points ids that differ, and name them with --columns id=COLUMN"
     unknown = labels.where(points == UNKNOWN).tolist()
     count = f"{len(unknown):,} id is" if len(unknown) == 1 else f"{len(unknown):,} ids are"
-    settle = "--skip-unknown drops such flows"
+    remedy = "--skip-unknown drops such flows"
     if len(unknown) == len(labels):
-        settle = "no column of the points has any of them"
-    return f" ({count} unknown: {listed(unknown, 60)}; {settle})"
+        remedy = "no column of the points has any of them"
+    return f" ({count} unknown: {listed(unknown, 60)}; {remedy})"
 
 
 def among_located(points: Indices, located: Mask) -> Indices:

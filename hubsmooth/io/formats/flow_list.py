@@ -12,7 +12,7 @@ from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import SEVERAL
 from hubsmooth.io.columns.roles import ENDS, Named, Roles, header_index
 from hubsmooth.io.columns.unknown_ids import among_located, known_flows, unknown_ids
-from hubsmooth.io.draft import FlowTable
+from hubsmooth.io.raw_instance import FlowTable
 from hubsmooth.io.tables.spelling import heading, words
 from hubsmooth.io.tables.table import Table
 from hubsmooth.model.options import ReadOptions
@@ -56,7 +56,7 @@ def read_list(roles: Roles, keys: Keys, read_options: ReadOptions) -> FlowTable:
     if columns[0] == columns[1]:
         raise InputError(f"{table.source}: {roles.titles(columns[:1])} cannot be both ends")
     used, which = table.labels(*columns).distinct()
-    key, found = keys.settle(used, roles.heading(columns[0]))
+    key, found = keys.match(used, roles.heading(columns[0]))
     if (refused := found == SEVERAL if read_options.skip_unknown else found < 0).any():
         row, side = divmod(first := int(refused[which].argmax()), 2)
         fault = key.fault(used[which[first]])
@@ -87,8 +87,8 @@ def _end_column(roles: Roles, side: int, keys: Keys) -> int:
     points = {k: keys.find(table[:_SAMPLE].labels(k)) for k in found}
     fit = {k: np.count_nonzero(points[k] >= 0) for k in found}
     best = max(found, key=fit.__getitem__)
-    rivals = [k for k in found if fit[k] == fit[best] and (points[k] != points[best]).any()]
-    return roles.take(end, best, rivals)
+    alternatives = [k for k in found if fit[k] == fit[best] and (points[k] != points[best]).any()]
+    return roles.take(end, best, alternatives)
 
 
 def unknown_headings(roles: Roles, keys: Keys) -> InputError:

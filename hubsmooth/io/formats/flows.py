@@ -1,4 +1,4 @@
-"""A table of flows: telling a list from a matrix."""
+"""Reading a table of flows, once it is clear whether it is a list or a matrix."""
 
 import numpy as np
 
@@ -9,11 +9,11 @@ from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.roles import ENDS, FLOW_ROLES, Named, Roles, has_headings, only
 from hubsmooth.io.columns.sheets import Sheets, sheet_option
 from hubsmooth.io.columns.unknown_ids import unknown_ids
-from hubsmooth.io.draft import FlowTable
 from hubsmooth.io.formats import flow_list
 from hubsmooth.io.formats.matrix import read_matrix
 from hubsmooth.io.formats.matrix_layout import find_matrix, find_other_size
 from hubsmooth.io.formats.points import coordinate_header
+from hubsmooth.io.raw_instance import FlowTable
 from hubsmooth.io.tables import headers
 from hubsmooth.io.tables.cells import Cells
 from hubsmooth.io.tables.numerals import is_number

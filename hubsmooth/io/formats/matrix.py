@@ -10,13 +10,13 @@ from hubsmooth.errors import InputError, quoted, warn
 from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import SEVERAL, Labels
 from hubsmooth.io.columns.unknown_ids import among_located, known_flows, unknown_ids
-from hubsmooth.io.draft import FlowTable
 from hubsmooth.io.formats.matrix_layout import MatrixLayout, are_labels
+from hubsmooth.io.raw_instance import FlowTable
 from hubsmooth.io.tables import numeric_columns
 from hubsmooth.io.tables.cells import Cells, Indices
 from hubsmooth.io.tables.numerals import is_number
 from hubsmooth.model.options import DecimalMark, ReadOptions
-from hubsmooth.model.source import Part
+from hubsmooth.model.source import TableSource
 
 _SHOWN = 5  # rows and columns
 
@@ -29,7 +29,7 @@ def read_matrix(layout: MatrixLayout, keys: Keys, read_options: ReadOptions) -> 
     origins: Indices = np.arange(len(keys))
     destinations = origins
     if len(labels):
-        key, found = keys.settle(labels)
+        key, found = keys.match(labels)
         origins, destinations = _order(layout, key, read_options.skip_unknown)
         gone = among_located(found, keys.located) < 0
         dropped = labels.where(gone).distinct()[0].tolist()
@@ -89,11 +89,11 @@ def _nonzero(
     return [origins, destinations], amounts
 
 
-def _part(layout: MatrixLayout) -> Part:
+def _part(layout: MatrixLayout) -> TableSource:
     body, top, side = layout.body, layout.top, layout.side
     shown = {} if side is None else {"": side}
     for k, column in enumerate(layout.columns[:_SHOWN]):
         shown[top.cells[k] if top else body.title(column)] = column
     order = "labels" if top or side is not None else "position"
     first_rows = {title: body[:_SHOWN].block([column]).tolist() for title, column in shown.items()}
-    return Part(body.file, f"matrix by {order}", body.sheet, first_rows=first_rows)
+    return TableSource(body.file, f"matrix by {order}", body.sheet, first_rows=first_rows)

@@ -13,11 +13,11 @@ import numpy as np
 from hubsmooth import limits
 from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, line_error, warn
-from hubsmooth.io.draft import Draft
+from hubsmooth.io.raw_instance import RawInstance
 from hubsmooth.io.tables.numerals import number_on_line
 from hubsmooth.model.instance import Defaults
 from hubsmooth.model.options import ProblemOptions
-from hubsmooth.model.source import Part, Source
+from hubsmooth.model.source import Source, TableSource
 
 LAYOUT = "OR-Library AP"
 _COUNT = r"\s*([0-9]{1,9})[ \t]*\n\s*"
@@ -40,7 +40,7 @@ def refuse_bare_matrices(text: str, path: Path) -> None:
         )
 
 
-def read_orlib(text: str, path: Path) -> Draft:
+def read_orlib(text: str, path: Path) -> RawInstance:
     first, (count,) = next(_lines(text))
     m = int(count)
     if not 0 < m * m <= limits.MAX_LISTED_FLOWS:
@@ -60,8 +60,8 @@ def read_orlib(text: str, path: Path) -> Draft:
         raise line_error(path, _line_of(text, start + index), cause)
     if not flows.any():
         raise line_error(path, _line_of(text, start), "all flows are zero")
-    return Draft(
-        Source(Part(path.name, LAYOUT)),
+    return RawInstance(
+        Source(TableSource(path.name, LAYOUT)),
         values[1:start].reshape(m, 2),
         geographic=False,
         flows=flows.reshape(m, m),

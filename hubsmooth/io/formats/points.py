@@ -13,7 +13,7 @@ from hubsmooth.io.columns.axes import Pair, pairs_in
 from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import has_total
 from hubsmooth.io.columns.roles import AXIS_ROLES, END_ROLES, Named, Roles, header_index
-from hubsmooth.io.draft import Draft, FlowTable
+from hubsmooth.io.raw_instance import FlowTable, RawInstance
 from hubsmooth.io.tables import headers, numeric_columns
 from hubsmooth.io.tables.cells import Mask
 from hubsmooth.io.tables.numerals import is_number
@@ -55,7 +55,7 @@ def point_roles(table: Table, named: Named, has_option: bool = True) -> Roles:
 
 def read_points(
     roles: Roles, read_options: ReadOptions, read_flows: Callable[[Keys], FlowTable] | None
-) -> Draft:
+) -> RawInstance:
     pair, located, values = read_coordinates(roles, read_options.decimal, read_options.skip_unknown)
     if not pair.geographic and not roles.named.keys() & set(AXIS_ROLES):
         coordinate_warnings.warn_of_degrees(roles, {"": pair}, values)
@@ -69,7 +69,7 @@ def read_points(
         weights = amounts.read_weights(roles, located, read_options.decimal)
     ids, names = identity.read_labels(roles, flows.key if flows else None, located, values)
     source = Source(roles.part("table"), flows.part if flows else None)
-    return Draft(source, values, pair.geographic, ids, names, weights, flows and flows.matrix)
+    return RawInstance(source, values, pair.geographic, ids, names, weights, flows and flows.matrix)
 
 
 def read_coordinates(

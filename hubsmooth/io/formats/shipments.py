@@ -12,8 +12,8 @@ from hubsmooth.io.columns.axes import Pair, Stem, end_of
 from hubsmooth.io.columns.labels import UNKNOWN, is_total
 from hubsmooth.io.columns.roles import AXIS_ROLES, END_ROLES, ENDS, Roles
 from hubsmooth.io.columns.unknown_ids import known_flows
-from hubsmooth.io.draft import Draft
 from hubsmooth.io.formats.flow_list import paired_ends
+from hubsmooth.io.raw_instance import RawInstance
 from hubsmooth.io.tables.cells import Cells, Indices, Mask, distinct_rows
 from hubsmooth.io.tables.spelling import words
 from hubsmooth.model.options import ReadOptions
@@ -44,7 +44,7 @@ def find_ends(roles: Roles) -> list[Ends]:
     return ways
 
 
-def read_shipments(roles: Roles, ways: list[Ends], read_options: ReadOptions) -> Draft:
+def read_shipments(roles: Roles, ways: list[Ends], read_options: ReadOptions) -> RawInstance:
     table, ends, geographic = roles.table, ways[0], ways[0][_PREFIXES[0]].geographic
     roles.chosen |= _roles_of(ends)
     if len(ways) > 1:
@@ -73,7 +73,7 @@ def read_shipments(roles: Roles, ways: list[Ends], read_options: ReadOptions) ->
     source = Source(replace(roles.part("both ends in a row"), skipped=skipped))
     distinct = names is None or len(set(names) - {""}) == len(names)
     ids = None if distinct else Cells.counting(1, len(places) + 1)
-    return Draft(source, places, geographic, ids, names, flows=matrix)
+    return RawInstance(source, places, geographic, ids, names, flows=matrix)
 
 
 def _roles_of(ends: Ends) -> dict[str, int]:

@@ -9,10 +9,10 @@ from hubsmooth import limits
 from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, line_error, listed, quoted, warn
 from hubsmooth.io.columns.roles import is_none
-from hubsmooth.io.draft import Draft
+from hubsmooth.io.raw_instance import RawInstance
 from hubsmooth.io.tables.numerals import number_on_line
 from hubsmooth.metrics.geodesic import angle_fault
-from hubsmooth.model.source import Part, Source
+from hubsmooth.model.source import Source, TableSource
 
 _SIGNATURE = re.compile(
     r"^[ \t]*(DIMENSION[ \t]*:|EDGE_WEIGHT_TYPE|NODE_COORD_SECTION)", re.MULTILINE | re.IGNORECASE
@@ -32,7 +32,7 @@ def is_tsplib(text: str, path: Path) -> bool:
     return path.suffix.lower() == ".tsp" or bool(_SIGNATURE.search(text[:20_000]))
 
 
-def read_tsplib(text: str, path: Path, weight: str | None) -> Draft:
+def read_tsplib(text: str, path: Path, weight: str | None) -> RawInstance:
     """`weight` is what `--columns` says of it: the demands of a vehicle routing file, or none."""
     stated = _DIMENSION.search(text[:20_000])
     if stated:  # before a long file is split
@@ -64,8 +64,8 @@ def read_tsplib(text: str, path: Path, weight: str | None) -> Draft:
         coordinates = (degrees + (coordinates - degrees) * 100 / 60)[:, ::-1]
         if fault := angle_fault(coordinates):
             raise line_error(path, nodes[fault[0]][0], fault[1])
-    part = Part(path.name, "TSPLIB", columns={} if weights is None else {"weight": _DEMANDS})
-    return Draft(Source(part), coordinates, geographic, ids, weights=weights)
+    part = TableSource(path.name, "TSPLIB", columns={} if weights is None else {"weight": _DEMANDS})
+    return RawInstance(Source(part), coordinates, geographic, ids, weights=weights)
 
 
 def _dimension(path: Path, line: int, stated: str) -> int:

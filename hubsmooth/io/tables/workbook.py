@@ -55,8 +55,8 @@ def _readable(file: str) -> Iterator[None]:
 
 
 def _of_hidden_sheets(hidden: list[str], title: str, file: str, option: str) -> list[str]:
-    settle = f"; give {option} {shlex.quote(title)} to confirm it" if option else ""
-    return [f"{file}: the hidden sheet(s) {listed(hidden)} are not read{settle}"] if hidden else []
+    remedy = f"; give {option} {shlex.quote(title)} to confirm it" if option else ""
+    return [f"{file}: the hidden sheet(s) {listed(hidden)} are not read{remedy}"] if hidden else []
 
 
 def _table(book: Any, xml: SheetXml, title: str, source: str, remarks: list[str]) -> Table:

@@ -1,4 +1,4 @@
-"""How a kernel indexes the arrays of a bundle.
+"""How a kernel indexes the arrays of a struct.
 
 A full index gives one number. With one index fewer, it gives the last axis as a row of
 `vectors.py`. There are no negative indices, slices or bounds checks, so it compiles quickly.

@@ -25,7 +25,7 @@ from hubsmooth.kernels.jit.indexing import WORD, ArrayType, read_word
 
 @dataclass(frozen=True, eq=False)
 class Struct:
-    """Fields are integers, floats, bundles, records, or C-ordered arrays of int64 or float64.
+    """Fields are integers, floats, structs, records, or C-ordered arrays of int64 or float64.
 
     Each field has the same type in every instance of a class. Kernels index arrays as `grid.py`
     says.

@@ -22,7 +22,7 @@ def share_close(
 ) -> None:
     """Queue the `close` slots of `scratch.demand`, which may enter by `scratch.entries`.
 
-    `origin` is block × BLOCK + slot, or -1 if the first leg is booked already. A call with no
+    `origin` is block × BLOCK + slot, or -1 if the first leg is recorded already. A call with no
     slots empties the queue, and must follow a group's last.
     """
     queue, last = work.scratch.queue, close == 0

@@ -32,7 +32,7 @@ def open_block_row(work: Workspace, params: Parameters, source: int, block_row: 
 
 @inlined
 def list_block_entries(work: Workspace, source: int, slot: int) -> int:
-    """List the entries that are open for one block of the last rack. Returns their number."""
+    """List the entries that are open for one block of the last block row. Returns their number."""
     count = 0
     for i in range(work.distances.near_count[source]):
         work.scratch.block_entries[count] = work.distances.near[source, i]

@@ -19,7 +19,7 @@ LOW, HIGH = 0, 1
 
 @kernel
 def tabulate_hub_to_node(work: Workspace, params: Parameters, turn: int) -> None:
-    """Fill `work.to_node` and empty the flows, for this lane's blocks and groups."""
+    """Fill `work.to_node` and empty the flows, for this thread's blocks and groups."""
     distances, flows, ranges = work.distances, work.flows, work.to_node.access_range
     for group in range(work.thread, work.blocked.groups, work.threads_used):
         flows.excess[group] = 0.0

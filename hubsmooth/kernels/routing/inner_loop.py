@@ -37,13 +37,13 @@ def route_to_block(
     for i in range(count):
         a = entries[i]
         flow = where(access[i] + to_node[target, a] <= best, demand, 0)
-        demand -= flow  # so a tie is booked once
+        demand -= flow  # so a tie is recorded once
         work.flows.sent[target, a] += flow
         work.flows.collected[source, a, j] += total(flow)
 
 
 @inlined
 def finish(work: Workspace, params: Parameters, group: int) -> None:
-    """Book the group's flows that still wait for eq. 3.12."""
+    """Record the group's flows that still wait for eq. 3.12."""
     if params.margin > 0:
         call_at(work.close_routes[0], None, work, params, group, 0, 0, 0, 0)

@@ -1,9 +1,9 @@
 """The middle of a sweep: the entry hub of every pair.
 
-Bounds settle most pairs a block against a rack, or a point against a block. The rest are
-compared a row at a time. Only pairs with two close entries need eq. 3.12.
+Bounds decide most pairs in bulk: a block against many blocks, or a point against a block. The rest
+are compared a vector at a time. Only pairs with two close entries need eq. 3.12.
 
-In each turn, a lane routes the tiles from its groups to those `turn` further on. These share no
+In each turn, a thread routes the tiles from its groups to those `turn` further on. These share no
 origin and no destination, so threads never write to the same place, and every sum is taken in the
 same order however many there are.
 """
@@ -41,7 +41,7 @@ def route_product(work: Workspace, params: Parameters, turn: int) -> None:
 def _route_in_bulk(
     work: Workspace, params: Parameters, source: int, block_row: int, targets: int
 ) -> int:
-    """Book the flows to the `targets` that have only one entry. Returns the others."""
+    """Record the flows to the `targets` that have only one entry. Returns the others."""
     blocked, flows, share = work.blocked, work.flows, work.blocked.pair_share
     waiting = targets & (
         open_block_row(work, params, source, block_row) | (blocked.block_at[block_row] == source)

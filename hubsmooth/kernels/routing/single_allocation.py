@@ -1,8 +1,8 @@
-"""Routing for single allocation, where all of a point's flow uses its home hub.
+"""Routing for single allocation, where all of a point's flow uses one hub.
 
-With the other homes given, point j pays (χ + δ) activity_j θ_ja + Σ_b toward_jb α θ_ab at hub a,
+With the others assigned, point j pays (χ + δ) activity_j θ_ja + Σ_b toward_jb α θ_ab at hub a,
 toward_jb being its flow to and from the other points of hub b. Points move one at a time to their
-cheapest hub. Each sweep sets out from the best homes so far, so a failed trial leaves no trace.
+cheapest hub. Each sweep starts from the best assignment so far, so a failed trial leaves no trace.
 """
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
@@ -41,7 +41,7 @@ def keep_best_assignment(work: Workspace, params: Parameters, turn: int) -> None
 
 @inlined
 def _start_from_best(work: Workspace, block: int) -> None:
-    """Take the best homes so far where those are still useful, else the nearest hub."""
+    """Give each point its hub in the best assignment, or if that is dominated, the nearest."""
     distances, assignment = work.distances, work.assignment
     shortest, wanted, kept = filled(FAR), filled(0), 0
     for i in range(distances.near_count[block]):

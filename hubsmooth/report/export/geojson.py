@@ -1,4 +1,4 @@
-"""A geographic plan as GeoJSON (RFC 7946)."""
+"""A geographic network as GeoJSON (RFC 7946)."""
 
 import json
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The words on a plan's map: its title, and which hubs and points are named."""
+"""The words on a network's map: its title, and which hubs and points are named."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The picture of a plan, with lines as wide as their flows."""
+"""The picture of a network, with lines as wide as their flows."""
 
 from typing import Any
 

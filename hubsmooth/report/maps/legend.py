@@ -1,4 +1,4 @@
-"""The key below a plan's map."""
+"""The legend below a network's map."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""A plan laid out on a page: what both the picture and the report's map show."""
+"""A network laid out on a page: what both the picture and the report's map show."""
 
 from dataclasses import dataclass
 from functools import cached_property

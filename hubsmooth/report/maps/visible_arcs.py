@@ -1,4 +1,4 @@
-"""Which of a plan's arcs and links a map draws. All of them would hide a large network."""
+"""Which of a network's arcs and links a map draws. All of them would hide a large network."""
 
 from typing import NamedTuple
 

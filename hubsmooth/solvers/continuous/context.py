@@ -1,4 +1,4 @@
-"""Where the model lets hubs be. Throughout the solver, the fixed hubs come first."""
+"""A problem in the scaled coordinates of the search. Fixed hubs always come first."""
 
 from typing import NamedTuple
 
@@ -52,7 +52,7 @@ _sites = kept_with_instance(SiteIndex)
 
 
 class SearchContext(NamedTuple):
-    """A model in the solver's terms, with the threads that work on it."""
+    """What every step of one start needs to know."""
 
     scaled: ScaledInstance
     p: int

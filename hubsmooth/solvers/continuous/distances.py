@@ -1,4 +1,4 @@
-"""Straight-line distances in the solver's frame, where nearness is all that matters."""
+"""Straight-line distances in scaled coordinates. They guide the search, and are never reported."""
 
 import numpy as np
 

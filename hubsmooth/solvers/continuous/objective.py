@@ -1,4 +1,4 @@
-"""The objective on one level, and the two ways down it: sliding freely and hopping by sites."""
+"""The objective on one level of detail, and its local minimisation."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from hubsmooth.solvers.continuous.scaled_instance import Level
 
 
 class ScaledDesign(NamedTuple):
-    """A network in the solver's terms."""
+    """A design in scaled coordinates."""
 
     hubs: Floats
     assignment: Ints | None = None  # the hub of each point of a level
@@ -57,7 +57,7 @@ class Objective:
     def assignment(self) -> Ints | None:
         """With single allocation, the best that the last descent found, and where the next begins.
 
-        Homes that are None, or another level's, stand for each point's nearest hub.
+        An assignment that is None, or another level's, gives each point its nearest hub.
         """
         if not self._context.single:
             return None
@@ -81,7 +81,7 @@ class Objective:
         cutoff: float = FAR,
         patience: float = 0.0,
     ) -> float:
-        """Move `state.hubs` by BFGS, as `Bfgs.set_stopping_rule` says. Returns their value."""
+        """Move `state.hubs` by BFGS, until `Bfgs.set_stopping_rule` ends it. Returns their value."""
         self._homes.best_value[0] = FAR
         state.set_stopping_rule(tolerance, cutoff, patience)
         self._sweep.repeat(advance, state, state.hubs, params)

@@ -27,18 +27,18 @@ def polish(context: SearchContext, design: ScaledDesign, sizes: list[int]) -> Sc
             context, _minimize(context, design, sizes, params), _SNAP_DISTANCE * length
         )
     beginnings = [design]
-    if len(sizes) > 1:  # the search saw merged points, so the best sites may be many hops away
+    if len(sizes) > 1:  # the search saw merged points, so the best sites may be many moves away
         free = _minimize(context, design, sizes, params[:1])
         beginnings.append(free._replace(sites=context.sites.snap(free.hubs[context.movable])))
     objective = Objective(context, context.scaled.level(sizes[-1]), exact=True)
-    ends = [settle_on_sites(context, objective, one, params[-1]) for one in beginnings]
+    ends = [relocate_until_stable(context, objective, one, params[-1]) for one in beginnings]
     return min(ends, key=lambda end: end[1])[0]
 
 
-def settle_on_sites(
+def relocate_until_stable(
     context: SearchContext, objective: Objective, design: ScaledDesign, params: Parameters
 ) -> tuple[ScaledDesign, float]:
-    """Hop until no hub gains by it."""
+    """Move hubs to neighbouring sites until none gains by it."""
     objective.assignment = design.assignment
     while True:
         before, (design, value) = (
@@ -52,7 +52,7 @@ def settle_on_sites(
 def _minimize(
     context: SearchContext, design: ScaledDesign, sizes: list[int], params: list[Parameters]
 ) -> ScaledDesign:
-    """On the full data, γ goes towards zero. On the globe, true geodesics have the last word."""
+    """On the full data, γ goes towards zero. On the globe, the last descent uses true geodesics."""
     scaled, state, assignment = (
         context.scaled,
         new_bfgs(design.hubs, context.movable),
@@ -76,7 +76,7 @@ def _minimize(
 def _with_assignment(
     context: SearchContext, design: ScaledDesign, params: Parameters
 ) -> ScaledDesign:
-    """Even a start that is stopped gives each point a home that it gains nothing by leaving."""
+    """Assign each point to its cheapest hub, which even a start that is stopped must do."""
     if not context.single:
         return design
     objective = Objective(context, context.scaled.level(len(context.scaled)))

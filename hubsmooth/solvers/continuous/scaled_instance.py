@@ -1,4 +1,4 @@
-"""An instance as the solver sees it: in its own frame, with a total flow of 1.
+"""An instance scaled for the search: the spread σ of its points is 1, and so is its total flow.
 
 Magnitudes are kept within a range in which no kernel can overflow or divide by zero. That only
 guides the descent: costs are taken from the instance itself.

@@ -1,6 +1,6 @@
-"""Where to lay the planes next, and which side to halve. The proof holds whatever this says.
+"""Choosing where the planes touch next, and which side to halve. The proof holds for any choice.
 
-All of it holds the flows on their LIKELY routes, so it visits no pair.
+These heuristics keep the flows on their estimated routes, so they visit no pair.
 """
 
 import math
@@ -18,7 +18,7 @@ _SLIGHT = 1e-12  # makes the longer side win where nothing bends
 
 @inlined
 def move_planes(w: BoundWorkspace) -> float:
-    """Move `touch` towards the lowest corner again and again, which lifts that corner.
+    """Move `touch` towards the lowest corner again and again, which raises its bound.
 
     Returns the bound to expect at `best_touch`.
     """
@@ -48,7 +48,7 @@ def shortfall(w: BoundWorkspace, corner: int) -> float:
 
 @inlined
 def estimated_cost(w: BoundWorkspace, corner: int) -> float:
-    """After `move_planes`: the cost of the LIKELY routes at a corner, on the bound's planes."""
+    """After `move_planes`: the cost of the ESTIMATED routes at a corner, on the bound's planes."""
     return _linear_at(w, 0, corner)
 
 

@@ -1,6 +1,6 @@
-"""Boxes that together hold every network, dealt into tasks of about equal work.
+"""Boxes that together hold every network, split into tasks of about equal work.
 
-The deal depends only on counts of bounds, never on time or on the number of workers.
+The split depends only on counts of bounds, never on time or on the number of workers.
 """
 
 import numpy as np

@@ -18,7 +18,8 @@ from hubsmooth.solvers.exact.subtree import SubtreeTask, proving_level, warm_up
 
 _GROWTH = 5  # of the work, from round to round
 _FIRST_FACTOR = 0.75  # of the gap, from round to round
-_LEAP = 0.06  # of the gap from direct distances: a smaller one is nearly as much work as any
+# Below this share of the first gap, a round is nearly as much work as closing the gap.
+_LAST_ROUND = 0.06
 
 
 def raise_bound(
@@ -38,8 +39,8 @@ def raise_bound(
     partition, set_stopping_rule, factor, work = Partition(scaled), 1.0, _FIRST_FACTOR, 0
     while not (best.proven or control.stopped):
         set_stopping_rule *= factor
-        leap = set_stopping_rule < _LEAP * (1 - scaled.direct_bound / best.cost)
-        level = proving_level(best.cost, gap if leap else max(set_stopping_rule, gap))
+        last = set_stopping_rule < _LAST_ROUND * (1 - scaled.direct_bound / best.cost)
+        level = proving_level(best.cost, gap if last else max(set_stopping_rule, gap))
         tasks = [SubtreeTask(boxes, level, best.cost, gap) for boxes in partition.split()]
         findings = _run_round(tasks, run, control, best)
         for cheaper in (finding.cheaper for finding in findings):

@@ -19,11 +19,15 @@ from hubsmooth.solvers.exact.boxes import HIGH, LOW, TOUCH, Stack, halve, new_st
 from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
 
 DONE, UNFINISHED, CHEAPER = 0, 1, 2
-_COARSE, _FINE, _FULL = 0, 1, 2  # tiers: the screens with few and many groups, and the full bound
-_DENSE = 60  # pairs for each point: with fewer, the full bound is as quick as a screen
+_COARSE, _FINE, _FULL = (
+    0,
+    1,
+    2,
+)  # the bounds, from quick to tight: by few or many groups, or by pairs
+_DENSE = 60  # pairs for each point: with fewer, the full bound is as quick as one by groups
 _RETRIES = 3  # of one box, before it is halved
 _MUCH_SMALLER = 0.3  # of a box's volume: what is left of it is then worth a retry
-_SLIGHT = 1e-6  # a box whose planes lose less is past screening. This is above any allowance
+_SLIGHT = 1e-6  # a box whose planes lose less needs a tighter bound. This exceeds any allowance
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +95,7 @@ def explore(tree: Tree, stop: Any) -> int:
             for axis in range(2):
                 stack.boxes[n, a, TOUCH, axis] = w.best_touch[a, axis]
         shortfall = branching.shortfall(w, corner)
-        # A screen is below the full bound by this at most.
+        # The bound by groups is below the full bound by this at most.
         uncertainty = 0.0 if tier == _FULL else branching.estimated_cost(w, corner) - lowest
         if tier != _FULL and shortfall < uncertainty + _SLIGHT:
             tree.tier[n] += 1

@@ -11,12 +11,12 @@ _UNPAIRED_DETAIL = 4  # where no pairs are routed, this many times the points ar
 
 
 class Budget(NamedTuple):
-    moves_size: int  # points on which changes are chosen
+    moves_size: int  # the number of points on which moves are chosen
     coarse: int  # points on which they are first tried
     fine: int  # points on which they are judged
-    members: int  # of the pool
-    trials: int  # on rough networks
-    batch: int  # trials in detail, between two looks at whether they still gain
+    members: int  # of the population
+    trials: int  # on the coarse level
+    batch: int  # trials on the fine level, after which the search checks that they still gain
 
 
 def budget_for(context: SearchContext) -> Budget:
@@ -30,7 +30,7 @@ def budget_for(context: SearchContext) -> Budget:
     members = min(8, p + 2)
     if context.rates.alpha == 0:
         trials = min(max(100 + p * p // 3, p * p // 2), 500_000 // p)
-    else:  # so few trials are affordable with many hubs that a full pool would spread them thin
+    else:  # with many hubs, the few affordable trials do better on a smaller population
         trials = min(20 + 4 * p + p**3 // 10, 1000, 30_000 // p)
         members = min(members, max(3, 200 // p))
     if context.sites:  # a trial takes more sweeps, and there are fewer minima to tell apart

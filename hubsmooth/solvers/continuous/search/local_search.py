@@ -1,4 +1,4 @@
-"""A local descent in rounds, which drops a trial as soon as it shows that it cannot win."""
+"""Local search in rounds of rising precision. A trial ends once it cannot beat the incumbent."""
 
 from typing import NamedTuple
 
@@ -18,11 +18,11 @@ from hubsmooth.solvers.continuous.search.moves import Moves
 class _Round(NamedTuple):
     gamma: float  # of the spacing
     tolerance: float  # relative, times p
-    slack: float  # how far above its rival a trial may go on, as a share of one hub's access cost
+    slack: float  # allowed excess over the incumbent, as a share of one hub's access cost
 
 
 _ROUNDS = (_Round(0.015, 1e-5, 0.06), _Round(2e-3, 1e-7, 1e-3), _Round(1e-5, 1e-8, 0.0))
-_PATIENCE = 20.0  # times its latest progress: what a descent is still expected to gain at most
+_PATIENCE = 20.0  # a descent is expected to gain at most this many times its latest step
 _SAME_PLACE = 0.02  # of the spacing
 _ACTIVE_NEIGHBOURS = 12  # hubs around each change, where there are many
 MANY_HUBS = 2 * _ACTIVE_NEIGHBOURS  # with more, a change concerns only a part of the network
@@ -30,11 +30,11 @@ _NUDGES = 0.15  # of the trials
 
 
 class LocalMinimum(NamedTuple):
-    """The outcome of a descent."""
+    """The result of a descent."""
 
     design: ScaledDesign
     values: tuple[float, ...]  # after each round that it has been through
-    coarse: ScaledDesign  # where large changes set out from
+    coarse: ScaledDesign  # after the first round; large moves start from here
 
     @property
     def value(self) -> float:
@@ -42,7 +42,7 @@ class LocalMinimum(NamedTuple):
 
 
 class LocalSearch:
-    """The first round works on the rough level and the others on the fine one, all with τ = 0."""
+    """The first round works on the coarse level and the others on the fine one, all with τ = 0."""
 
     def __init__(
         self, context: SearchContext, coarse: Level, fine: Level, hubs: Floats, spacing: float
@@ -81,14 +81,14 @@ class LocalSearch:
     def improve(
         self, incumbent: LocalMinimum, hubs: Floats, skip_coarse: bool = False
     ) -> LocalMinimum | None:
-        """Descend from `hubs` through as many rounds as `incumbent` has. Returns a winner."""
+        """Descend from `hubs` through as many rounds as `incumbent` has. Returns it if better."""
         context = self._context
         if context.single:
             objective = self._fine if skip_coarse else self._coarse
             objective.assignment = (
                 incumbent.design if skip_coarse else incumbent.coarse
             ).assignment
-            if len(context.fixed) or context.sites:  # hubs that are put back leave homes changed
+            if len(context.fixed) or context.sites:  # the move may have changed the assignment
                 objective.value(hubs, self._params[-1])
         hubs = context.with_fixed_hubs(hubs) if len(context.fixed) else hubs
         return self._descend(incumbent, hubs, skip_coarse)
@@ -137,7 +137,7 @@ class LocalSearch:
         return objective.minimize(self._state, self._params[k], tolerance, cutoff, _PATIENCE)
 
     def _is_back(self, k: int, value: float, incumbent: LocalMinimum) -> bool:
-        """Whether round k has led the trial back to its rival."""
+        """Whether round k has led the trial back to the incumbent."""
         if k:
             return k == 1 and abs(value / incumbent.values[k] - 1) < self.resolution / 2
         gaps, assignment = (

@@ -1,4 +1,4 @@
-"""The search for every model: a pool of local minima that improve by changes and by crossing."""
+"""A memetic search: a population of local minima, improved by mutation and crossover."""
 
 from dataclasses import replace
 from functools import partial
@@ -22,20 +22,20 @@ from hubsmooth.solvers.continuous.search.site_search import SiteSearch
 
 class _CrossoverSchedule(NamedTuple):
     after: float  # this share of the trials has passed
-    odds: float  # that a trial is one, from then on
+    odds: float  # that a trial is a crossover, from then on
 
 
 _STEADY = _CrossoverSchedule(0.0, 0.4)
 # Networks of many hubs that are crossed early grow alike before each has good regions to give.
 _LATE = _CrossoverSchedule(0.7, 0.8)
-_STAGES = 2  # of SHHS at most: the screen does the work of the later ones
-_DIVERSITY, _FINAL_DIVERSITY = 2.0, 0.5  # hubs by which members differ at first
+_STAGES = 2  # of SHHS at most: the local search does the work of the later ones
+_DIVERSITY, _FINAL_DIVERSITY = 2.0, 0.5  # hubs in which members must differ at first
 _FINALISTS = 3
 _MOST_BATCHES = 10
 
 
 def search(context: SearchContext, smoothing: Smoothing, rng: np.random.Generator) -> ScaledDesign:
-    """Breed many rough networks, then the best few in detail, then improve and polish the best."""
+    """Evolve a population on few points, then its best members on more, and polish the best."""
     scaled, budget = context.scaled, budget_for(context)
     moves_size, coarse, fine = map(scaled.level, (budget.moves_size, budget.coarse, budget.fine))
     first = _first_network(context, budget, smoothing, rng)
@@ -67,7 +67,7 @@ def search(context: SearchContext, smoothing: Smoothing, rng: np.random.Generato
 def _first_network(
     context: SearchContext, budget: Budget, smoothing: Smoothing, rng: np.random.Generator
 ) -> Floats:
-    """Scattered hubs, taken down by SHHS if the model is that of chapter 3."""
+    """Random hubs, improved by SHHS if the model is that of chapter 3."""
     demand = context.scaled.level(budget.fine).demand
     hubs = sample_hubs(context, demand, rng)
     if context.rates.alpha == 0 or context.single or context.sites:
@@ -87,7 +87,10 @@ def _evolve(
     diversity: float,
     schedule: _CrossoverSchedule = _STEADY,
 ) -> None:
-    """A trial changes one member, or crosses it with another. By the last, none are held apart."""
+    """Each trial mutates one member, or crosses it with another.
+
+    The required distance between members, `diversity`, falls to zero by the last trial.
+    """
     for trial in range(trials):
         if context.thread_pool.stopped:
             break

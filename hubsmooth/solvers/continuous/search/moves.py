@@ -24,7 +24,7 @@ def sample_hubs(context: SearchContext, demand: Demand, rng: np.random.Generator
 
 
 class Moves:
-    """Changes of one network. They ignore sites and may shake fixed hubs: the screen mends that."""
+    """Mutations and crossovers of one network. The local search puts fixed hubs back."""
 
     def __init__(
         self, context: SearchContext, demand: Demand, spacing: float, hubs: Floats
@@ -81,7 +81,7 @@ class Moves:
         return hub, self._demand.points[_draw(self._any_point, 1, rng)[0]]
 
     def _swap(self, hubs: Floats, rng: np.random.Generator) -> tuple[int, Floats]:
-        """A hub that is little missed to a badly served point, as judged with α = 0.
+        """Move a hub that is cheap to lose to a badly served point, as judged with α = 0.
 
         All hubs are rated against each point in one pass, as in Whitaker's (1983) interchange.
         """
@@ -99,13 +99,15 @@ class Moves:
         loss = self._removal - self._by_hub(row * p + self._owner[point], spared, len(drawn))
         # Noise lets the runners-up win too: the rating ignores how the other hubs would adjust.
         cost = loss * rng.lognormal(0, _RATING_NOISE, p) - gain[:, None]
-        cost[np.arange(len(drawn)), self._owner[drawn]] = 1e200  # it would only slide back
+        cost[np.arange(len(drawn)), self._owner[drawn]] = (
+            1e200  # the descent would only bring it back
+        )
         cost[:, (hubs != self._hubs).any(axis=1)] = 1e200
         place, hub = divmod(int(cost[:, self._first :].argmin()), p - self._first)
         return self._first + hub, points[drawn[place]]
 
     def _jitter(self, hubs: Floats, spacings: float, rng: np.random.Generator) -> Floats:
-        """Shake one hub and a few of its neighbours. To shake a fixed one drags points' homes."""
+        """Displace a hub and a few neighbours. Displacing a fixed one changes the assignment."""
         centre = rng.integers(0 if self._context.single else self._first, len(hubs))
         shaken = self._by_nearness[centre, : rng.integers(1, _MOST_SHAKEN + 1)]
         steps = rng.normal(0, spacings * self._spacing, hubs[shaken].shape)

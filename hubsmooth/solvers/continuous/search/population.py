@@ -1,4 +1,4 @@
-"""The networks that a search keeps. They are held apart at first, lest one crowd out the rest."""
+"""The networks that a search keeps. They must differ, so that no one of them takes over."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -35,9 +35,8 @@ class Population:
         return sorted((member.minimum for member in self.members), key=lambda one: one.value)
 
     def admit(self, child: LocalMinimum, parent: Member, diversity: float) -> None:
-        """In place of its parent, unless another member is fewer than `diversity` hubs away from it.
-
-        Then the better of those two stays.
+        """The child competes with a member that differs in fewer than `diversity` hubs, or else
+        with its parent. The better of the two stays.
         """
         others = [member for member in self.members if member is not parent]
         incumbent = parent

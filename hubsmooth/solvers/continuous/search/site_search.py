@@ -6,7 +6,7 @@ from hubsmooth.arrays import Floats
 from hubsmooth.solvers.continuous.context import SiteIndex
 from hubsmooth.solvers.continuous.distances import distances
 from hubsmooth.solvers.continuous.objective import ScaledDesign
-from hubsmooth.solvers.continuous.polish import settle_on_sites
+from hubsmooth.solvers.continuous.polish import relocate_until_stable
 from hubsmooth.solvers.continuous.search.local_search import LocalMinimum, LocalSearch
 from hubsmooth.solvers.continuous.search.moves import Moves
 
@@ -61,7 +61,7 @@ class SiteSearch(LocalSearch):
         return design._replace(sites=self._sites.snap(design.hubs[self._movable]))
 
     def _settled(self, design: ScaledDesign) -> LocalMinimum:
-        design, value = settle_on_sites(self._context, self._fine, design, self._params[-1])
+        design, value = relocate_until_stable(self._context, self._fine, design, self._params[-1])
         self._coarse.assignment = design.assignment
         coarse = self._coarse.value(design.hubs, self._params[0])
         return LocalMinimum(

@@ -1,7 +1,7 @@
 """The terms of the bound that are minima of several planes, summed at every corner.
 
 A term depends on few hubs, so it is computed only at the rows of corners that differ for them.
-Each also shares its flow equally among its routes, as LIKELY flow.
+Each also shares its flow equally among its routes, as ESTIMATED flow.
 """
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined

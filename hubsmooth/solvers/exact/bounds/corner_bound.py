@@ -1,7 +1,7 @@
 """The cost at every corner of a box, with planes in place of distances.
 
 That cost is concave, so no network in the box is cheaper than the cheapest corner. A pair whose
-entry or exit hub is the same throughout the box is folded into totals by point and hub.
+entry or exit hub is the same throughout the box is summed into totals by point and hub.
 """
 
 from typing import Any
@@ -15,7 +15,7 @@ from hubsmooth.solvers.exact.bounds.workspace import ESTIMATED, SETTLED, BoundWo
 
 @kernel
 def bound_corners(w: BoundWorkspace, stop: Any) -> bool:
-    """Fill in `value` and the LIKELY flows. Returns False if it was stopped first."""
+    """Fill in `value` and the ESTIMATED flows. Returns False if it was stopped first."""
     _clear(w)
     underestimators.choose_planes(w, w.damping)
     candidate_routes.find_near_hubs(w)

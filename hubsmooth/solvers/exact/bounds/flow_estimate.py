@@ -1,4 +1,4 @@
-"""LIKELY flows for the advice, after a screen. Unlike the full bound, it leaves none behind."""
+"""Estimate the flow on each leg, for choosing a branch. The bound by groups does not give it."""
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined
 from hubsmooth.kernels.jit.vectors import BLOCK

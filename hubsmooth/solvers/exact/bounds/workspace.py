@@ -46,8 +46,8 @@ class BoundWorkspace(Struct):
     link: Any  # [hub a, hub b, part]: below α times their distance; the slopes are a's
     may: Any  # [side, block, far hub, near hub]: bits of the points that may go that way
 
-    leg_flow: Any  # [SETTLED or LIKELY, hub, block], times χ or δ
-    link_flow: Any  # [SETTLED or LIKELY, hub, hub]
+    leg_flow: Any  # [SETTLED or ESTIMATED, hub, block], times χ or δ
+    link_flow: Any  # [SETTLED or ESTIMATED, hub, hub]
     bound_for: Any  # [side, far hub, block]: flow whose far hub is settled
     linear: Any  # [slot, hub, part]: sums of planes, as `weigh_planes` leaves them
     access: Any  # [group, hub]: the mean leg at one corner

@@ -9,17 +9,17 @@ from scipy import sparse
 from hubsmooth.arrays import Floats
 from hubsmooth.io.columns.labels import Labels
 from hubsmooth.model.instance import Defaults
-from hubsmooth.model.source import Part, Source
+from hubsmooth.model.source import Source, TableSource
 
 
 class FlowTable(NamedTuple):
     matrix: sparse.coo_array  # between the points that have coordinates
     key: Labels | None  # what its labels went by
-    part: Part
+    part: TableSource
 
 
 @dataclass(frozen=True, eq=False)
-class Draft:
+class RawInstance:
     source: Source
     coordinates: Floats
     geographic: bool  # if so, the coordinates are (longitude, latitude)
