@@ -56,7 +56,7 @@ class Evaluation:
 
 
 def evaluate(
-    problem: Problem, design: Design, thread_pool: ThreadPool | None = None, directed: bool = True
+    problem: Problem, design: Design, pool: ThreadPool | None = None, directed: bool = True
 ) -> Evaluation:
     """Route every flow: by the design's assignment if it has one, else by its cheapest route.
 
@@ -67,11 +67,11 @@ def evaluate(
     if design.assignment is not None:
         flows = routing.by_assignment(instance, design.assignment - 1, len(hubs))
     else:
-        thread_pool = thread_pool or ThreadPool()
-        flows = routing.by_cheapest_routes(problem, distance, between, thread_pool, directed)
+        pool = pool or ThreadPool()
+        flows = routing.by_cheapest_routes(problem, distance, between, pool, directed)
     return Evaluation(*flows, distance, between, problem.rates)
 
 
-def exact_cost(problem: Problem, design: Design, thread_pool: ThreadPool | None = None) -> float:
+def exact_cost(problem: Problem, design: Design, pool: ThreadPool | None = None) -> float:
     """Eq. 3.1."""
-    return evaluate(problem, design, thread_pool, directed=False).cost
+    return evaluate(problem, design, pool, directed=False).cost

@@ -25,14 +25,14 @@ class LegFlows(NamedTuple):
 
 
 def by_cheapest_routes(
-    problem: Problem, distance: Floats, between: Floats, thread_pool: ThreadPool, directed: bool
+    problem: Problem, distance: Floats, between: Floats, pool: ThreadPool, directed: bool
 ) -> LegFlows:
-    """Multiple allocation. Unless `directed`, opposite flows are merged where they cost the same."""
+    """Multiple allocation. Unless `directed`, opposite flows of equal cost are merged."""
     instance, rates = problem.instance, problem.rates
     blocked = _blocked(instance, rates.symmetric and (instance.flows is None or not directed))
     work = new_workspace(blocked, len(between))
     work.use_distances(distance, rates.alpha * between)
-    Sweep(work, pair_routing_steps(blocked), thread_pool).once(work.hubs, exact_parameters(rates))
+    Sweep(work, pair_routing_steps(blocked), pool).once(work.hubs, exact_parameters(rates))
     collected, distributed = map(blocked.by_point, (work.flows.collected, work.flows.delivered))
     transferred = work.flows.link.sum(axis=0)[:, : len(between)]
     if blocked.symmetric:  # half of each pair's flow takes the same route backwards

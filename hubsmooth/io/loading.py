@@ -29,16 +29,16 @@ from hubsmooth.model.options import ReadOptions
 _FlowReader = Callable[[Keys], FlowTable] | None
 
 
-def load(given: Any, read_options: ReadOptions) -> Instance:
-    named = roles.checked(read_options.columns)
+def load(given: Any, options: ReadOptions) -> Instance:
+    named = roles.checked(options.columns)
     entry = catalogue.find(given)
     document = open_document(entry.require() if entry else _existing(given), "points")
     sheets = Sheets(document)
-    flows = _flow_sheets(read_options, sheets)
-    reader = partial(read_flows, flows, read_options) if flows else None
-    own = replace(read_options, decimal=None) if entry else read_options
+    flows = _flow_sheets(options, sheets)
+    reader = partial(read_flows, flows, options) if flows else None
+    own = replace(options, decimal=None) if entry else options
     named = _less(named, roles.FLOW_ROLES if flows else ())
-    if entry and not entry.url and not named and read_options.sheet is None:
+    if entry and not entry.url and not named and options.sheet is None:
         raw = _with_flows(catalogue.read_built_in(document.text, entry.require()), reader)
     elif benchmark := _benchmark(document, named, own):
         if entry and entry.name == "ap200":
@@ -50,7 +50,7 @@ def load(given: Any, read_options: ReadOptions) -> Instance:
         entry.verify(entry.require())  # after reading, whose messages say more about damage
     for one in dict.fromkeys([sheets, flows or sheets]):
         one.warn_of_the_rest()
-    files = [*filter(None, [document.path]), *read_options.files().values()]
+    files = [*filter(None, [document.path]), *options.files().values()]
     name = entry.name if entry else None
     return _instance(raw, document, (flows or sheets).document, name, files)
 
@@ -63,25 +63,20 @@ def _existing(given: Any) -> Any:
     return given
 
 
-def _flow_sheets(read_options: ReadOptions, points: Sheets) -> Sheets | None:
+def _flow_sheets(options: ReadOptions, points: Sheets) -> Sheets | None:
     """With a sheet but no file, the flows are in the workbook of the points."""
-    if read_options.flows is None:
-        return None if read_options.flows_sheet is None else points
-    if (
-        isinstance(read_options.flows, str | os.PathLike)
-        and Path(read_options.flows) == points.document.path
-    ):
+    if options.flows is None:
+        return None if options.flows_sheet is None else points
+    if isinstance(options.flows, str | os.PathLike) and Path(options.flows) == points.document.path:
         return points
-    return Sheets(open_document(read_options.flows, "flows"))
+    return Sheets(open_document(options.flows, "flows"))
 
 
 def _less(named: roles.Named, others: Collection[str]) -> dict[str, str]:
     return roles.only(named, named.keys() - set(others))
 
 
-def _benchmark(
-    document: Document, named: roles.Named, read_options: ReadOptions
-) -> RawInstance | None:
+def _benchmark(document: Document, named: roles.Named, options: ReadOptions) -> RawInstance | None:
     text, path = document.text, document.path
     if not text or path is None:
         return None
@@ -89,7 +84,7 @@ def _benchmark(
     if not is_tsplib and not orlib.is_orlib(text):
         orlib.refuse_bare_matrices(text, path)
         return None
-    if read_options.sheet is not None:
+    if options.sheet is not None:
         raise InputError(f"{path}: not a workbook, so --sheet does not apply")
     if spare := _less(named, ["weight"] if is_tsplib else []):
         raise InputError(f"{path}: has no columns, so --columns {next(iter(spare))} does not apply")
@@ -115,12 +110,12 @@ def _with_flows(raw: RawInstance, reader: _FlowReader) -> RawInstance:
 
 
 def _from_table(
-    sheets: Sheets, named: roles.Named, read_options: ReadOptions, reader: _FlowReader
+    sheets: Sheets, named: roles.Named, options: ReadOptions, reader: _FlowReader
 ) -> RawInstance:
     _refuse_long_text(sheets.document, named)
     table = sheets.choose(
         lambda one: roles.has_headings(one, points.coordinate_header(one, named), named),
-        read_options.sheet,
+        options.sheet,
         "--sheet",
     )
     found = points.point_roles(table, named)
@@ -134,8 +129,8 @@ def _from_table(
         kind = "both ends in each row" if ways else "points, and flows need --flows FILE"
         raise InputError(f"{table.source}: --columns {role} does not apply: the table has {kind}")
     if ways:
-        return shipments.read_shipments(found, ways, read_options)
-    return points.read_points(found, read_options, reader)
+        return shipments.read_shipments(found, ways, options)
+    return points.read_points(found, options, reader)
 
 
 def _refuse_long_text(document: Document, named: roles.Named) -> None:

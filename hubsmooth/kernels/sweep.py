@@ -68,11 +68,11 @@ def gradient_steps(blocked: BlockedDemand) -> list[Step]:
 
 
 class Sweep:
-    def __init__(self, work: Workspace, steps: Sequence[Step], thread_pool: ThreadPool) -> None:
-        self.work, self._steps, self._team = work, steps, thread_pool
+    def __init__(self, work: Workspace, steps: Sequence[Step], pool: ThreadPool) -> None:
+        self.work, self._steps, self._team = work, steps, pool
         if len(work.scratch.queue.lag):
             work.close_routes[0] = address_of(share_close, work, _ANY_PARAMETERS, *[0] * 5)
-        threads_used = min(thread_pool.size, work.blocked.groups)
+        threads_used = min(pool.size, work.blocked.groups)
         self._workspaces = (
             [for_thread(work, n, threads_used) for n in range(threads_used)]
             if threads_used > 1
@@ -87,16 +87,16 @@ class Sweep:
         return float(self.work.value[0])
 
     def repeat(self, update: Any, state: Any, hubs: Floats, params: Parameters) -> None:
-        """Sweep again and again, from `hubs` on. `update` moves the hubs, or returns False to end."""
-        work, thread_pool = self.work, self._team
+        """Sweep repeatedly, from `hubs` on. `update` moves the hubs, or returns False to end."""
+        work, pool = self.work, self._team
         work.hubs[:] = hubs
         if self._program is not None:
             update = address_of(update, state, work)
-            _repeat(self._program, update, state, work, params, thread_pool.control.flag)
+            _repeat(self._program, update, state, work, params, pool.control.flag)
             return
         while True:
             for step in self._steps:
-                if thread_pool.stopped:
+                if pool.stopped:
                     return
                 self._run_step(step, params)
             if not update(state, work):

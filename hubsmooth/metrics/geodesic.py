@@ -41,7 +41,7 @@ def angle_fault(lon_lat: Floats) -> tuple[int, str] | None:
 
 
 def to_directions(lon_lat: Floats) -> Floats:
-    """Unit vectors at the reduced latitudes. Unlike angles, they are smooth at poles and at 180°."""
+    """Unit vectors at the reduced latitudes. They are smooth at the poles and at 180°."""
     lon, lat = np.radians(lon_lat[:, 0] % 360), np.radians(lon_lat[:, 1])
     across = np.where(np.abs(lon_lat[:, 1]) < 90, np.cos(lat), 0)
     up = (1 - FLATTENING) * np.sin(lat)

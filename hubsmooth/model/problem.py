@@ -28,7 +28,7 @@ class Rates(NamedTuple):
 
     @property
     def symmetric(self) -> bool:
-        """Whether a route costs the same both ways, so that its two flows can be merged (eq. 4.1)."""
+        """Whether a route costs the same both ways, so that its flows can be merged (eq. 4.1)."""
         return self.collection == self.distribution
 
 

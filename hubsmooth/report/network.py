@@ -32,8 +32,8 @@ class Network:
 
     @cached_property
     def evaluation(self) -> Evaluation:
-        with ThreadPool(self.jobs or available_cores()) as thread_pool:
-            return evaluate(self.problem, self.design, thread_pool)
+        with ThreadPool(self.jobs or available_cores()) as pool:
+            return evaluate(self.problem, self.design, pool)
 
     @property
     def cost(self) -> float:

@@ -1,4 +1,4 @@
-"""The cost of hubs that are given. With single allocation, that takes a search for the assignment."""
+"""The cost of hubs that are given. With single allocation, the assignment is searched for."""
 
 from dataclasses import replace
 
@@ -30,5 +30,5 @@ def cost_of_fixed_hubs(problem: Problem, jobs: int | None, control: Control) -> 
     design = Design(problem.fixed_hubs)
     if problem.allocation == "single":
         design = with_best_assignment(problem, design.hubs, jobs, control)
-    with ThreadPool(jobs or available_cores()) as thread_pool:
-        return exact_cost(problem, design, thread_pool)
+    with ThreadPool(jobs or available_cores()) as pool:
+        return exact_cost(problem, design, pool)

@@ -28,11 +28,11 @@ class StartTask:
         """The result does not depend on `threads`. Once stopped, it is the best so far."""
         warm_up(problem, self.options)
         solver = solver_for(problem, self.options.method)
-        with ThreadPool(threads, control) as thread_pool:
-            design = solver.start(problem, self.options, self.index, thread_pool)
-            stopped_early = thread_pool.stopped
-            thread_pool.control.offer(cost := exact_cost(problem, design, thread_pool))
-            return StartResult.of(design, cost, thread_pool.cpu_seconds(), stopped_early)
+        with ThreadPool(threads, control) as pool:
+            design = solver.start(problem, self.options, self.index, pool)
+            stopped_early = pool.stopped
+            pool.control.offer(cost := exact_cost(problem, design, pool))
+            return StartResult.of(design, cost, pool.cpu_seconds(), stopped_early)
 
 
 def plan_starts(problem: Problem, options: SolverOptions) -> list[StartTask]:

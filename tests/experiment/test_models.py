@@ -64,7 +64,10 @@ def test_a_table_of_sites_sets_free_hubs_beside_them(write, command, named):
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
-        ("allocation: single\nmethod: shhs", "line 6: method: shhs cannot do single allocation"),
+        (
+            "allocation: single\nmethod: shhs",
+            "line 6: method: shhs cannot handle single allocation",
+        ),
         ("allocation: [single, single]", "line 5: allocation: a value is repeated"),
         ("allocation: both", "line 5: allocation: "),
         ("table: sites", "line 5: table: sites needs the key `sites`"),

@@ -31,7 +31,6 @@ def test_files_of_places(write, towns, text):
     path = write("f.csv", text)
     places = read_sites("fixed", path, towns, ReadOptions())
     assert (places.coordinates.tolist(), places.labels) == (ELM_AND_ASH, ("Elm Bay", "Ash"))
-    assert places.file == path.absolute()
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ def check_line(feature, start, end):
 def test_lines_follow_the_geodesic_and_never_cross_the_180th_meridian(region):
     network = plan_in(region)
     arcs, links = features(network, "access"), features(network, "transfer")
-    assert len(arcs) == network.routing.allocated.sum()
+    assert len(arcs) == network.evaluation.allocated.sum()
     for arc in arcs:
         point, hub = int(arc["properties"]["id"]) - 1, arc["properties"]["hub"] - 1
         check_line(arc, network.instance.points[point], network.hubs[hub])

@@ -1,4 +1,4 @@
-"""The process that draws. It reads pickled figure data, and answers each with its files or an error.
+"""The process that draws. It reads pickled figure data, and answers with files or an error.
 
 It has matplotlib's settings and warnings to itself, and ends when its input does.
 """

@@ -19,7 +19,7 @@ from hubsmooth.model.options import ReadOptions
 
 
 def read_assignment(
-    path: str | os.PathLike[str], instance: Instance, p: int, read_options: ReadOptions
+    path: str | os.PathLike[str], instance: Instance, p: int, options: ReadOptions
 ) -> Ints:
     """Each point's hub, from 1, in input order; 0 for a point with no row and no flow."""
 

@@ -50,14 +50,14 @@ def share_known(table: Table, column: int, keys: Keys) -> float:
     return float(np.mean(keys.find(table[:_SAMPLE].labels(column)) >= 0))
 
 
-def read_list(roles: Roles, keys: Keys, read_options: ReadOptions) -> FlowTable:
+def read_list(roles: Roles, keys: Keys, options: ReadOptions) -> FlowTable:
     table = roles.table
     columns = [_end_column(roles, side, keys) for side in range(2)]
     if columns[0] == columns[1]:
         raise InputError(f"{table.source}: {roles.titles(columns[:1])} cannot be both ends")
     used, which = table.labels(*columns).distinct()
     key, found = keys.match(used, roles.heading(columns[0]))
-    if (refused := found == SEVERAL if read_options.skip_unknown else found < 0).any():
+    if (refused := found == SEVERAL if options.skip_unknown else found < 0).any():
         row, side = divmod(first := int(refused[which].argmax()), 2)
         fault = key.fault(used[which[first]])
         raise table.error(row, f"the {ENDS[side]} {fault}{unknown_ids(key, used)}")
@@ -66,7 +66,7 @@ def read_list(roles: Roles, keys: Keys, read_options: ReadOptions) -> FlowTable:
     matrix, skipped = known_flows(
         table.source,
         [found[which[side::2]] for side in range(2)],
-        amounts.read_flow_column(roles, read_options.decimal),
+        amounts.read_flow_column(roles, options.decimal),
         int(keys.located.sum()),
         used.where(found < 0).tolist(),
     )

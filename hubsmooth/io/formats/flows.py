@@ -22,9 +22,9 @@ from hubsmooth.io.tables.table import Table
 from hubsmooth.model.options import ReadOptions
 
 
-def read_flows(sheets: Sheets, read_options: ReadOptions, keys: Keys) -> FlowTable:
-    named = only(read_options.columns or {}, FLOW_ROLES)
-    table = _choose_sheet(sheets, read_options.flows_sheet, named, keys)
+def read_flows(sheets: Sheets, options: ReadOptions, keys: Keys) -> FlowTable:
+    named = only(options.columns or {}, FLOW_ROLES)
+    table = _choose_sheet(sheets, options.flows_sheet, named, keys)
     if (index := flow_list.list_header(table, named)) is not None:
         roles: Roles | None = Roles(headers.below(table, index), named)
     else:
@@ -32,11 +32,11 @@ def read_flows(sheets: Sheets, read_options: ReadOptions, keys: Keys) -> FlowTab
     if roles and len(roles.table) > limits.MAX_LISTED_FLOWS:
         raise InputError(f"{table.source}: past the limit of {limits.MAX_LISTED_FLOWS:,} rows")
     if roles:
-        table, flows = roles.table, flow_list.read_list(roles, keys, read_options)
+        table, flows = roles.table, flow_list.read_list(roles, keys, options)
     elif layout := find_matrix(table, keys) or (
-        read_options.skip_unknown and find_other_size(table, keys)
+        options.skip_unknown and find_other_size(table, keys)
     ):
-        flows = read_matrix(layout, keys, read_options)
+        flows = read_matrix(layout, keys, options)
     else:
         raise _neither(headers.untitled(table), keys)
     if not flows.matrix.data.any():

@@ -27,7 +27,7 @@ class SavedHubs(NamedTuple):
     assignment: Any = None  # with single allocation: each point's hub, from 1
 
 
-def read_hubs(given: Any, instance: Instance, read_options: ReadOptions) -> SavedHubs:
+def read_hubs(given: Any, instance: Instance, options: ReadOptions) -> SavedHubs:
     """From a file, or from coordinates."""
     if not isinstance(given, str | os.PathLike) and not _is_labelled_frame(given):
         source, hubs = "hubs", checked_hubs(given, instance)
@@ -37,7 +37,7 @@ def read_hubs(given: Any, instance: Instance, read_options: ReadOptions) -> Save
         is_json = path and text and (path.suffix == ".json" or text.lstrip()[0] == "{")
         if path and is_json and not document.is_geojson:
             return _read_solution(text, path, instance)
-        _, pair, places = read_coordinates(table_of_places(document), read_options, instance)
+        _, pair, places = read_coordinates(table_of_places(document), options, instance)
         if pair.geographic and not instance.geographic:
             cause = f"has lat and lon, but the points of {instance.name} have x and y"
             raise InputError(f"{source}: {cause}")

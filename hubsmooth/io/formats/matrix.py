@@ -21,7 +21,7 @@ from hubsmooth.model.source import TableSource
 _SHOWN = 5  # rows and columns
 
 
-def read_matrix(layout: MatrixLayout, keys: Keys, read_options: ReadOptions) -> FlowTable:
+def read_matrix(layout: MatrixLayout, keys: Keys, options: ReadOptions) -> FlowTable:
     body, width = layout.body, max(layout.columns) + 1
     for row in np.flatnonzero(body.widths < width)[:1]:
         raise body.error(row, f"wrong shape: {body.widths[row]} cells, expected {width}")
@@ -30,7 +30,7 @@ def read_matrix(layout: MatrixLayout, keys: Keys, read_options: ReadOptions) -> 
     destinations = origins
     if len(labels):
         key, found = keys.match(labels)
-        origins, destinations = _order(layout, key, read_options.skip_unknown)
+        origins, destinations = _order(layout, key, options.skip_unknown)
         gone = among_located(found, keys.located) < 0
         dropped = labels.where(gone).distinct()[0].tolist()
         if lacking := len(keys) - min(np.sum(origins >= 0), np.sum(destinations >= 0)):
@@ -41,7 +41,7 @@ def read_matrix(layout: MatrixLayout, keys: Keys, read_options: ReadOptions) -> 
     ends, amounts = _nonzero(
         layout,
         [among_located(one, keys.located) for one in (origins, destinations)],
-        read_options.decimal,
+        options.decimal,
     )
     matrix, skipped = known_flows(body.source, ends, amounts, int(keys.located.sum()), dropped)
     return FlowTable(matrix, key, replace(_part(layout), skipped=skipped))

@@ -54,9 +54,9 @@ def point_roles(table: Table, named: Named, has_option: bool = True) -> Roles:
 
 
 def read_points(
-    roles: Roles, read_options: ReadOptions, read_flows: Callable[[Keys], FlowTable] | None
+    roles: Roles, options: ReadOptions, read_flows: Callable[[Keys], FlowTable] | None
 ) -> RawInstance:
-    pair, located, values = read_coordinates(roles, read_options.decimal, read_options.skip_unknown)
+    pair, located, values = read_coordinates(roles, options.decimal, options.skip_unknown)
     if not pair.geographic and not roles.named.keys() & set(AXIS_ROLES):
         coordinate_warnings.warn_of_degrees(roles, {"": pair}, values)
     coordinate_warnings.warn_of_zeros(roles.table[located], values, pair.geographic)
@@ -66,7 +66,7 @@ def read_points(
         amounts.ignore_weights(roles)
         flows = read_flows(Keys.of_table(roles, located))
     else:
-        weights = amounts.read_weights(roles, located, read_options.decimal)
+        weights = amounts.read_weights(roles, located, options.decimal)
     ids, names = identity.read_labels(roles, flows.key if flows else None, located, values)
     source = Source(roles.part("table"), flows.part if flows else None)
     return RawInstance(source, values, pair.geographic, ids, names, weights, flows and flows.matrix)
@@ -143,10 +143,7 @@ def _suggestion(roles: Roles) -> str:
     if len(numeric) < 2:
         return "; it has no two columns of numbers"
     fractions = {k: sample.block([k]).matching("[.,°]").sum() for k in numeric}
-    a, b = max(
-        pairwise(numeric),
-        key=lambda two: sum(map(fractions.__getitem__, two)),
-    )
+    a, b = max(pairwise(numeric), key=lambda two: sum(map(fractions.__getitem__, two)))
     values = np.column_stack([sample.block([k]).floats() for k in (a, b)])
     for pair, lon_lat in ((Pair(b, a, True), values[:, ::-1]), (Pair(a, b, True), values)):
         if np.isfinite(values).all() and coordinate_warnings.look_like_degrees(lon_lat):

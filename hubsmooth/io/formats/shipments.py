@@ -44,7 +44,7 @@ def find_ends(roles: Roles) -> list[Ends]:
     return ways
 
 
-def read_shipments(roles: Roles, ways: list[Ends], read_options: ReadOptions) -> RawInstance:
+def read_shipments(roles: Roles, ways: list[Ends], options: ReadOptions) -> RawInstance:
     table, ends, geographic = roles.table, ways[0], ways[0][_PREFIXES[0]].geographic
     roles.chosen |= _roles_of(ends)
     if len(ways) > 1:
@@ -55,10 +55,10 @@ def read_shipments(roles: Roles, ways: list[Ends], read_options: ReadOptions) ->
         )
     if is_total(table.row(-1).filled[0]):
         raise table.error(-1, "this looks like a row of totals; remove or rename it")
-    located = coordinates.located(roles, list(ends.values()), read_options.skip_unknown)
+    located = coordinates.located(roles, list(ends.values()), options.skip_unknown)
     if len(table) > limits.MAX_POINTS:  # the first rows may show that there are too many points
-        _points(roles, ends, located & (np.arange(len(table)) < limits.MAX_POINTS), read_options)
-    places, firsts, which = _points(roles, ends, located, read_options)
+        _points(roles, ends, located & (np.arange(len(table)) < limits.MAX_POINTS), options)
+    places, firsts, which = _points(roles, ends, located, options)
     if not geographic and not roles.named.keys() & set(END_ROLES):
         coordinate_warnings.warn_of_degrees(roles, ends, places)
     coordinate_warnings.warn_of_zeros(table[located][firsts // 2], places, geographic)
@@ -66,7 +66,7 @@ def read_shipments(roles: Roles, ways: list[Ends], read_options: ReadOptions) ->
     names = _names(roles, located, firsts)
     points = np.full((len(table), 2), UNKNOWN, np.int32)
     points[located] = which.reshape(-1, 2)
-    flow = amounts.read_flow_column(roles, read_options.decimal)
+    flow = amounts.read_flow_column(roles, options.decimal)
     matrix, skipped = known_flows(table.source, list(points.T), flow, len(places), [])
     if not matrix.data.any():
         raise table.error_throughout("all flows are zero")
@@ -81,12 +81,12 @@ def _roles_of(ends: Ends) -> dict[str, int]:
 
 
 def _points(
-    roles: Roles, ends: Ends, rows: Mask, read_options: ReadOptions
+    roles: Roles, ends: Ends, rows: Mask, options: ReadOptions
 ) -> tuple[Floats, Indices, Indices]:
     """The distinct places; and among the ends, row after row, the first of each and each one's."""
     both = []
     for prefix, pair in ends.items():
-        both.append(coordinates.read_pair(roles, pair, rows, read_options.decimal))
+        both.append(coordinates.read_pair(roles, pair, rows, options.decimal))
         coordinates.check_angles(roles, pair, rows, both[-1], prefix)
     places = np.hstack(both).reshape(-1, 2)
     firsts, which = distinct_rows(places)

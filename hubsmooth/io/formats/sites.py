@@ -30,13 +30,13 @@ from hubsmooth.model.options import ALL_POINTS, ReadOptions
 from hubsmooth.model.sites import Sites
 
 
-def read_sites(key: str, given: Any, instance: Instance, read_options: ReadOptions) -> Sites | None:
+def read_sites(key: str, given: Any, instance: Instance, options: ReadOptions) -> Sites | None:
     """The places of the option `key`, or None if it lists none."""
     if key == "sites" and isinstance(given, str) and given == ALL_POINTS:
         return _at(range(len(instance)), instance)
     if isinstance(given, str | os.PathLike) or (is_frame(given) and len(given)):
         document = open_document(given, key)
-        return _from_table(table_of_places(document), instance, read_options)
+        return _from_table(table_of_places(document), instance, options)
     cells = np.array(list(given) if isinstance(given, set | range) else given, dtype=object)
     if not cells.size:
         return None
@@ -58,13 +58,11 @@ def table_of_places(document: Document) -> Table:
 
 
 def read_coordinates(
-    table: Table, read_options: ReadOptions, instance: Instance
+    table: Table, options: ReadOptions, instance: Instance
 ) -> tuple[Roles, Pair, Floats]:
     """The headings that `--columns` gives the points' coordinates count here too."""
-    roles = points.point_roles(table, _shared_headings(table, read_options), has_option=False)
-    pair, _, values = points.read_coordinates(
-        roles, read_options.decimal, None, instance.geographic
-    )
+    roles = points.point_roles(table, _shared_headings(table, options), has_option=False)
+    pair, _, values = points.read_coordinates(roles, options.decimal, None, instance.geographic)
     if instance.geographic and not roles.table.header.filled:
         pair = pair._replace(geographic=True)
     if pair.geographic and (fault := angle_fault(values)):
@@ -72,18 +70,18 @@ def read_coordinates(
     return roles, pair, values
 
 
-def _shared_headings(table: Table, read_options: ReadOptions) -> dict[str, str]:
-    named = only(read_options.columns or {}, AXIS_ROLES)
+def _shared_headings(table: Table, options: ReadOptions) -> dict[str, str]:
+    named = only(options.columns or {}, AXIS_ROLES)
     shared = has_headings(table, points.coordinate_header(table, named), named)
     return named if shared and not any(map(is_position, named.values())) else {}
 
 
-def _from_table(table: Table, instance: Instance, read_options: ReadOptions) -> Sites:
-    headed = points.coordinate_header(table, _shared_headings(table, read_options)) is not None
+def _from_table(table: Table, instance: Instance, options: ReadOptions) -> Sites:
+    headed = points.coordinate_header(table, _shared_headings(table, options)) is not None
     last = table.row(-1).cells
     if not headed and not (len(last) > 1 and all(map(is_number, last[-2:]))):
         return _at(_named(without_comments(table), instance), instance)
-    roles, pair, values = read_coordinates(table, read_options, instance)
+    roles, pair, values = read_coordinates(table, options, instance)
     if pair.geographic != instance.geographic:
         kinds = ["x and y", "lat and lon"]
         raise InputError(

@@ -60,7 +60,7 @@ class SearchContext(NamedTuple):
     fixed: Floats  # [hub, axis]
     sites: SiteIndex | None
     single: bool
-    thread_pool: ThreadPool
+    pool: ThreadPool
     unit: float  # the cost that a value of 1 stands for
 
     @property
@@ -72,7 +72,7 @@ class SearchContext(NamedTuple):
         return np.vstack([self.fixed, hubs[len(self.fixed) :]])
 
 
-def new_context(problem: Problem, thread_pool: ThreadPool) -> SearchContext:
+def new_context(problem: Problem, pool: ThreadPool) -> SearchContext:
     scaled = scale_instance(problem.instance, problem.rates)
     fixed, sites = scaled.frame.embed(problem.fixed_hubs), None
     if problem.sites and len(fixed) < problem.p:
@@ -81,4 +81,4 @@ def new_context(problem: Problem, thread_pool: ThreadPool) -> SearchContext:
     rates, unit = normalised(problem.rates), scaled.unit * rate_unit(problem.rates)
     # With α = 0, every point uses only its nearest hub anyway.
     single = problem.allocation == "single" and rates.alpha > 0
-    return SearchContext(scaled, problem.p, rates, fixed, sites, single, thread_pool, unit)
+    return SearchContext(scaled, problem.p, rates, fixed, sites, single, pool, unit)

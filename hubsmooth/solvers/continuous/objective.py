@@ -51,7 +51,7 @@ class Objective:
                 blocked
             ) + gradient_steps
             work = new_workspace(blocked, context.p, paired, smoothed)
-        self._sweep, self._homes = sweep.Sweep(work, steps, context.thread_pool), work.assignment
+        self._sweep, self._homes = sweep.Sweep(work, steps, context.pool), work.assignment
 
     @property
     def assignment(self) -> Ints | None:
@@ -81,7 +81,7 @@ class Objective:
         cutoff: float = FAR,
         patience: float = 0.0,
     ) -> float:
-        """Move `state.hubs` by BFGS, until `Bfgs.set_stopping_rule` ends it. Returns their value."""
+        """Move `state.hubs` by BFGS, with `Bfgs.set_stopping_rule`. Returns their value."""
         self._homes.best_value[0] = FAR
         state.set_stopping_rule(tolerance, cutoff, patience)
         self._sweep.repeat(advance, state, state.hubs, params)

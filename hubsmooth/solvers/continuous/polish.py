@@ -20,7 +20,7 @@ def polish(context: SearchContext, design: ScaledDesign, sizes: list[int]) -> Sc
     """Descend through levels of `sizes` points, of which the last is the full data."""
     length = spacing(context.scaled.level(sizes[0]).demand, design.hubs)
     params = [exact_parameters(context.rates)._replace(gamma=gamma * length) for gamma in _GAMMAS]
-    if context.thread_pool.stopped:
+    if context.pool.stopped:
         return _with_assignment(context, design, params[-1])
     if context.sites is None:
         return _snapped_to_points(
@@ -45,7 +45,7 @@ def relocate_until_stable(
             design.sites,
             objective.relocate(design.sites, context.movable, params),
         )
-        if context.thread_pool.stopped or np.array_equal(before, design.sites):
+        if context.pool.stopped or np.array_equal(before, design.sites):
             return design, value
 
 
@@ -61,7 +61,7 @@ def _minimize(
     stages = [(size, params[:1], False) for size in sizes[:-1]] + [(sizes[-1], params, False)]
     stages += [(sizes[-1], params[-1:], True)] * scaled.frame.geographic
     for size, schedule, exact in stages:
-        if context.thread_pool.stopped:
+        if context.pool.stopped:
             break
         objective = Objective(context, scaled.level(size), exact=exact)
         objective.assignment = assignment

@@ -46,7 +46,7 @@ def descend(context: SearchContext, hubs: Floats, smoothing: Smoothing) -> Float
 
     def of_movable(free: Floats, stage: tuple[float, float, float]) -> tuple[float, Floats]:
         trial = np.concatenate([x[:first], free])
-        value, gradient = objective(trial, demand, pairs, rates, stage, context.thread_pool.control)
+        value, gradient = objective(trial, demand, pairs, rates, stage, context.pool.control)
         return value, gradient[first:]
 
     def keep(free: Floats) -> None:

@@ -21,7 +21,7 @@ def descend(context: SearchContext, hubs: Floats, smoothing: Smoothing, sizes: l
     schedule = stages(smoothing)
     objective = None
     for k in range(max(len(sizes), len(schedule))):
-        if context.thread_pool.stopped:
+        if context.pool.stopped:
             break
         level = context.scaled.level(sizes[min(k, len(sizes) - 1)])
         if objective is None or objective.level is not level:

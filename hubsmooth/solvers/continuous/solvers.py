@@ -27,9 +27,9 @@ _CHAPTER_4_STARTS = 10
 _FREE_HUBS = frozenset({"metric=euclidean", "metric=geodesic", "fixed"})
 
 
-def refine(problem: Problem, hubs: Floats, thread_pool: ThreadPool) -> Design:
+def refine(problem: Problem, hubs: Floats, pool: ThreadPool) -> Design:
     """The local minimum below these hubs, which include the fixed ones."""
-    context = new_context(problem, thread_pool)
+    context = new_context(problem, pool)
     places = context.scaled.frame.embed(hubs)
     for fixed in context.fixed:
         places = np.delete(places, distances(fixed[None], places).argmin(), axis=0)
@@ -37,8 +37,8 @@ def refine(problem: Problem, hubs: Floats, thread_pool: ThreadPool) -> Design:
     return _restored(problem, context, polish(context, design, [len(context.scaled)]))
 
 
-def _start(problem: Problem, options: SolverOptions, index: int, thread_pool: ThreadPool) -> Design:
-    context = new_context(problem, thread_pool)
+def _start(problem: Problem, options: SolverOptions, index: int, pool: ThreadPool) -> Design:
+    context = new_context(problem, pool)
     return _restored(problem, context, _locate(context, options, index))
 
 

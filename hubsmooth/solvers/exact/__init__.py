@@ -27,11 +27,7 @@ def warm_up(problem: Problem) -> None:
 
 
 def prove(
-    problem: Problem,
-    found: SolveResult,
-    gap: float,
-    run: Dispatch,
-    control: Control,
+    problem: Problem, found: SolveResult, gap: float, run: Dispatch, control: Control
 ) -> SolveResult:
     """`found` with a lower bound, and with a cheaper network if one turns up."""
     with setting_up:

@@ -23,11 +23,7 @@ _LAST_ROUND = 0.06
 
 
 def raise_bound(
-    problem: Problem,
-    found: SolveResult,
-    gap: float,
-    run: Dispatch,
-    control: Control,
+    problem: Problem, found: SolveResult, gap: float, run: Dispatch, control: Control
 ) -> SolveResult:
     scaled = ScaledProblem(problem)
     best = _bounded(found, scaled.direct_bound, gap)

@@ -75,12 +75,12 @@ class SubtreeTask:
         """
         free = scaled.restore((w.centre + w.touch * w.half)[: scaled.free])
         hubs = np.vstack([problem.fixed_hubs, free])
-        with ThreadPool(1, stop) as thread_pool:
-            if exact_cost(problem, Design(hubs), thread_pool) >= cost:
+        with ThreadPool(1, stop) as pool:
+            if exact_cost(problem, Design(hubs), pool) >= cost:
                 return None
-            design = refine(problem, hubs, thread_pool)
-            stop.offer(found := exact_cost(problem, design, thread_pool))
-            return StartResult.of(design, found, thread_pool.cpu_seconds(), stop.stopped)
+            design = refine(problem, hubs, pool)
+            stop.offer(found := exact_cost(problem, design, pool))
+            return StartResult.of(design, found, pool.cpu_seconds(), stop.stopped)
 
 
 def warm_up() -> None:

@@ -104,11 +104,7 @@ class LocalSearch:
         for k in range(len(values), last + 1):
             cutoff = incumbent.values[k] + _ROUNDS[k].slack * self._share * (k < last)
             value = self._round(k, cutoff)
-            if (
-                value >= cutoff
-                or self._context.thread_pool.stopped
-                or self._is_back(k, value, incumbent)
-            ):
+            if value >= cutoff or self._context.pool.stopped or self._is_back(k, value, incumbent):
                 return None
             if k in (0, last) and (state.movable != self._movable).any():
                 state.movable[:] = self._movable

@@ -92,7 +92,7 @@ def _evolve(
     The required distance between members, `diversity`, falls to zero by the last trial.
     """
     for trial in range(trials):
-        if context.thread_pool.stopped:
+        if context.pool.stopped:
             break
         parent, mate = (
             population.members[k] for k in rng.integers(len(population.members), size=2)
@@ -105,4 +105,4 @@ def _evolve(
             child = local_search.try_a_move(parent.minimum, parent.moves, rng)
         if child:
             population.admit(child, parent, diversity * (1 - trial / trials))
-        context.thread_pool.control.offer(parent.minimum.value * context.unit)
+        context.pool.control.offer(parent.minimum.value * context.unit)
