@@ -1,0 +1,78 @@
+"""The legs that routes are made of, and the cheapest route that begins at each hub."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hubsmooth.arrays import Floats, Ints
+from hubsmooth.metrics.metric import Locations
+from hubsmooth.model.demand import OdPairs
+from hubsmooth.model.problem import Problem
+
+
+class Legs(NamedTuple):
+    """A distance, cost or flow for each leg. An infinite distance or cost means no connection."""
+
+    to_hub: Floats  # [point, hub]
+    between: Floats  # [entry hub, exit hub]; the diagonal is for routes with one hub
+    from_hub: Floats  # [point, hub]
+
+
+def leg_distances(
+    problem: Problem, points: Locations, hubs: Locations, estimate: bool = False
+) -> Legs:
+    """With `serve`, only the last leg exists: the first is free, and there are no transfers."""
+    metric = problem.instance.metric
+    measure = metric.estimates if estimate else metric.distances
+    from_hub = measure(points, hubs) if metric.symmetric else measure(hubs, points).T
+    if problem.demand == "serve":
+        to_hub, between = np.broadcast_to(0.0, from_hub.shape), np.full((len(hubs),) * 2, np.inf)
+    else:
+        to_hub, between = (
+            from_hub if metric.symmetric else measure(points, hubs),
+            measure(hubs, hubs),
+        )
+    np.fill_diagonal(between, 0)
+    return Legs(to_hub, between, from_hub)
+
+
+def leg_costs(problem: Problem, distances: Legs, too_long: float = np.inf) -> Legs:
+    """For one unit of flow. A leg beyond the maximum distance costs `too_long` more."""
+
+    def access(rate: float, lengths: Floats) -> Floats:
+        return rate * lengths + np.where(lengths > problem.max_distance, too_long, 0)
+
+    connected = np.isfinite(distances.between)  # even if α is 0
+    transfer = np.where(
+        connected, problem.alpha * np.where(connected, distances.between, 0), np.inf
+    )
+    collection = access(problem.collection, distances.to_hub)
+    return Legs(collection, transfer, access(problem.distribution, distances.from_hub))
+
+
+def direct_costs(problem: Problem, pairs: OdPairs) -> Floats:
+    """For one unit of each pair's flow, if it skips the hubs."""
+    if problem.direct is None:
+        return np.full(len(pairs.flow), np.inf)
+    places = problem.instance.locations
+    ends = places[pairs.origin], places[pairs.destination]
+    return problem.direct * problem.instance.metric.paired_distances(*ends)
+
+
+def cheapest_exits(costs: Legs) -> tuple[Floats, Ints]:
+    """[point, entry hub]: the least cost from the hub to the point, and its exit hub.
+
+    A tie goes to the route with one hub.
+    """
+    least = costs.from_hub.copy()
+    exits = np.tile(np.arange(len(costs.between)), (len(least), 1))
+    for b in np.flatnonzero(np.isfinite(costs.between).sum(axis=0) > 1):
+        through = costs.from_hub[:, [b]] + costs.between[:, b]
+        exits[through < least] = b
+        np.minimum(least, through, out=least)
+    return least, exits
+
+
+def dearest_route(*costs: Floats) -> float:
+    """No route over finite legs of these kinds costs more. It is above 0."""
+    return float(sum(np.max(one, where=np.isfinite(one), initial=0) for one in costs)) or 1.0
