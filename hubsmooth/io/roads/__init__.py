@@ -1,0 +1,1 @@
+"""Road distances and routes from OSRM: a map extract on this machine, or the user's server."""
