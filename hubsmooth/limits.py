@@ -13,6 +13,11 @@ MIN_MAGNITUDE = 1e-50  # of the points' extent and the largest flow or weight, l
 
 MAX_REFERENCE_PAIRS = 25_000_000
 MAX_REFERENCE_TERMS = 500_000_000  # pairs × p², in one evaluation of the literal objective
+MAX_PAIRWISE_POINTS = 5_000  # with flow, where every pair is routed on its own
+MAX_SERVED_POINTS = 50_000  # the same with --demand serve, which has no pairs
+MAX_MATRIX_CELLS = 30_000_000  # sites × points, or sites × sites, in a search on a matrix
+MAX_ROAD_PLACES = 5_000
+MAX_MAP_BYTES = 2 * 2**30
 MAX_PROOF_POINTS = 5_000
 MAX_PROOF_FREE_HUBS = 8  # a box has 4^8 corners. Past this or the next, a proof does not branch
 MAX_PROOF_HUBS = 30

@@ -33,6 +33,18 @@ def data_file():
 
 
 @pytest.fixture(scope="session")
+def extra_file():
+    """Finds a file below HUBSMOOTH_DATA that `data fetch` does not bring. Skips, except in CI."""
+
+    def find(name):
+        stop = pytest.fail if os.environ.get("HUBSMOOTH_REQUIRE_DATA") else pytest.skip
+        path = Path(os.environ.get("HUBSMOOTH_DATA", "data"), name)
+        return path if path.is_file() else stop(f"HUBSMOOTH_DATA has no {name}")
+
+    return find
+
+
+@pytest.fixture(scope="session")
 def named(data_file):
     """Loads a catalogue instance, once."""
     return functools.cache(lambda name: data_file(name) and hubsmooth.load(name))

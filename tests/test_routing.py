@@ -68,9 +68,11 @@ def test_routed_flows_equal_brute_force(demand, rates):
     assert routing.collected == approx(collected)
     assert routing.distributed == approx(distributed)
     assert routing.transferred == approx(links)
-    assert routing.collection_cost == approx(rates.collection * (collected * access).sum())
-    assert routing.transfer_cost == approx(rates.alpha * (links * between).sum())
-    assert routing.distribution_cost == approx(rates.distribution * (distributed * access).sum())
+    assert routing.split["collection"] == approx(rates.collection * (collected * access).sum())
+    assert routing.split["transfer"] == approx(rates.alpha * (links * between).sum())
+    assert routing.split["distribution"] == approx(
+        rates.distribution * (distributed * access).sum()
+    )
 
 
 def test_listed_flows_stay_sparse():

@@ -1,14 +1,17 @@
 """The steps of `solve` and `evaluate`, which the command line and the public functions share."""
 
-from dataclasses import replace
+import math
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hubsmooth.errors import InputError
-from hubsmooth.io.build_problem import build_problem
+from hubsmooth.errors import InputError, warn
+from hubsmooth.io import site_tables
+from hubsmooth.io.build_problem import build_problem, problem_around, remark_on_defaults
 from hubsmooth.io.formats.design import read_design
+from hubsmooth.io.formats.sites import read_sites
 from hubsmooth.io.loading import load as load
+from hubsmooth.io.loading import with_distances
 from hubsmooth.kernels.jit.compiler import on_compile as on_compile
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import (
@@ -19,7 +22,7 @@ from hubsmooth.model.options import (
     ResourceOptions,
     SolverOptions,
 )
-from hubsmooth.model.problem import USUAL_ALPHA, Design, Problem
+from hubsmooth.model.problem import Problem
 from hubsmooth.report import description, text
 from hubsmooth.report.export import solution_files
 from hubsmooth.report.network import Network
@@ -33,9 +36,8 @@ from hubsmooth.solvers.pipeline import Pipeline
 def state_problem(
     instance: Instance, options: ProblemOptions, read_options: ReadOptions, observer: Observer
 ) -> Problem:
-    if _checked(instance).defaults.alpha is None and options.alpha is None:
-        observer.say(f"No --alpha given: using {USUAL_ALPHA}")
-    return build_problem(instance, options, read_options)
+    remark_on_defaults(instance, options, observer)
+    return build_problem(instance, options, read_options, observer)
 
 
 def find_network(
@@ -65,15 +67,33 @@ def given_network(
     observer: Observer,
 ) -> Network:
     """The network to evaluate. Options that are not given are those of a saved solution."""
-    saved = read_design(_checked(instance), design_options, options.allocation, read_options)
-    # More hubs than points can be evaluated, though nobody would look for them.
-    options = ProblemOptions.of(saved.options.given() | options.given() | {"p": 1})
-    problem = replace(state_problem(instance, options, read_options, observer), p=len(saved.hubs))
-    if problem.allocation == "multiple" or saved.assignment is not None:
-        return Network(problem, Design(saved.hubs, saved.assignment))
-    with observer.solving("assignment", control := Control()):
-        design = with_best_assignment(problem, saved.hubs, control=control)
-    return Network(problem, design, searched=True)
+    sites = None
+    if options.sites is not None and (
+        given := read_sites("sites", options.sites, instance, read_options)
+    ):
+        sites = site_tables.described(given, "sites", instance, options, read_options)
+    saved = read_design(instance, design_options, options.allocation, read_options, sites)
+    options = ProblemOptions.of(saved.options.given() | options.given())
+    remark_on_defaults(instance, options, observer)
+    problem, design = problem_around(saved, instance, options, read_options, sites, observer)
+    if saved.digest and saved.digest != problem.instance.digest():
+        warn(
+            f"{design_options.hubs}: these hubs were found for other points or flows, "
+            "or other distances"
+        )
+    searched = problem.allocation == "single" and design.assignment is None
+    if searched:
+        with observer.solving("assignment", control := Control()):
+            design = with_best_assignment(problem, design, control=control)
+    network = Network(problem, design, searched=searched)
+    if network.cost == math.inf:
+        raise InputError(f"hubs: {network.evaluation.violations[0]}")
+    if violations := network.evaluation.violations:
+        warn(
+            f"hubs: not feasible: {'; '.join(violations[:3])}"
+            + "; and more" * (len(violations) > 3)
+        )
+    return network
 
 
 def save_network(network: Network, out: Path, observer: Observer) -> None:
@@ -86,8 +106,9 @@ def describe(network: Network, as_json: bool) -> str:
     return description.for_terminal(network)
 
 
-def _checked(instance: Any) -> Instance:
+def measured(instance: Any, options: ReadOptions) -> Instance:
+    """A caller's instance, with any distances or roads that came with the call."""
     if not isinstance(instance, Instance):
         kind = type(instance).__name__
         raise InputError(f"instance: expected an Instance, not {kind}; use load() or Instance()")
-    return instance
+    return with_distances(instance, options)

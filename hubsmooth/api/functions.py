@@ -3,20 +3,23 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from hubsmooth.api import commands
 from hubsmooth.api.solution import Solution, solution_of
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import (
     Allocation,
+    Criterion,
     DecimalMark,
+    DemandModel,
     DesignOptions,
     Method,
     ProblemOptions,
     ProofOptions,
     ReadOptions,
     ResourceOptions,
+    RoadCost,
     RunOptions,
     SolverOptions,
 )
@@ -36,6 +39,11 @@ def load(
     sheet: str | None = None,
     flows_sheet: str | None = None,
     skip_unknown: bool = False,
+    distances: Any = None,
+    distances_sheet: str | None = None,
+    roads: "str | os.PathLike[str] | None" = None,
+    road_cost: RoadCost | None = None,
+    max_snap: float | None = None,
 ) -> Instance:
     """Read an instance.
 
@@ -46,6 +54,12 @@ def load(
         columns: The heading for each role, such as `{"lat": "north", "flow": "tonnes"}`.
         sheet, flows_sheet: The workbook sheets of the points and of the flows.
         skip_unknown: Drop flows whose end is unknown or has no coordinates.
+        distances: Distances, times or unit costs in place of straight lines: a list or matrix as a
+            file or DataFrame, or a square array. The points then need no coordinates.
+        distances_sheet: The workbook sheet of the distances.
+        roads: A map extract (`.osm.pbf`) or the URL of an OSRM server, to measure along roads.
+        road_cost: "km", the default, or "minutes".
+        max_snap: The farthest that a place may be from a road, in km. Default: 2.
 
     Returns:
         The points and their flows. A doubtful reading comes with an `InputWarning`.
@@ -60,13 +74,18 @@ def load(
         flows_sheet=flows_sheet,
         skip_unknown=skip_unknown,
         decimal=decimal,
+        distances=distances,
+        distances_sheet=distances_sheet,
+        roads=roads,
+        road_cost=road_cost,
+        max_snap=max_snap,
     )
     return commands.load(name_or_path, options)
 
 
 def solve(
     instance: Instance,
-    p: int | None = None,
+    p: int | Literal["auto"] | None = None,
     alpha: float | None = None,
     *,
     collection: float | None = None,
@@ -74,6 +93,17 @@ def solve(
     fixed: Any = None,
     sites: Any = None,
     allocation: Allocation = "multiple",
+    demand: DemandModel | None = None,
+    opening_cost: float | str | None = None,
+    capacity: float | str | None = None,
+    max_distance: float | None = None,
+    direct: float | None = None,
+    objective: Criterion | None = None,
+    distances: Any = None,
+    distances_sheet: str | None = None,
+    roads: "str | os.PathLike[str] | None" = None,
+    road_cost: RoadCost | None = None,
+    max_snap: float | None = None,
     prove: bool = False,
     gap: float | None = None,
     method: Method = "search",
@@ -86,13 +116,23 @@ def solve(
 
     Args:
         instance: The points and flows, from `load` or `Instance`.
-        p: The number of hubs. An OR-Library AP file has its own, and its own three rates.
+        p: The number of hubs, or "auto" to weigh it against `opening_cost`. An OR-Library AP file
+            has its own, and its own three rates.
         alpha: The cost of a unit of flow and distance between hubs, from 0 to 1. Default: 0.5.
         collection, distribution: The same cost to the first hub, and from the last. Default: 1.
         fixed: Hubs that stay where they are, and count towards `p`: coordinates, ids of points,
             a file or a DataFrame.
         sites: The places that the other hubs must be at, in the same forms, or "points".
         allocation: With "single", all of a point's flow uses one hub.
+        demand: What weights mean: flows between all "pairs" of points, the default, or amounts
+            that the hubs "serve".
+        opening_cost: The cost of each open hub: a number, a heading in the table of sites, or
+            "file" for the values in an AP file.
+        capacity: The most flow that a hub may collect, or with "serve" deliver. Given likewise.
+        max_distance: The longest leg allowed between a point and a hub.
+        direct: The rate at which any flow may skip the hubs.
+        objective: "median", the default, minimises the total cost, and "center" the dearest route.
+        distances, distances_sheet, roads, road_cost, max_snap: As in `load`.
         prove: Search on until no network can be cheaper by more than `gap`.
         gap: For `prove`, as a share of the cost. Default: 1e-6.
         method: "search" finds the best networks. "shhs" and "reference" are the dissertation's.
@@ -105,7 +145,9 @@ def solve(
         The best network found, with its exact cost.
 
     Raises:
-        InputError: For a bad argument, or a problem that the method or the proof does not support.
+        InputError: For a bad argument, a problem that the method or the proof does not support,
+            or one for which no feasible network is found.
+        RuntimeError: If an OSRM server fails.
     """
     options = ProblemOptions(
         p=p,
@@ -115,9 +157,23 @@ def solve(
         fixed=fixed,
         sites=sites,
         allocation=allocation,
+        demand=demand,
+        opening_cost=opening_cost,
+        capacity=capacity,
+        max_distance=max_distance,
+        direct=direct,
+        objective=objective,
     )
+    measuring = ReadOptions(
+        distances=distances,
+        distances_sheet=distances_sheet,
+        roads=roads,
+        road_cost=road_cost,
+        max_snap=max_snap,
+    )
+    instance = commands.measured(instance, measuring)
     network = commands.find_network(
-        commands.state_problem(instance, options, ReadOptions(), Observer()),
+        commands.state_problem(instance, options, measuring, Observer()),
         SolverOptions(method=method, starts=starts, seed=seed),
         ProofOptions(prove=prove, gap=gap),
         ResourceOptions(time_limit=time_limit, jobs=jobs),
@@ -135,29 +191,59 @@ def evaluate(
     distribution: float | None = None,
     allocation: Allocation | None = None,
     assignment: Any = None,
+    sites: Any = None,
+    demand: DemandModel | None = None,
+    opening_cost: float | str | None = None,
+    capacity: float | str | None = None,
+    max_distance: float | None = None,
+    direct: float | None = None,
+    objective: Criterion | None = None,
+    distances: Any = None,
+    distances_sheet: str | None = None,
+    roads: "str | os.PathLike[str] | None" = None,
+    road_cost: RoadCost | None = None,
+    max_snap: float | None = None,
 ) -> float:
     """Work out the exact cost of given hubs.
 
     Args:
         instance: The points and flows, from `load` or `Instance`.
-        hubs: Coordinates as the instance has them, a file of them, or a saved solution. A solution
-            brings its own rates, allocation and assignment.
+        hubs: Coordinates as the instance has them, ids, a file of either, or a saved solution. A
+            solution brings its own rates, limits and assignment.
         assignment: Each point's hub, counted from 1, or an `allocations.csv`. Single allocation
             without one uses the best assignment that a search finds.
 
         The others are as in `solve`.
 
     Returns:
-        The cost.
+        The cost. An `InputWarning` says which limits the network breaks, if any.
 
     Raises:
-        InputError: For a bad argument or file.
+        InputError: For a bad argument or file, or if some flow has no route over these hubs.
     """
     options = ProblemOptions(
-        alpha=alpha, collection=collection, distribution=distribution, allocation=allocation
+        alpha=alpha,
+        collection=collection,
+        distribution=distribution,
+        allocation=allocation,
+        sites=sites,
+        demand=demand,
+        opening_cost=opening_cost,
+        capacity=capacity,
+        max_distance=max_distance,
+        direct=direct,
+        objective=objective,
     )
+    measuring = ReadOptions(
+        distances=distances,
+        distances_sheet=distances_sheet,
+        roads=roads,
+        road_cost=road_cost,
+        max_snap=max_snap,
+    )
+    instance = commands.measured(instance, measuring)
     design = DesignOptions(hubs=hubs, assignment=assignment)
-    return commands.given_network(instance, design, options, ReadOptions(), Observer()).cost
+    return commands.given_network(instance, design, options, measuring, Observer()).cost
 
 
 def run(

@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hubsmooth.errors import InputError
 from hubsmooth.model.results import SolveResult
@@ -22,7 +22,7 @@ class Solution(SolveResult):
 
     Attributes:
         cost: Its exact cost.
-        hubs: A row for each hub, in the input's own coordinates.
+        hubs: A row for each hub, in the input's own coordinates, or None if there are none.
         assignment: With single allocation, each point's hub, counted from 1.
         fixed_cost, saving: With fixed hubs, their cost alone, and how much less this network costs.
         lower_bound, gap, proven: With `prove`, a cost that no network undercuts, its distance from
@@ -34,8 +34,17 @@ class Solution(SolveResult):
     _network: Network | None = field(default=None, repr=False, kw_only=True)
 
     @property
+    def p(self) -> int:
+        return len(self.hubs if self._network is None else self._network.hubs)
+
+    @property
+    def hub_ids(self) -> list[str | None] | None:
+        """The id of each hub's site. It is None for a free hub, and altogether if all are free."""
+        return network_of(self).hub_ids
+
+    @property
     def cost_split(self) -> dict[str, float]:
-        """The cost of collection, transfer and distribution."""
+        """The cost of collection, transfer and distribution, and of any `direct` and `opening`."""
         return network_of(self).split
 
     @property
@@ -54,7 +63,13 @@ class Solution(SolveResult):
         return frame(network_of(self).link_columns())
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the map on `ax`, or on a new figure. Returns the axes."""
+        """Draw the map on `ax`, or on a new figure. Returns the axes.
+
+        Raises:
+            InputError: If the hubs have no coordinates.
+        """
+        if self.hubs is None:
+            raise InputError("plot: there is no map, as the hubs have no coordinates")
         from hubsmooth.report.maps import flow_map  # matplotlib is slow to import
 
         return flow_map.plot(network_of(self), ax)
@@ -71,7 +86,9 @@ class Solution(SolveResult):
 
 def solution_of(network: Network) -> Solution:
     assert network.result is not None
-    return Solution(**vars(network.result), _network=network)
+    values: dict[str, Any] = dict(vars(network.result))
+    values["hubs"] = network.hubs if network.has_map else None
+    return Solution(**values, _network=network)
 
 
 def network_of(solution: Solution) -> Network:

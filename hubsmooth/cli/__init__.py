@@ -19,7 +19,7 @@ from hubsmooth.version import __version__
 )
 @click.version_option(__version__, prog_name="hubsmooth", message="%(prog)s %(version)s")
 def cli() -> None:
-    """Place p hubs in the plane so that all flows cost least, by hyperbolic smoothing."""
+    """Find where to put hubs so that moving everything between your places costs least."""
 
 
 def main() -> NoReturn:

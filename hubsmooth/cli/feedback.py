@@ -3,10 +3,9 @@
 import contextlib
 import functools
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Self
 
-from hubsmooth.api import commands
 from hubsmooth.cli.process import before_leaving, instead_of_leaving, say, show
 from hubsmooth.runtime.observer import Block, Observer
 from hubsmooth.runtime.threads import Control
@@ -22,6 +21,8 @@ class Terminal(Observer):
         self._exit = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
+        from hubsmooth.api import commands  # slow to import, and `inspect` has no use for it
+
         self._exit.enter_context(commands.on_compile(functools.cache(_announce)))
         return self
 
@@ -45,6 +46,9 @@ class Terminal(Observer):
 
     def running(self, title: str, control: Control) -> Block:
         return _progress(title, control, bar=True)
+
+    def before_leaving(self, tidy_up: Callable[[], object]) -> Block:
+        return before_leaving(tidy_up)
 
     def journalling(self) -> Block:
         return before_leaving(lambda: say(_RESUME))

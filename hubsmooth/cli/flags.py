@@ -30,6 +30,7 @@ def _flag(name: str, option: Option, required: bool) -> Callable[[Any], Any]:
     settings: dict[type, dict[str, Any]] = {
         bool: {"is_flag": True, "default": None},
         dict: {"multiple": True, "callback": lambda _, __, values: values or None},
+        object: {},  # its own check makes sense of the text
         Path: {},  # stays text, since `points` is a keyword where `./points` is a file
     }
     return click.option(

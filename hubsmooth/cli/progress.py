@@ -23,7 +23,7 @@ def display(title: str, control: Control, bar: bool) -> Live:
 
     def line() -> RenderableType:
         seconds = time.monotonic() - began
-        facts = [f"{control.done}/{control.total} starts", f"{_clock(seconds)} elapsed"]
+        facts = [f"{control.done}/{control.total} {control.unit}", f"{_clock(seconds)} elapsed"]
         cells: list[RenderableType] = [Text(printable(title))]
         if control.gap is not None:
             cells.append(ProgressBar(1, control.round_done, width=20))

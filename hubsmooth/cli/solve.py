@@ -57,11 +57,11 @@ def solve(source: str, as_json: bool, **options: Any) -> None:
 @click.command()
 @click.argument("source", metavar="INSTANCE")
 @flags(DesignOptions, required="hubs")
-@flags(ProblemOptions, "alpha", "collection", "distribution", "allocation")
+@flags(ProblemOptions, *(name for name in ProblemOptions.declared() if name not in ("p", "fixed")))
 @flags(ReadOptions)
 @as_json
 def evaluate(source: str, as_json: bool, **options: Any) -> None:
-    """Print the exact cost of given hubs. A saved solution brings its own rates and allocation."""
+    """Print the exact cost of given hubs. A saved solution brings its own rates and limits."""
     from hubsmooth.api import commands
     from hubsmooth.cli.feedback import Terminal
 

@@ -1,12 +1,16 @@
-"""The exact cost of a design, and the flows behind it."""
+"""The exact cost of a design, the flows behind it, and the constraints that it breaks."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from hubsmooth.arrays import Floats
 from hubsmooth.evaluation import routing
-from hubsmooth.model.problem import Design, Problem, Rates
+from hubsmooth.evaluation.legs import Legs, leg_distances
+from hubsmooth.evaluation.pairwise import Routed, route_pairs
+from hubsmooth.evaluation.violations import hub_loads, violations
+from hubsmooth.model.problem import Design, Problem
 from hubsmooth.runtime.threads import ThreadPool
 
 
@@ -14,28 +18,37 @@ from hubsmooth.runtime.threads import ThreadPool
 class Evaluation:
     """Every flow on its route."""
 
-    collected: Floats  # [point, hub]: flow that enters the network there
-    distributed: Floats  # [point, hub]: flow that leaves it there
-    transferred: Floats  # [entry hub, exit hub]; the diagonal is flow that uses one hub
-    distance: Floats  # [point, hub]
-    hub_distance: Floats  # [hub, hub]
-    rates: Rates
-
-    @property
-    def collection_cost(self) -> float:
-        return self.rates.collection * float((self.collected * self.distance).sum())
-
-    @property
-    def transfer_cost(self) -> float:
-        return self.rates.alpha * float((self.transferred * self.hub_distance).sum())
-
-    @property
-    def distribution_cost(self) -> float:
-        return self.rates.distribution * float((self.distributed * self.distance).sum())
+    distances: Legs
+    routed: Routed
+    split: dict[str, float]  # the parts of the cost. With `center`, those of the dearest route
+    violations: list[str]  # it is feasible if there are none
 
     @property
     def cost(self) -> float:
-        return self.collection_cost + self.transfer_cost + self.distribution_cost
+        return math.inf if len(self.routed.unrouted) else sum(self.split.values())
+
+    @property
+    def collected(self) -> Floats:
+        """[point, hub]: flow that enters the network there."""
+        return self.routed.flows.to_hub
+
+    @property
+    def transferred(self) -> Floats:
+        """[entry hub, exit hub]. The diagonal is flow that uses one hub."""
+        return self.routed.flows.between
+
+    @property
+    def distributed(self) -> Floats:
+        """[point, hub]: flow that leaves the network there."""
+        return self.routed.flows.from_hub
+
+    @property
+    def direct_flow(self) -> float:
+        return float(np.sum(self.routed.direct_flows)) / 2
+
+    @property
+    def loads(self) -> Floats:
+        return hub_loads(self.routed.flows)
 
     @property
     def allocated(self) -> np.ndarray:
@@ -45,7 +58,7 @@ class Evaluation:
     @property
     def allocation_counts(self) -> list[int]:
         """How many points are allocated to 1, 2, … p hubs, as in Table 4.3."""
-        counts = np.bincount(self.allocated.sum(axis=1), minlength=len(self.hub_distance) + 1)
+        counts = np.bincount(self.allocated.sum(axis=1), minlength=len(self.transferred) + 1)
         return counts[1:].tolist()
 
     @property
@@ -62,16 +75,42 @@ def evaluate(
 
     Unless `directed`, only the costs can be relied on. That halves the work for listed flows.
     """
-    instance, hubs = problem.instance, design.hubs
-    distance, between = (instance.metric.distances(one, hubs) for one in (instance.points, hubs))
-    if design.assignment is not None:
-        flows = routing.by_assignment(instance, design.assignment - 1, len(hubs))
+    instance = problem.instance
+    distances = leg_distances(problem, instance.locations, problem.locations(design))
+    if problem.pairwise or problem.demand == "serve":
+        routed = route_pairs(problem, design, distances)
+    elif design.assignment is not None:
+        routed = Routed(routing.by_assignment(instance, design.assignment - 1, len(design.hubs)))
     else:
-        pool = pool or ThreadPool()
-        flows = routing.by_cheapest_routes(problem, distance, between, pool, directed)
-    return Evaluation(*flows, distance, between, problem.rates)
+        tables = distances.to_hub, distances.between
+        routed = Routed(
+            routing.by_cheapest_routes(problem, *tables, pool or ThreadPool(), directed)
+        )
+    split = _split(problem, design, distances, routed)
+    return Evaluation(distances, routed, split, violations(problem, design, distances, routed))
 
 
 def exact_cost(problem: Problem, design: Design, pool: ThreadPool | None = None) -> float:
-    """Eq. 3.1."""
-    return evaluate(problem, design, pool, directed=False).cost
+    """Eq. 3.1 with the problem's options, or infinity for a design that is not feasible."""
+    evaluation = evaluate(problem, design, pool, directed=False)
+    return math.inf if evaluation.violations else evaluation.cost
+
+
+def _split(problem: Problem, design: Design, distances: Legs, routed: Routed) -> dict[str, float]:
+    if problem.objective == "center":
+        *legs, direct = routed.dearest.tolist()
+    else:
+        rates, direct = (
+            (problem.collection, problem.alpha, problem.distribution),
+            routed.direct_cost,
+        )
+        legs = [
+            rate * float(np.multiply(flow, length, np.zeros(flow.shape), where=flow > 0).sum())
+            for rate, flow, length in zip(rates, routed.flows, distances, strict=True)
+        ]
+    split = dict(zip(("collection", "transfer", "distribution"), legs, strict=True))
+    if problem.direct is not None:
+        split["direct"] = direct
+    if problem.opening_cost:
+        split["opening"] = float(problem.opening_costs(design).sum())
+    return split

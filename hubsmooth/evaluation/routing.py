@@ -1,32 +1,25 @@
-"""How much flow takes each leg, when every flow takes the route that the design gives it."""
-
-from typing import NamedTuple
+"""The flow on each leg in the plain model, where shortcuts spare visiting every pair."""
 
 import numpy as np
 from scipy import sparse
 
 from hubsmooth.arrays import Floats, Ints
+from hubsmooth.evaluation.legs import Legs
 from hubsmooth.kernels.blocks import BlockedDemand, Demand, build_blocks
 from hubsmooth.kernels.buffers import new_workspace
 from hubsmooth.kernels.smoothing import exact_parameters
 from hubsmooth.kernels.sweep import Sweep, pair_routing_steps
 from hubsmooth.metrics import geodesic
+from hubsmooth.model.demand import flows_out_and_in
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.problem import Problem
-from hubsmooth.model.totals import flows_out_and_in
 from hubsmooth.runtime.caching import kept_with_instance
 from hubsmooth.runtime.threads import ThreadPool
 
 
-class LegFlows(NamedTuple):
-    collected: Floats  # [point, hub]: flow that enters the network there
-    distributed: Floats  # [point, hub]: flow that leaves it there
-    transferred: Floats  # [entry hub, exit hub]; the diagonal is flow that uses one hub
-
-
 def by_cheapest_routes(
     problem: Problem, distance: Floats, between: Floats, pool: ThreadPool, directed: bool
-) -> LegFlows:
+) -> Legs:
     """Multiple allocation. Unless `directed`, opposite flows of equal cost are merged."""
     instance, rates = problem.instance, problem.rates
     blocked = _blocked(instance, rates.symmetric and (instance.flows is None or not directed))
@@ -38,10 +31,10 @@ def by_cheapest_routes(
     if blocked.symmetric:  # half of each pair's flow takes the same route backwards
         collected = distributed = (collected + distributed) / 2
         transferred = (transferred + transferred.T) / 2
-    return LegFlows(collected, distributed, transferred)
+    return Legs(collected, transferred, distributed)
 
 
-def by_assignment(instance: Instance, hub_of: Ints, p: int) -> LegFlows:
+def by_assignment(instance: Instance, hub_of: Ints, p: int) -> Legs:
     """Single allocation. `hub_of` counts the hubs from 0."""
     assigned = hub_of[:, None] == np.arange(p)
     outflow, inflow = flows_out_and_in(instance.weights, instance.flows)
@@ -53,7 +46,7 @@ def by_assignment(instance: Instance, hub_of: Ints, p: int) -> LegFlows:
         mass = np.array([group.sum() for group in groups])
         transferred = np.outer(mass, mass) / 2
         np.fill_diagonal(transferred, [flows_out_and_in(one, None)[0].sum() for one in groups])
-    return LegFlows(assigned * outflow[:, None], assigned * inflow[:, None], transferred)
+    return Legs(assigned * outflow[:, None], transferred, assigned * inflow[:, None])
 
 
 @kept_with_instance

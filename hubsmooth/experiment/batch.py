@@ -31,7 +31,7 @@ def run_all(
     missing: dict[str, MissingDataError] = {}
     for config in configs:
         try:
-            experiment = prepare(config, options.method, options.seed)
+            experiment = prepare(config, options.method, options.seed, observer)
         except MissingDataError as error:
             missing[Path(config).stem] = error
         else:

@@ -25,6 +25,7 @@ from hubsmooth.experiment import ranges
 from hubsmooth.experiment.yaml_reader import Place, read_yaml
 from hubsmooth.model.declaration import Option
 from hubsmooth.model.options import (
+    AUTO,
     ProblemOptions,
     ProofOptions,
     ReadOptions,
@@ -69,7 +70,11 @@ _FileStem = Annotated[str, Field(pattern=r"^\w[\w.-]{0,99}$")]
 _Scale = Annotated[float, Field(gt=0, le=1000)]
 _Rho = Annotated[float, Field(gt=0, lt=1)]
 _GRID_STEPS = {"p": "1", "alpha": None}  # the keys that take several values, with their usual step
-_WRITTEN: dict[Any, Any] = {Path: Annotated[Any, AfterValidator(_file_or_list)], dict: Any}
+_WRITTEN: dict[Any, Any] = {
+    Path: Annotated[Any, AfterValidator(_file_or_list)],
+    dict: Any,
+    object: Any,
+}
 _DEFAULTS = {"method": "shhs", "starts": 10, "seed": 0}
 
 
@@ -97,6 +102,8 @@ def _key(name: str, option: Option) -> tuple[Any, Any]:
     kind = option.kind
     written = _WRITTEN.get(kind.type, kind.type)
     checked: Any = Annotated[written, AfterValidator(partial(kind.check, name))]
+    if name == "p":  # a range gives its values as floats
+        checked = Annotated[checked, BeforeValidator(lambda p: p if p == AUTO or p % 1 else int(p))]
     if name in _GRID_STEPS:
         expand = partial(ranges.expand, usual_step=_GRID_STEPS[name])
         checked = Annotated[list[checked], BeforeValidator(expand)]

@@ -11,8 +11,9 @@ from hubsmooth import limits
 from hubsmooth.experiment.cases import Case, list_cases
 from hubsmooth.experiment.config import ConfigFile, listed, read_config
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Method, ProofOptions, Smoothing, SolverOptions
+from hubsmooth.model.options import AUTO, Method, ProofOptions, Smoothing, SolverOptions
 from hubsmooth.runtime import paths
+from hubsmooth.runtime.observer import Observer
 from hubsmooth.solvers.methods import able_method
 from hubsmooth.solvers.pipeline import Pipeline
 from hubsmooth.version import __version__
@@ -43,12 +44,17 @@ class Experiment:
         return [self.path, *_data_files(self.cases)]
 
 
-def prepare(name_or_path: str, method: Method | None = None, seed: int | None = None) -> Experiment:
+def prepare(
+    name_or_path: str,
+    method: Method | None = None,
+    seed: int | None = None,
+    observer: Observer | None = None,
+) -> Experiment:
     """Read a config and its data. `method` and `seed` take the place of the config's."""
     file = read_config(name_or_path)
     SolverOptions.of({"method": method, "seed": seed})  # their faults are not the file's
     _check_layout(file, file.config)
-    cases = list_cases(file)
+    cases = list_cases(file, observer or Observer())
     problems = [case.problem for case in cases]
     if method is None and "method" not in file.config.model_fields_set:
         method = "shhs" if all(able_method(one) == "shhs" for one in problems) else "search"
@@ -56,6 +62,10 @@ def prepare(name_or_path: str, method: Method | None = None, seed: int | None = 
     config = file.config.model_copy(update=overrides)
     keys = config.model_dump()
     solver_options = replace(SolverOptions.of(keys), smoothing=Smoothing(**keys["smoothing"]))
+    if config.figures.model_dump(exclude_none=True) and not problems[0].has_map:
+        raise file.error("figures", "they need coordinates")
+    if config.p == [AUTO] and (config.figures.trajectories or config.table == "allocations"):
+        raise file.error("p", "trajectories and allocations need a given number of hubs")
     with file.about():
         pipeline = Pipeline(problems, solver_options, ProofOptions.of(keys))
     config = _filled_in(config, cases)

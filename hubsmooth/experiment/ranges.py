@@ -6,11 +6,14 @@ from typing import Any
 from hubsmooth import limits
 from hubsmooth.errors import quoted
 from hubsmooth.io.tables.numerals import plain
+from hubsmooth.model.options import AUTO
 
 _FORMS = "a number, a list such as [2, 4] or a range such as {from: 2, to: 10}"
 
 
-def expand(value: Any, usual_step: str | None) -> list[float]:
+def expand(value: Any, usual_step: str | None) -> list[float] | list[str]:
+    if value == AUTO and usual_step:
+        return [AUTO]
     if isinstance(value, dict):
         values = _range({"step": usual_step} | value)
     else:

@@ -13,7 +13,7 @@ from hubsmooth.experiment.statistics import ResultRow, follow_hubs
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.results import RESULT_FORMAT
 from hubsmooth.report import provenance, text
-from hubsmooth.report.description import problem_values
+from hubsmooth.report.description import problem_values, start_values
 from hubsmooth.report.network import Network
 
 SUMMARY = "summary.md"
@@ -105,9 +105,9 @@ def _section(result: Result, level: str) -> str:
 
 def _notes(result: Result) -> list[str]:
     experiment, rows, _ = result
-    notes = []
-    if any(instance.geographic for instance in experiment.instances):
-        notes.append(f"\n{text.GEODESIC_NOTE}")
+    notes: list[str] = []
+    units = (text.unit_note(case.problem) for case in experiment.cases)
+    notes += [f"\n{note}" for note in dict.fromkeys(units) if note]
     if experiment.config.figures.trajectories:
         paths = follow_hubs(experiment.instance, rows)
         moved = ", ".join(f"{share:.1f}" for share in paths.displacements)
@@ -141,9 +141,8 @@ def _row(row: ResultRow, digests: dict[Instance, str]) -> dict[str, Any]:
         "distribution": solution.rates.distribution,
         "allocation": problem.allocation,
         "cost": solution.cost,
-        "hubs": solution.hubs.tolist(),
         **problem_values(Network(problem, solution.design, solution)),
-        "starts": [{"cost": start.cost, "seconds": start.seconds} for start in solution.starts],
+        "starts": start_values(solution),
     }
     if len(digests) > 1:
         values = {"instance": instance.name, "data_sha256": digests[instance]} | values

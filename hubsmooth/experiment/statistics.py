@@ -13,6 +13,8 @@ from hubsmooth.experiment.cases import Case
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.published import Published
 from hubsmooth.metrics import geodesic
+from hubsmooth.metrics.euclidean import Euclidean
+from hubsmooth.metrics.geodesic import Geodesic
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.problem import Problem
 from hubsmooth.model.results import SolveResult
@@ -37,9 +39,12 @@ class ResultRow:
 
     @property
     def mean_error(self) -> float | None:
-        """E_Med (eq. 4.2), in per cent. It is undefined if some starts miss a cost of zero."""
+        """E_Med (eq. 4.2), in per cent. It leaves out starts that found no feasible network.
+
+        It is undefined if some starts miss a cost of zero.
+        """
         best = self.solution.cost
-        excess = fmean(start.cost - best for start in self.solution.starts)
+        excess = fmean(start.cost - best for start in self.solution.starts if start.cost < np.inf)
         return 100 * excess / best if best else None if excess else 0.0
 
     @property
@@ -83,7 +88,7 @@ class Trajectories:
 
 def follow_hubs(instance: Instance, rows: Sequence[ResultRow]) -> Trajectories:
     solutions = sorted((row.solution for row in rows), key=lambda solution: solution.rates.alpha)
-    distances = instance.metric.distances
+    distances = (Geodesic if instance.geographic else Euclidean)().distances
     places = [solutions[0].hubs]
     for solution in solutions[1:]:
         places.append(solution.hubs[_matching(distances(places[-1], solution.hubs) ** 2)])

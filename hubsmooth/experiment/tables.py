@@ -20,14 +20,15 @@ def settings(experiment: Experiment) -> str:
     instance = problem.instance
     parts = [f"{instance.name}, {len(instance):,} points"] * (len(experiment.instances) == 1)
     parts += [f"p = {problem.p}"] * (config.p == [problem.p])
-    parts += [f"α = {problem.alpha:g}"] * (config.alpha == [problem.alpha])
+    parts += [f"α = {problem.alpha:g}"] * (
+        config.alpha == [problem.alpha] and problem.demand != "serve"
+    )
     if config.collection and config.distribution and problem.rates[1:] != (1, 1):
         parts.append(f"χ = {problem.collection:g}, δ = {problem.distribution:g}")
     if config.allocation != "single":
         problem = replace(problem, allocation="multiple")
-    if config.sites == ALL_POINTS:
-        problem, parts = replace(problem, sites=None), [*parts, "the points as sites"]
-    parts += filter(None, [text.restrictions(problem)])
+    parts += ["the points as sites"] * (config.sites == ALL_POINTS)
+    parts += filter(None, [text.restrictions(problem, count_sites=config.sites != ALL_POINTS)])
     return "; ".join([*parts, config.method, f"T = {config.starts}", f"seed {config.seed}"])
 
 

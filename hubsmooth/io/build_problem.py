@@ -3,34 +3,117 @@
 from dataclasses import asdict, replace
 from typing import Any
 
-from hubsmooth.errors import InputError
-from hubsmooth.io.formats.sites import read_sites
+import numpy as np
+
+from hubsmooth import limits
+from hubsmooth.errors import InputError, listed, warn
+from hubsmooth.io import site_tables
+from hubsmooth.io.columns.roles import NONE
+from hubsmooth.io.formats.hubs import SavedHubs
+from hubsmooth.io.formats.site_columns import ATTRIBUTES
+from hubsmooth.io.roads.matrix import with_road_distances
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import ProblemOptions, ReadOptions
-from hubsmooth.model.problem import Problem
+from hubsmooth.model.options import AUTO, ProblemOptions, ReadOptions
+from hubsmooth.model.problem import USUAL_ALPHA, Design, Problem
+from hubsmooth.model.sites import Sites
+from hubsmooth.runtime.observer import Observer
+
+WEIGHTS_NOTE = (
+    "The weights become flows between every two points, as their product (--demand pairs). "
+    "To serve customers from hubs instead, give --demand serve."
+)
 
 
 def build_problem(
-    instance: Instance, options: ProblemOptions, read_options: ReadOptions
+    instance: Instance, options: ProblemOptions, read_options: ReadOptions, observer: Observer
 ) -> Problem:
     """The instance's own parameters stand in for options that are not given."""
-    values = ProblemOptions(**asdict(instance.defaults)).given() | options.given()
-    if "p" not in values:
+    p = options.p or instance.defaults.p
+    if p is None:
         raise InputError("p: give the number of hubs")
-    _check_p(instance, values["p"])
-    for key in ("fixed", "sites"):
-        if key in values:
-            values[key] = read_sites(key, values[key], instance, read_options)
-    files = (*instance.files, *(path.absolute() for path in options.files().values()))
-    return Problem(instance, **values, files=files)
+    _check_p(instance, p)
+    fixed, sites = site_tables.read(instance, options, read_options)
+    _check_other_places(instance, [one for one in (fixed, sites) if one])
+    instance, (fixed, sites) = with_road_distances(instance, [fixed, sites], observer)
+    least = max(1, len(fixed or ())) if p == AUTO else int(p)
+    return vary(_problem(instance, options, p=least, fixed=fixed, sites=sites), p=p)
 
 
-def vary(problem: Problem, **changes: Any) -> Problem:
+def problem_around(
+    saved: SavedHubs,
+    instance: Instance,
+    options: ProblemOptions,
+    read_options: ReadOptions,
+    sites: Any,
+    observer: Observer,
+) -> tuple[Problem, Design]:
+    """The problem that these hubs are an answer to. `sites` are those of the options, as read."""
+    hubs = site_tables.described(saved.given, "hubs", instance, options, read_options, sites)
+    _check_other_places(instance, [hubs, sites] if sites else [], refuse=False)
+    instance, (placed,) = with_road_distances(instance, [hubs], observer)
+    assert placed is not None
+    problem = _problem(instance, options, p=1, sites=placed)
+    if not (sites or instance.matrix or problem.needs_sites):
+        design = Design(placed.coordinates, saved.assignment)
+        return replace(problem, p=len(placed), sites=None), design
+    rows = problem.site_table.rows_of(placed, by_node=bool(instance.matrix))
+    for hub in np.flatnonzero(rows < 0)[:1]:
+        raise InputError(f"hubs: hub {hub + 1} is at the same site as an earlier one")
+    return replace(problem, p=len(rows)), replace(
+        problem.design_at(rows), assignment=saved.assignment
+    )
+
+
+def remark_on_defaults(instance: Instance, options: ProblemOptions, observer: Observer) -> None:
+    """Of the two choices that a user may not know of, and that change the answer most."""
+    if instance.defaults.alpha is None and options.alpha is None and options.demand != "serve":
+        observer.say(f"No --alpha given: using {USUAL_ALPHA}")
+    if options.demand is None and instance.has_weights:
+        observer.say(WEIGHTS_NOTE)
+
+
+def vary(problem: Problem, p: int | str | None = None, **changes: Any) -> Problem:
     """Another problem on the same instance and tables, without reading them again."""
-    _check_p(problem.instance, changes.get("p", 1))
-    return replace(problem, **changes)
+    if p is None:
+        return replace(problem, **changes)
+    _check_p(problem.instance, p)
+    if p != AUTO:
+        return replace(problem, p=int(p), choose_p=False, **changes)
+    if not problem.opening_cost:
+        raise InputError("p: auto needs an --opening-cost, or more hubs would always be better")
+    problem, m = replace(problem, **changes), len(problem.instance)
+    places = len(problem.site_table) if problem.sites else m + problem.fixed_count
+    most = min(places, limits.MAX_HUBS, limits.MAX_POINTS_TIMES_HUBS // m)
+    return replace(problem, p=max(most, problem.fixed_count), choose_p=True)
 
 
-def _check_p(instance: Instance, p: int) -> None:
-    if p > len(instance):
+def _problem(instance: Instance, options: ProblemOptions, **read: Any) -> Problem:
+    values = ProblemOptions(**asdict(instance.defaults)).given() | options.given()
+    for key in ATTRIBUTES:
+        if values.get(key) == NONE:
+            del values[key]
+        elif isinstance(values.get(key), str):
+            values[key] = "sites"
+    files = (*instance.files, *(path.absolute() for path in options.files().values()))
+    return Problem(instance, **values | read, files=files)
+
+
+def _check_p(instance: Instance, p: int | str) -> None:
+    if isinstance(p, int) and p > len(instance):
         raise InputError(f"p: {p} is above the number of points, {len(instance):,}")
+
+
+def _check_other_places(instance: Instance, tables: list[Sites], refuse: bool = True) -> None:
+    """A label of the distances that is neither a point nor a site may be a misspelt one."""
+    part = instance.source and instance.source.distances
+    if not (instance.matrix and instance.matrix.others and part and tables):
+        return
+    used, m = np.concatenate([table.nodes for table in tables]), len(instance)
+    if unused := [
+        instance.matrix.others[k - m] for k in np.setdiff1d(range(m, instance.matrix.size), used)
+    ]:
+        message = f"{part.file}: {listed(unused, 80)}: unknown as a point or a site"
+        if refuse and used.max() < m and not part.unknown_allowed:
+            advice = "correct it, list it in --sites, or give --skip-unknown"
+            raise InputError(f"distances: {message}; {advice}")
+        warn(f"{message}, so not used")

@@ -19,25 +19,30 @@ from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import labels_of
 from hubsmooth.io.columns.sheets import Sheets
 from hubsmooth.io.formats import orlib, points, shipments, tsplib
+from hubsmooth.io.formats.distances import distances_from_array, read_distances, with_matrix
 from hubsmooth.io.formats.flows import read_flows
-from hubsmooth.io.raw_instance import FlowTable, RawInstance
+from hubsmooth.io.formats.unlocated import read_unlocated
+from hubsmooth.io.raw_instance import PairValues, RawInstance
 from hubsmooth.io.tables.delimited import has_more, read_delimited
 from hubsmooth.io.tables.document import Document, open_document
-from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import ReadOptions
+from hubsmooth.io.tables.frames import is_frame
+from hubsmooth.metrics.matrix import DistanceMatrix
+from hubsmooth.model.instance import Instance, changed
+from hubsmooth.model.options import ReadOptions, RoadOptions
+from hubsmooth.model.source import TableSource
 
-_FlowReader = Callable[[Keys], FlowTable] | None
+_FlowReader = Callable[[Keys], PairValues] | None
 
 
 def load(given: Any, options: ReadOptions) -> Instance:
-    named = roles.checked(options.columns)
     entry = catalogue.find(given)
     document = open_document(entry.require() if entry else _existing(given), "points")
     sheets = Sheets(document)
-    flows = _flow_sheets(options, sheets)
+    flows = _other_sheets("flows", options.flows, options.flows_sheet, [sheets])
     reader = partial(read_flows, flows, options) if flows else None
     own = replace(options, decimal=None) if entry else options
-    named = _less(named, roles.FLOW_ROLES if flows else ())
+    named = _less(roles.checked(options.columns), roles.FLOW_ROLES if flows else ())
+    named = _less(named, roles.DISTANCE_ROLES if options.has_distances else ())
     if entry and not entry.url and not named and options.sheet is None:
         raw = _with_flows(catalogue.read_built_in(document.text, entry.require()), reader)
     elif benchmark := _benchmark(document, named, own):
@@ -48,11 +53,41 @@ def load(given: Any, options: ReadOptions) -> Instance:
         raw = _from_table(sheets, named, own, reader)
     if entry:
         entry.verify(entry.require())  # after reading, whose messages say more about damage
-    for one in dict.fromkeys([sheets, flows or sheets]):
+    instance = _instance(raw, document, (flows or sheets).document, entry.name if entry else None)
+    opened = [sheets, flows or sheets]
+    instance = with_distances(instance, options, opened)
+    for one in dict.fromkeys(opened):
         one.warn_of_the_rest()
-    files = [*filter(None, [document.path]), *options.files().values()]
-    name = entry.name if entry else None
-    return _instance(raw, document, (flows or sheets).document, name, files)
+    return instance
+
+
+def with_distances(
+    instance: Instance, options: ReadOptions, opened: list[Sheets] | None = None
+) -> Instance:
+    """With the distances or roads that the options give, if any, in place of its own."""
+    files = dict.fromkeys(
+        [*instance.files, *(path.absolute() for path in options.files().values())]
+    )
+    if len(files) > len(instance.files):
+        instance = changed(instance, files=tuple(files))
+    if options.roads is not None:
+        if options.has_distances:
+            raise InputError("roads: give either roads or distances")
+        if not instance.geographic:
+            raise InputError(
+                f"roads: the points of {instance.name} need a latitude and a longitude"
+            )
+        roads = RoadOptions(options.roads, options.road_cost, options.max_snap)
+        return changed(instance, roads=roads, matrix=None)
+    given = options.distances
+    if not (given is None or isinstance(given, str | os.PathLike) or is_frame(given)):
+        return distances_from_array(given, instance)
+    if options.distances_sheet is not None and given is None and not opened:
+        if not instance.files:
+            raise InputError("distances_sheet: give the workbook too, as distances")
+        given = instance.files[0]
+    sheets = _other_sheets("distances", given, options.distances_sheet, opened or [])
+    return read_distances(sheets, options, instance) if sheets else instance
 
 
 def _existing(given: Any) -> Any:
@@ -63,13 +98,13 @@ def _existing(given: Any) -> Any:
     return given
 
 
-def _flow_sheets(options: ReadOptions, points: Sheets) -> Sheets | None:
-    """With a sheet but no file, the flows are in the workbook of the points."""
-    if options.flows is None:
-        return None if options.flows_sheet is None else points
-    if isinstance(options.flows, str | os.PathLike) and Path(options.flows) == points.document.path:
-        return points
-    return Sheets(open_document(options.flows, "flows"))
+def _other_sheets(key: str, given: Any, sheet: str | None, opened: list[Sheets]) -> Sheets | None:
+    """With a sheet but no file, the table is in the workbook of the points."""
+    if given is None:
+        return None if sheet is None else opened[0]
+    path = Path(given) if isinstance(given, str | os.PathLike) else None
+    same = [one for one in opened if path and one.document.path == path]
+    return same[0] if same else Sheets(open_document(given, key))
 
 
 def _less(named: roles.Named, others: Collection[str]) -> dict[str, str]:
@@ -81,8 +116,8 @@ def _benchmark(document: Document, named: roles.Named, options: ReadOptions) -> 
     if not text or path is None:
         return None
     is_tsplib = tsplib.is_tsplib(text, path)
-    if not is_tsplib and not orlib.is_orlib(text):
-        orlib.refuse_bare_matrices(text, path)
+    is_ap = orlib.is_orlib(text)
+    if not (is_tsplib or is_ap or orlib.is_cab(text)):
         return None
     if options.sheet is not None:
         raise InputError(f"{path}: not a workbook, so --sheet does not apply")
@@ -90,7 +125,7 @@ def _benchmark(document: Document, named: roles.Named, options: ReadOptions) -> 
         raise InputError(f"{path}: has no columns, so --columns {next(iter(spare))} does not apply")
     if is_tsplib:
         return tsplib.read_tsplib(text, path, named.get("weight"))
-    return orlib.read_orlib(text, path)
+    return (orlib.read_orlib if is_ap else orlib.read_cab)(text, path)
 
 
 def _as_in_dissertation(ap: RawInstance) -> RawInstance:
@@ -101,7 +136,7 @@ def _as_in_dissertation(ap: RawInstance) -> RawInstance:
 def _with_flows(raw: RawInstance, reader: _FlowReader) -> RawInstance:
     if reader is None:
         return raw
-    if raw.weights is not None:
+    if raw.weights is not None and raw.source.points:
         warn(f"{raw.source.points.file}: the weights are ignored, because flows are given")
     count = len(raw.coordinates)
     flows = reader(Keys(np.ones(count, bool), labels_of(count, raw.ids)))
@@ -118,6 +153,8 @@ def _from_table(
         options.sheet,
         "--sheet",
     )
+    if options.has_distances and (raw := read_unlocated(table, named, options, reader)):
+        return raw
     found = points.point_roles(table, named)
     ways = shipments.find_ends(found)
     if ways and reader:
@@ -126,7 +163,8 @@ def _from_table(
             f"end alone, {found.advice(next(iter(ways[0].values())).roles())}"
         )
     for role in _less(named, (*roles.END_ROLES, *roles.FLOW_ROLES) if ways else roles.POINT_ROLES):
-        kind = "both ends in each row" if ways else "points, and flows need --flows FILE"
+        other = "distances" if role in roles.DISTANCE_ROLES else "flows"
+        kind = "both ends in each row" if ways else f"points, and {other} need --{other} FILE"
         raise InputError(f"{table.source}: --columns {role} does not apply: the table has {kind}")
     if ways:
         return shipments.read_shipments(found, ways, options)
@@ -141,14 +179,13 @@ def _refuse_long_text(document: Document, named: roles.Named) -> None:
             raise InputError(f"{document.name}: past the limit of {limits.MAX_POINTS:,} points")
 
 
-def _instance(
-    raw: RawInstance, document: Document, flows: Document, name: str | None, files: list[Path]
-) -> Instance:
+def _instance(raw: RawInstance, document: Document, flows: Document, name: str | None) -> Instance:
     if name is None and (path := document.path):
         path = path.with_suffix("") if path.suffix.lower() == ".gz" else path
-        name = path.name if raw.source.points.layout == orlib.LAYOUT else path.stem
+        is_ap = raw.source.points and raw.source.points.layout == orlib.LAYOUT
+        name = path.name if is_ap else path.stem
     with about(" with ".join(dict.fromkeys([document.name, flows.name]))):
-        return Instance(
+        instance = Instance(
             raw.coordinates,
             raw.flows,
             weights=raw.weights,
@@ -158,6 +195,10 @@ def _instance(
             distance_unit=raw.distance_unit,
             geographic=raw.geographic,
             defaults=raw.defaults,
-            files=list(dict.fromkeys(file.absolute() for file in files)),
+            files=[document.path.absolute()] if document.path else [],
             source=raw.source,
         )
+    if raw.distances is None:
+        return instance
+    own = TableSource(document.path.name if document.path else "", "its own matrix")
+    return with_matrix(instance, DistanceMatrix.of_array(raw.distances), own, document.name)

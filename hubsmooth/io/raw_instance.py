@@ -12,7 +12,7 @@ from hubsmooth.model.instance import Defaults
 from hubsmooth.model.source import Source, TableSource
 
 
-class FlowTable(NamedTuple):
+class PairValues(NamedTuple):
     matrix: sparse.coo_array  # between the points that have coordinates
     key: Labels | None  # what its labels went by
     part: TableSource
@@ -21,7 +21,7 @@ class FlowTable(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class RawInstance:
     source: Source
-    coordinates: Floats
+    coordinates: Floats  # it has no columns if there are none
     geographic: bool  # if so, the coordinates are (longitude, latitude)
     ids: Sequence[str] | None = None
     names: Sequence[str] | None = None
@@ -29,3 +29,4 @@ class RawInstance:
     flows: Any = None
     distance_unit: float = 1.0
     defaults: Defaults | None = None
+    distances: Floats | None = None  # of a benchmark file that has no coordinates

@@ -65,7 +65,7 @@ def build_blocks(demand: Demand, symmetric: bool) -> BlockedDemand:
     m = len(points)
     blocks = -(-m // BLOCK)
     groups = min(_MAX_GROUPS, 1 << max(0, (blocks // _BLOCKS_PER_GROUP).bit_length() - 1))
-    order = _spatial_order(points)
+    order = spatial_order(points)
     position = np.argsort(order)
     # Padding repeats the last point, with no flow, so it widens no bound.
     point = np.pad(order, (0, blocks * BLOCK - m), "edge").reshape(blocks, BLOCK)
@@ -121,7 +121,7 @@ def _enclose(place: Floats, variance: Floats, radius: float) -> tuple[Floats, Fl
     return np.ascontiguousarray(centre), np.sqrt((away**2 + variance).max(axis=1))
 
 
-def _spatial_order(points: Floats) -> Ints:
+def spatial_order(points: Floats) -> Ints:
     """The leaves of a k-d tree that splits at multiples of BLOCK, from left to right."""
     leaves = []
     cells = [(np.arange(len(points), dtype=np.int64), np.ascontiguousarray(points.T))]

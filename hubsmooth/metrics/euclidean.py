@@ -5,18 +5,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubsmooth.arrays import Floats
-from hubsmooth.metrics.metric import Metric
+from hubsmooth.metrics.metric import ContinuousMetric
 
 
 @dataclass(frozen=True)
-class Euclidean(Metric):
+class Euclidean(ContinuousMetric):
     """Locations are rows of (x, y)."""
 
     name = "euclidean"
-    symmetric = triangle_inequality = continuous = True
 
     scale: float = 1.0  # the distance that one unit of the coordinates stands for
 
     def distances(self, origins: Floats, destinations: Floats) -> Floats:
         across, up = origins[:, :1] - destinations[:, 0], origins[:, 1:] - destinations[:, 1]
         return np.hypot(across, up) * self.scale
+
+    def paired_distances(self, origins: Floats, destinations: Floats) -> Floats:
+        return np.hypot(*(origins - destinations).T) * self.scale
+
+    def estimates(self, origins: Floats, destinations: Floats) -> Floats:
+        across, up = origins[:, :1] - destinations[:, 0], origins[:, 1:] - destinations[:, 1]
+        return np.sqrt(across * across + up * up) * self.scale
+
+    def with_gradients(self, origins: Floats, destinations: Floats) -> tuple[Floats, Floats]:
+        offsets = destinations - origins[:, None]
+        lengths = np.hypot(offsets[..., :1], offsets[..., 1:])
+        return lengths[..., 0] * self.scale, offsets / np.maximum(lengths, 1e-300) * self.scale

@@ -7,18 +7,17 @@ from typing import Any
 import numpy as np
 
 from hubsmooth.arrays import Floats
-from hubsmooth.metrics.metric import Metric
+from hubsmooth.metrics.metric import ContinuousMetric
 
 EQUATORIAL_RADIUS = 6378.137  # km
 FLATTENING = 1 / 298.257223563
 
 
 @dataclass(frozen=True)
-class Geodesic(Metric):
+class Geodesic(ContinuousMetric):
     """Locations are rows of (longitude, latitude) in degrees."""
 
     name = "geodesic"
-    symmetric = triangle_inequality = continuous = True
     unit = "km"
 
     scale: float = 1.0  # the distance that one km stands for
@@ -28,6 +27,35 @@ class Geodesic(Metric):
         for row, place in zip(table, destinations, strict=True):
             row[:] = ellipsoid().inv(*np.broadcast_arrays(*origins.T, *place))[2]
         return table.T / 1000 * self.scale
+
+    def paired_distances(self, origins: Floats, destinations: Floats) -> Floats:
+        return (
+            np.asarray(ellipsoid().inv(*origins.T.tolist(), *destinations.T.tolist())[2])
+            / 1000
+            * self.scale
+        )
+
+    def estimates(self, origins: Floats, destinations: Floats) -> Floats:
+        """Lambert's (1942) formula. It is less exact near the antipode."""
+        these, those = to_directions(origins)[:, None], to_directions(destinations)
+        rise, height = these[..., 2] - those[:, 2], these[..., 2] + those[:, 2]
+        chord2 = rise**2 + sum((these[..., axis] - those[:, axis]) ** 2 for axis in (0, 1))
+        cosine2 = np.maximum(1 - chord2 / 4, 0)  # of half the arc
+        arc, sine = 2 * np.arcsin(np.minimum(np.sqrt(chord2) / 2, 1)), np.sqrt(chord2 * cosine2)
+        polar, northward = height**2 / (4 * cosine2 + 1e-5), rise**2 / (chord2 + 1e-200)
+        shortening = FLATTENING / 2 * ((arc - sine) * polar + (arc + sine) * northward)
+        return (arc - shortening) * EQUATORIAL_RADIUS * self.scale
+
+    def with_gradients(self, origins: Floats, destinations: Floats) -> tuple[Floats, Floats]:
+        ends = np.broadcast_arrays(*origins.T[:, :, None], *destinations.T[:, None])
+        _, back, metres = ellipsoid().inv(*ends)
+        # A degree east or north is so many km, by the two radii of curvature.
+        latitude, eccentricity2 = np.radians(destinations[:, 1]), FLATTENING * (2 - FLATTENING)
+        w = np.sqrt(1 - eccentricity2 * np.sin(latitude) ** 2)
+        degree = np.radians(EQUATORIAL_RADIUS) * self.scale
+        east, north = degree * np.cos(latitude) / w, degree * (1 - eccentricity2) / w**3
+        away = -np.sin(np.radians(back)) * east, -np.cos(np.radians(back)) * north
+        return metres / 1000 * self.scale, np.stack(away, axis=2)
 
 
 def angle_fault(lon_lat: Floats) -> tuple[int, str] | None:

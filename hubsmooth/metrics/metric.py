@@ -19,4 +19,25 @@ class Metric(ABC):
 
     @abstractmethod
     def distances(self, origins: Locations, destinations: Locations) -> Floats:
-        """A table with a row for each origin and a column for each destination."""
+        """A table with a row for each origin and a column for each destination.
+
+        It is infinite where there is no connection.
+        """
+
+    @abstractmethod
+    def paired_distances(self, origins: Locations, destinations: Locations) -> Floats:
+        """From each origin to the destination in the same position."""
+
+    def estimates(self, origins: Locations, destinations: Locations) -> Floats:
+        """As `distances`, to about 1e-5. A metric that is slow to compute has a quicker way."""
+        return self.distances(origins, destinations)
+
+
+class ContinuousMetric(Metric):
+    """Locations are coordinates, and a hub can stand at any."""
+
+    symmetric = triangle_inequality = continuous = True
+
+    @abstractmethod
+    def with_gradients(self, origins: Floats, destinations: Floats) -> tuple[Floats, Floats]:
+        """The `distances`, and their gradients in the destination: [origin, destination, axis]."""

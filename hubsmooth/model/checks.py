@@ -9,6 +9,7 @@ from scipy import sparse
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError
+from hubsmooth.metrics.matrix import DistanceMatrix
 from hubsmooth.model.packed import PackedTexts
 from hubsmooth.model.scalars import FINITE
 
@@ -37,6 +38,10 @@ def coordinates(key: str, values: Any, most: int) -> NDArray[np.float64]:
 
 
 def points(values: Any) -> NDArray[np.float64]:
+    if isinstance(values, np.ndarray) and values.ndim == 2 and len(values) and not values.size:
+        if len(values) > limits.MAX_POINTS:
+            raise InputError(f"points: {len(values):,} is past the limit of {limits.MAX_POINTS:,}")
+        return _frozen(values)  # points that are known only by their distances
     array = coordinates("points", values, limits.MAX_POINTS)
     _not_vanishing("points: their extent", max(map(np.ptp, array.T)))
     return array
@@ -74,6 +79,23 @@ def flows(values: Any, m: int) -> sparse.csr_array:
     _not_vanishing("flows: the largest", matrix.data.max())
     matrix.data.flags.writeable = False
     return matrix
+
+
+def distances(values: Any) -> DistanceMatrix:
+    if isinstance(values, DistanceMatrix):
+        return values
+    array = _floats("distances", values)
+    if array.ndim != 2 or not 0 < len(array) == array.shape[1]:
+        raise InputError(f"distances: expected a square matrix, got shape {array.shape}")
+    if array.size > limits.MAX_LISTED_FLOWS:
+        raise InputError(f"distances: past the limit of {limits.MAX_LISTED_FLOWS:,} entries")
+    for row, column in np.argwhere(
+        (array < 0) | (np.isfinite(array) & (array > limits.MAX_MAGNITUDE))
+    )[:1]:
+        raise InputError(
+            f"distances[{row}, {column}]: {array[row, column]} is negative or not {FINITE}"
+        )
+    return DistanceMatrix.of_array(array)
 
 
 def labels(key: str, values: Sequence[str] | None, m: int) -> Sequence[str] | None:

@@ -19,7 +19,11 @@ class Kind(NamedTuple):
 
     def names_file(self, value: Any) -> bool:
         is_path = isinstance(value, str | os.PathLike) and value not in self.keywords
-        return self.type is Path and is_path
+        return self.type is Path and is_path and not is_url(value)
+
+
+def is_url(value: Any) -> bool:
+    return isinstance(value, str) and value.lower().startswith(("http://", "https://"))
 
 
 class Option(NamedTuple):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,8 +17,10 @@ from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError
 from hubsmooth.metrics.euclidean import Euclidean
 from hubsmooth.metrics.geodesic import Geodesic, angle_fault
-from hubsmooth.metrics.metric import Metric
+from hubsmooth.metrics.matrix import DistanceMatrix
+from hubsmooth.metrics.metric import Locations, Metric
 from hubsmooth.model import checks, scalars
+from hubsmooth.model.options import RoadOptions
 from hubsmooth.model.packed import UnpackedOnUse
 from hubsmooth.model.source import Source
 
@@ -38,16 +41,19 @@ class Instance:
 
     Args:
         points: A row of (x, y) for each point, or of (longitude, latitude) if `geographic`.
+            With `distances` it may be None, and the attribute then has no columns.
         flows: A dense or SciPy sparse matrix. `flows[j, l]` goes from point j to point l.
         weights: In place of `flows`: every two points exchange the product of their weights, half
             each way. With neither, every point weighs 1.
+        distances: A square array from row to column, in place of the coordinates' distances. NaN is
+            the same as the opposite direction, and infinity means no connection.
         ids: Texts that tell the points apart in the results.
         names: Texts to show for the points. They may repeat.
         name: The instance's name in reports.
         distance_unit: A factor on every distance.
         geographic: Whether the points are in degrees, so that distances are geodesics in km.
         projection: The older way to say `geographic`: anything but None means true.
-        defaults, files, source: What `load` knows about the files that it read.
+        defaults, files, source, matrix, roads: What `load` knows about the files that it read.
 
     Raises:
         InputError: If a shape is wrong, a number is negative or not finite, or nothing flows.
@@ -56,6 +62,8 @@ class Instance:
     points: Floats  # in the input's own coordinates: (x, y) or (longitude, latitude)
     flows: sparse.csr_array | None
     weights: Floats | None  # None exactly when there are flows
+    matrix: DistanceMatrix | None  # distances that take the place of those of the coordinates
+    roads: RoadOptions | None  # where to get such a matrix, once the sites are known
     name: str
     distance_unit: float  # the distance that one unit of the plane stands for
     geographic: bool
@@ -67,10 +75,11 @@ class Instance:
 
     def __init__(
         self,
-        points: ArrayLike,
+        points: ArrayLike | None,
         flows: Any = None,
         *,
         weights: ArrayLike | None = None,
+        distances: Any = None,
         ids: Sequence[str] | None = None,
         names: Sequence[str] | None = None,
         name: str = "instance",
@@ -80,8 +89,16 @@ class Instance:
         defaults: Defaults | None = None,
         files: Sequence[Path] = (),
         source: Source | None = None,
+        matrix: DistanceMatrix | None = None,
+        roads: RoadOptions | None = None,
     ) -> None:
-        coordinates = checks.points(points)
+        matrix = matrix if distances is None else checks.distances(distances)
+        if matrix and (points is None or getattr(points, "shape", ())[1:] == (0,)):
+            coordinates = np.empty((matrix.size - len(matrix.others), 0))
+        else:
+            coordinates = checks.points(points)
+        if matrix and matrix.size - len(matrix.others) != len(coordinates):
+            raise InputError(f"distances: expected a row for each of {len(coordinates)} points")
         m, geographic = len(coordinates), bool(geographic) or projection is not None
         if geographic and (fault := angle_fault(coordinates)):
             raise InputError(f"points[{fault[0]}]: {fault[1]}")
@@ -93,6 +110,8 @@ class Instance:
             "weights": checks.weights(weights, m) if flows is None else None,
             "ids": checks.labels("ids", ids, m),
             "names": checks.labels("names", names, m),
+            "matrix": matrix,
+            "roads": roads,
             "name": name,
             "distance_unit": scalars.positive("distance_unit", distance_unit),
             "geographic": geographic,
@@ -112,7 +131,24 @@ class Instance:
     @property
     def metric(self) -> Metric:
         """How distances between the points, and to hubs, are measured."""
-        return (Geodesic if self.geographic else Euclidean)(self.distance_unit)
+        return self.matrix or (Geodesic if self.geographic else Euclidean)(self.distance_unit)
+
+    @property
+    def locations(self) -> Locations:
+        """The points in the form that the metric takes."""
+        return np.arange(len(self)) if self.matrix else self.points
+
+    @property
+    def has_coordinates(self) -> bool:
+        return bool(self.points.size)
+
+    @property
+    def has_weights(self) -> bool:
+        """Whether weights were read from a file, rather than left at 1."""
+        part = self.source and self.source.points
+        return self.weights is not None and bool(
+            part and part.columns.get("weight", "none") != "none"
+        )
 
     @property
     def projection(self) -> str | None:
@@ -140,6 +176,17 @@ class Instance:
         flows = self.flows
         demand = [self.weights] if flows is None else [flows.indptr, flows.indices, flows.data]
         digest = hashlib.sha256()
-        for part in (self.points, *demand, [self.distance_unit, self.geographic]):
+        parts = [self.points, *demand, [self.distance_unit, self.geographic]]
+        if self.matrix:
+            among_points = self.matrix.table[: len(self), : len(self)]
+            parts += [among_points.indptr, among_points.indices, among_points.data]
+        for part in parts:
             digest.update(np.ascontiguousarray(part, dtype="<f8").tobytes())
         return digest.hexdigest()
+
+
+def changed(instance: Instance, **fields: Any) -> Instance:
+    """A copy with other values in these fields, which the caller has checked."""
+    other = copy.copy(instance)
+    vars(other).update(fields)
+    return other

@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,22 +29,71 @@ from hubsmooth.model.declaration import (
 
 Method = Literal["search", "shhs", "reference"]
 Allocation = Literal["multiple", "single"]
+DemandModel = Literal["pairs", "serve"]
+Criterion = Literal["median", "center"]
+RoadCost = Literal["km", "minutes"]
 DecimalMark = Literal["point", "comma"]
 
 ALL_POINTS = "points"  # as the value of `sites`
+AUTO = "auto"  # as the value of `p`
+
+
+def _hub_count(key: str, value: Any) -> int | str:
+    if isinstance(value, str) and value.strip().lower() == AUTO:
+        return AUTO
+    with contextlib.suppress(ValueError):
+        value = int(value) if isinstance(value, str) else value
+    return scalars.integer(key, value, 1, limits.MAX_HUBS)
+
+
+def _number_or_heading(key: str, value: Any) -> float | str:
+    try:
+        number = float(value) if isinstance(value, str) else value
+    except ValueError:
+        return scalars.text(key, value)
+    return scalars.number(key, number, 0, limits.MAX_MAGNITUDE)
+
+
+_PER_SITE = Kind(object, _number_or_heading, "X|HEADING|file")
+
+
+@dataclass(frozen=True)
+class RoadOptions(Options):
+    """Where road distances come from."""
+
+    roads: Any = option(
+        file()._replace(metavar="FILE.osm.pbf|URL"),
+        "Measure along roads, by a map extract or your own OSRM server.",
+    )
+    road_cost: RoadCost | None = option(
+        choice(*get_args(RoadCost)), "What a road costs. Default: km."
+    )
+    max_snap: float | None = option(
+        POSITIVE._replace(metavar="KM"), "The farthest that a place may be from a road. Default: 2."
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in () if self.roads is not None else RoadOptions.declared():
+            if getattr(self, name) is not None:
+                raise InputError(f"{name}: has no effect without roads")
 
 
 @dataclass(frozen=True, eq=False)
-class ReadOptions(Options):
+class ReadOptions(RoadOptions):
     """How to read an instance."""
 
     flows: Any = option(file(), "A list or matrix of flows between the points.")
+    distances: Any = option(
+        file(), "A list or matrix of distances, times or unit costs between the points and sites."
+    )
     columns: Mapping[str, str] | None = option(
         Kind(dict, scalars.pairs, "ROLE=COLUMN,…"),
         "The column for a role, by heading or as @7, in place of any guess. Repeatable.",
     )
     sheet: str | None = option(NAME, "The workbook sheet of the points.")
     flows_sheet: str | None = option(NAME, "The workbook sheet of the flows.")
+    distances_sheet: str | None = option(NAME, "The workbook sheet of the distances.")
     skip_unknown: bool = option(
         SWITCH, "Drop flows whose end is unknown or has no coordinates.", False
     )
@@ -51,12 +101,19 @@ class ReadOptions(Options):
         choice(*get_args(DecimalMark)), "The decimal mark, for files that leave it in doubt."
     )
 
+    @property
+    def has_distances(self) -> bool:
+        return self.distances is not None or self.distances_sheet is not None
+
 
 @dataclass(frozen=True, eq=False)
 class ProblemOptions(Options):
     """The problem as the user states it. `build_problem` fills in defaults and reads the tables."""
 
-    p: int | None = option(whole(1, limits.MAX_HUBS), "The number of hubs. An AP file has its own.")
+    p: int | str | None = option(
+        Kind(object, _hub_count, f"N|{AUTO}"),
+        "The number of hubs, or auto to weigh it against --opening-cost. An AP file has its own.",
+    )
     alpha: float | None = option(
         between(0, 1), "α, the rate between hubs, from 0 to 1. Default: the file's, or 0.5."
     )
@@ -74,13 +131,33 @@ class ProblemOptions(Options):
         choice(*get_args(Allocation)),
         "With single, all of a point's flow uses one hub. Default: multiple.",
     )
+    demand: DemandModel | None = option(
+        choice(*get_args(DemandModel)),
+        "What weights mean: flows between all pairs of points (the default), or what a hub serves.",
+    )
+    opening_cost: float | str | None = option(
+        _PER_SITE, "The cost of each open hub: a number, a column of the sites, or an AP file's."
+    )
+    capacity: float | str | None = option(
+        _PER_SITE, "The most flow that a hub may collect, or with serve deliver. Given likewise."
+    )
+    max_distance: float | None = option(
+        POSITIVE._replace(metavar="D"), "The longest leg allowed between a point and a hub."
+    )
+    direct: float | None = option(
+        POSITIVE._replace(metavar="RATE"), "Any flow may skip the hubs, at this rate."
+    )
+    objective: Criterion | None = option(
+        choice(*get_args(Criterion)),
+        "Minimise the total cost (median, the default) or the dearest route (center).",
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class DesignOptions(Options):
     """A network to evaluate."""
 
-    hubs: Any = option(file(), "A file of coordinates, or a solution.")
+    hubs: Any = option(file(), "A file of coordinates or ids, or a solution.")
     assignment: Any = option(file(), "Each point's one hub, as in allocations.csv.")
 
 

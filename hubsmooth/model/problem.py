@@ -1,14 +1,19 @@
 """The problem to solve, and a design, which is one answer to it."""
 
+import math
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
+import numpy as np
+
+from hubsmooth import limits
 from hubsmooth.arrays import Floats, Ints
 from hubsmooth.errors import InputError
+from hubsmooth.metrics.metric import Locations
 from hubsmooth.model import checks
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import Allocation
+from hubsmooth.model.options import Allocation, Criterion, DemandModel
 from hubsmooth.model.sites import Sites, site_table
 from hubsmooth.runtime.caching import kept_with_instance
 
@@ -36,7 +41,7 @@ class Rates(NamedTuple):
 class Design:
     """Where the hubs are, and with single allocation which hub each point uses."""
 
-    hubs: Floats  # in the instance's own coordinates
+    hubs: Floats  # in the instance's own coordinates; it has no columns if they are not known
     assignment: Ints | None = None  # each point's hub, counted from 1
     sites: Ints | None = None  # each hub's row of `Problem.site_table`, or FREE
 
@@ -56,10 +61,18 @@ class Problem:
     fixed: Sites | None = None
     sites: Sites | None = None
     allocation: Allocation = "multiple"
+    demand: DemandModel = "pairs"
+    objective: Criterion = "median"
+    choose_p: bool = False  # if so, `p` is only the most hubs allowed
+    opening_cost: float | Literal["sites"] = 0.0  # one for all hubs, or each site's own
+    capacity: float | Literal["sites"] = math.inf
+    max_distance: float = math.inf
+    direct: float | None = None
     files: tuple[Path, ...] = field(default=(), compare=False)  # inputs, which no result replaces
 
     def __post_init__(self) -> None:
         checks.table_size(self.p, len(self.instance))
+        self._check_combination()
         fixed = self.fixed_count
         if fixed > self.p:
             raise InputError(
@@ -72,6 +85,80 @@ class Problem:
                 f"for {self.p - fixed} hubs to place"
             )
 
+    def _check_combination(self) -> None:
+        instance, serve = self.instance, self.demand == "serve"
+        if not (instance.has_coordinates or instance.matrix):
+            raise InputError(f"distances: {instance.name} has no coordinates, so it needs them")
+        if serve and instance.weights is None:
+            raise InputError(
+                "demand: serve needs a weight for each point, and this instance has flows"
+            )
+        if serve and self.direct:
+            raise InputError(
+                "direct: with --demand serve no flow runs between points, so none is direct"
+            )
+        if self.objective == "center" and (self.opening_cost or self.capacity != math.inf):
+            raise InputError("objective: center takes no opening costs or capacities")
+        if self.pairwise and instance.weights is not None and not serve:
+            points, most = np.count_nonzero(instance.weights), limits.MAX_PAIRWISE_POINTS
+            if points > most:
+                raise InputError(
+                    f"{instance.name}: {points:,} points with flow is past the limit of {most:,} "
+                    "for a distance matrix, capacity, max_distance, direct or center"
+                )
+
+    @property
+    def needs_sites(self) -> bool:
+        return (
+            self.capacity != math.inf
+            or self.max_distance != math.inf
+            or self.opening_cost == "sites"
+        )
+
+    @property
+    def pairwise(self) -> bool:
+        """Whether flows must be routed one by one, as no shortcut for straight lines applies."""
+        limited = self.capacity != math.inf or self.max_distance != math.inf
+        other_costs = self.direct is not None or self.objective == "center"
+        return limited or other_costs or not self.instance.metric.triangle_inequality
+
+    @property
+    def self_allocation(self) -> bool:
+        """Whether a point that is an open site must use that hub.
+
+        The plain model needs no such rule: unless α is above χ or δ, the point gains nothing by
+        breaking it.
+        """
+        at_sites = self.allocation == "single" and self.sites is not None
+        return at_sites and (self.pairwise or bool(self.opening_cost))
+
+    @property
+    def has_map(self) -> bool:
+        """Whether the points and all the sites have coordinates."""
+        return self.instance.has_coordinates and bool(self.site_table.coordinates.shape[1])
+
+    @property
+    def least_p(self) -> int:
+        return max(1, self.fixed_count) if self.choose_p else self.p
+
+    def locations(self, design: Design) -> Locations:
+        """The hubs in the form that the metric takes."""
+        return self.site_table.nodes[design.sites] if self.instance.matrix else design.hubs
+
+    def opening_costs(self, design: Design) -> Floats:
+        if self.opening_cost == "sites":
+            return self.site_table.opening_costs[design.sites]
+        return np.full(len(design.hubs), self.opening_cost)
+
+    def capacities(self, design: Design) -> Floats:
+        if self.capacity == "sites":
+            return self.site_table.capacities[design.sites]
+        return np.full(len(design.hubs), self.capacity)
+
+    def design_at(self, rows: Ints) -> Design:
+        """Hubs at these rows of the site table."""
+        return Design(self.site_table.coordinates[rows], sites=rows)
+
     @property
     def rates(self) -> Rates:
         return Rates(self.alpha, self.collection, self.distribution)
@@ -79,7 +166,8 @@ class Problem:
     @property
     def site_table(self) -> Sites:
         """The fixed hubs, then the candidate sites. A design refers to its rows."""
-        return _site_table(self.instance, self.fixed, self.sites)
+        alike = self.opening_cost != "sites" and self.capacity == math.inf
+        return _site_table(self.instance, self.fixed, self.sites, alike)
 
     @property
     def fixed_count(self) -> int:
@@ -98,8 +186,11 @@ class Problem:
         features = [f"metric={self.instance.metric.name}"]
         for one in fields(self):
             if one.name not in _BASIC and (value := getattr(self, one.name)) != one.default:
-                features.append(f"{one.name}={value}" if isinstance(value, str) else one.name)
+                is_choice = isinstance(one.default, str)
+                features.append(f"{one.name}={value}" if is_choice else one.name)
         return features
 
 
-_site_table = kept_with_instance(lambda _, fixed, candidates: site_table(fixed, candidates))
+_site_table = kept_with_instance(
+    lambda instance, fixed, sites, merge: site_table(fixed, sites, bool(instance.matrix), merge)
+)

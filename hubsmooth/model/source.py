@@ -1,7 +1,7 @@
 """What an instance was read from: the file, sheet and column behind each role."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Skipped(NamedTuple):
@@ -22,8 +22,13 @@ class TableSource:
     unused: tuple[str, ...] = ()  # headings
     first_rows: dict[str, list[str]] = field(default_factory=dict)  # heading → cells as written
     skipped: Skipped | None = None
+    unknown_allowed: bool = False  # whether its labels may include places that are never used
+    # For when the points are also the sites: their rows, or an AP file's values for each option.
+    table: Any = field(default=None, compare=False, repr=False)
+    site_values: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
 
 class Source(NamedTuple):
-    points: TableSource
+    points: TableSource | None  # None for an instance that was made from arrays
     flows: TableSource | None = None  # None unless they have a table of their own
+    distances: TableSource | None = None

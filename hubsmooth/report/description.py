@@ -4,9 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hubsmooth.model.results import RESULT_FORMAT
+from hubsmooth.model.results import RESULT_FORMAT, SolveResult
 from hubsmooth.report import bounds, input_summary, provenance, text
 from hubsmooth.report.network import Network
+
+_BY_HUB = ("nearest", "throughput", "load")
 
 
 class TextTable(NamedTuple):
@@ -27,28 +29,48 @@ def document(network: Network) -> dict[str, Any]:
         "allocation": network.problem.allocation,
         "cost": network.cost,
         "cost_split": network.split,
-        "hubs": network.hubs.tolist(),
-        **{key: network.hub_columns()[key] for key in ("nearest", "throughput")},
         **problem_values(network),
+        **{key: one for key, one in network.hub_columns().items() if key in _BY_HUB},
         "data_sha256": instance.digest(),
-        "input": input_summary.document(instance),
+        "input": input_summary.document(instance, network.problem.demand == "serve"),
     }
+    if network.problem.direct is not None:
+        values["direct_flow"] = network.evaluation.direct_flow
+    if not solution:
+        violations = network.evaluation.violations
+        values |= {"feasible": not violations, "violations": violations}
     if solution:
         values |= {
             "method": solution.method,
             "seed": solution.seed,
             **bounds.values(solution),
             "stopped_early": solution.stopped_early,
-            "starts": [{"cost": start.cost, "seconds": start.seconds} for start in solution.starts],
+            "starts": start_values(solution),
             "versions": provenance.versions(),
             "cpu": provenance.cpu(),
         }
     return values
 
 
+def start_values(result: SolveResult) -> list[dict[str, float | None]]:
+    """A start that found no feasible network has no cost."""
+    return [
+        {"cost": one.cost if one.cost < np.inf else None, "seconds": one.seconds}
+        for one in result.starts
+    ]
+
+
 def problem_values(network: Network) -> dict[str, Any]:
-    """What fixed hubs, sites and single allocation add to the JSON."""
-    values: dict[str, Any] = {}
+    """The hubs, and what the problem's options add to the JSON."""
+    problem, hubs = network.problem, network.hubs.tolist() if network.has_map else None
+    values: dict[str, Any] = {"hubs": hubs, "hub_ids": network.hub_ids}
+    used = {feature.partition("=")[0] for feature in problem.features}
+    for key in ("demand", "objective", "opening_cost", "capacity", "max_distance", "direct"):
+        if key in used:
+            value = getattr(problem, key)
+            values[key] = network.hub_columns()[key] if value == "sites" else value
+    if network.instance.has_weights:
+        values["demand"] = problem.demand
     if network.problem.fixed:
         values["fixed"] = network.fixed
     if network.result and network.result.fixed_cost is not None:
@@ -64,7 +86,7 @@ def problem_values(network: Network) -> dict[str, Any]:
 
 def parts(network: Network) -> list[str | TextTable]:
     """Paragraphs of plain text and tables, the heading first. The report shows them all too."""
-    read = input_summary.summary(network.instance)
+    read = input_summary.summary(network.instance, network.problem.demand == "serve")
     return [_heading(network), read, _cost_table(network), _hub_table(network), *_notes(network)]
 
 
@@ -79,13 +101,25 @@ def _notes(network: Network) -> list[str]:
     notes = []
     if network.result and (alone := network.result.fixed_cost) is not None:
         notes.append(_saving(network, alone))
+    elif network.result and network.problem.fixed:
+        notes.append("No feasible network was found with the fixed hubs alone.")
     if network.searched:
         notes.append("No assignment was given. This one is the best found, not proven the best.")
     if network.result and network.result.lower_bound is not None:
         notes.append(bounds.sentence(network.result))
-    if network.instance.geographic:
-        notes.append(text.GEODESIC_NOTE)
-    return notes
+    if network.problem.direct is not None:
+        direct = network.evaluation.direct_flow
+        share = text.fixed(100 * direct / network.instance.total_flow, 1)
+        notes.append(
+            f"A flow of {text.column([direct])[0]} ({share} %) goes direct, past the hubs."
+        )
+    if network.problem.objective == "center":
+        notes.append("The cost is that of one unit on the dearest route.")
+    if violations := network.evaluation.violations:
+        notes.append(
+            "\n".join(["Not feasible:", *(f"- {text.one_line(one)}" for one in violations)])
+        )
+    return [*notes, *filter(None, [text.unit_note(network.problem)])]
 
 
 def _saving(network: Network, alone: float) -> str:
@@ -101,12 +135,14 @@ def _heading(network: Network) -> str:
         demand = f"{instance.flows.nnz:,} flows"
     else:
         demand = "unit demand" if np.all(instance.weights == 1) else "demand from weights"
+    first_legs = f"α = {rates.alpha:g}, χ = {rates.collection:g}, " * (
+        network.problem.demand != "serve"
+    )
     heading = (
         f"{text.one_line(instance.name)}: {len(instance):,} points, {demand}; "
-        f"p = {len(network.hubs)}, α = {rates.alpha:g}, χ = {rates.collection:g}, "
-        f"δ = {rates.distribution:g}"
+        f"p = {len(network.hubs)}, {first_legs}δ = {rates.distribution:g}"
     )
-    if restrictions := text.restrictions(network.problem):
+    if restrictions := text.restrictions(network.problem, count_sites=network.result is not None):
         heading += f"; {restrictions}"
     if solution := network.result:
         early = "; stopped early, with the best so far" if solution.stopped_early else ""
@@ -115,11 +151,13 @@ def _heading(network: Network) -> str:
 
 
 def _cost_table(network: Network) -> TextTable:
-    costs = [*network.split.values(), network.cost]
+    unused = ("collection", "transfer") if network.problem.demand == "serve" else ()
+    split = {part: cost for part, cost in network.split.items() if part not in unused}
+    costs = [*split.values(), network.cost]
     return TextTable(
         "Cost",
         {
-            "": [*network.split, "total"],
+            "": [*split, "total"],
             "cost": text.column(costs),
             "%": [
                 text.fixed(100 * cost / network.cost if network.cost else None, 1) for cost in costs
@@ -130,19 +168,32 @@ def _cost_table(network: Network) -> TextTable:
 
 
 def _hub_table(network: Network) -> TextTable:
-    columns = network.hub_columns()
-    hub, x, y, nearest, distance, throughput, *_ = columns
-    # Enough digits to tell places apart, also far from the origin.
-    extent = max(float(np.ptp(network.instance.points, axis=0).max()), 1e-300)
-    digits = int(np.clip(6 + np.log10(max(float(np.abs(network.hubs).max()) / extent, 1)), 6, 16))
-    shown = {
-        hub: list(map(str, columns[hub])),
-        x: text.column(columns[x], digits),
-        y: text.column(columns[y], digits),
-        "nearest point": list(map(text.one_line, columns[nearest])),
-        distance.replace("_km", " (km)"): text.column(columns[distance], 4),
-        throughput: text.column(columns[throughput], 5),
-    }
+    columns, unit = network.hub_columns(), network.instance.metric.unit
+    shown = {"hub": list(map(str, columns["hub"]))}
+    if network.has_map:
+        # Enough digits to tell places apart, also far from the origin.
+        extent = max(float(np.ptp(network.instance.points, axis=0).max()), 1e-300)
+        digits = int(
+            np.clip(6 + np.log10(max(float(np.abs(network.hubs).max()) / extent, 1)), 6, 16)
+        )
+        shown |= {
+            axis: text.column(columns[axis], digits)
+            for axis in input_summary.axis_names(network.instance)
+        }
+    if not network.instance.matrix:  # there, the hubs' sites say more
+        shown["nearest point"] = list(map(text.one_line, columns["nearest"]))
+        shown["distance" + f" ({unit})" * bool(unit)] = text.column(
+            columns[network.distance_key], 4
+        )
+    shown["throughput"] = text.column(columns["throughput"], 5)
+    if "load" in columns:
+        shown["load"] = text.column(columns["load"], 5)
+        shown["capacity"] = [
+            "no limit" if one is None else f"{one:,.8g}" if one < 1e8 else f"{one:,.0f}"
+            for one in columns["capacity"]
+        ]
+    if "opening_cost" in columns:
+        shown["opening cost"] = text.column(columns["opening_cost"], 5)
     if "fixed" in columns:
         shown["status"] = ["fixed" if fixed else "new" for fixed in columns["fixed"]]
     if "site" in columns:

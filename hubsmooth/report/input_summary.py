@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from hubsmooth.errors import listed
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.source import TableSource
 from hubsmooth.report import text
@@ -13,12 +14,12 @@ _CELL = 24  # letters
 _UNUSED = 40  # headings
 
 
-def document(instance: Instance) -> dict[str, Any]:
+def document(instance: Instance, serve: bool = False) -> dict[str, Any]:
     parts = _parts(instance)
     values: dict[str, Any] = {
         "points": len(instance),
         "points_with_flow": _points_with_flow(instance),
-        "total_flow": instance.total_flow,
+        "total_flow": _total(instance, serve),
         "geographic": instance.geographic,
         "distance_unit": _unit(instance),
         "columns": {role: one for part in parts.values() for role, one in part.columns.items()},
@@ -34,23 +35,25 @@ def document(instance: Instance) -> dict[str, Any]:
     return values
 
 
-def summary(instance: Instance) -> str:
+def summary(instance: Instance, serve: bool = False) -> str:
     """A line for each file, and one of totals."""
     lines = [f"{name.title()}: {_origin(part)}" for name, part in _parts(instance).items()]
     active = _points_with_flow(instance)
     facts = [f"{len(instance):,} points" + f", {active:,} with flow" * (active < len(instance))]
-    if instance.weights is not None and (instance.weights != 1).any():
+    if instance.weights is not None and (instance.weights != 1).any() and not serve:
         facts.append(f"weights sum to {_amount(instance.weights.sum())}")
-    facts.append(f"total flow {_amount(instance.total_flow)}")
+    facts.append(f"total {'demand' if serve else 'flow'} {_amount(_total(instance, serve))}")
+    if instance.matrix and (others := instance.matrix.others):
+        facts.append(f"distances also to {listed(others, 60)}")
     for skipped in filter(None, (part.skipped for part in _parts(instance).values())):
         facts.append(f"skipped {skipped.count_of_flows:,} flows carrying {_amount(skipped.flow)}")
     facts.append(f"unit of distance: {_unit(instance)}")
     return "\n".join(map(text.one_line, [*lines, "; ".join(facts)]))
 
 
-def inspection(instance: Instance) -> str:
+def inspection(instance: Instance, serve: bool = False) -> str:
     """The summary, the unused columns and the first rows."""
-    blocks = [summary(instance)]
+    blocks = [summary(instance, serve)]
     for name, part in _parts(instance).items():
         if part.first_rows:
             shown = {text.one_line(k): list(map(_short, v)) for k, v in part.first_rows.items()}
@@ -60,6 +63,10 @@ def inspection(instance: Instance) -> str:
             blocks.append(f"Unused columns of the {name}: {', '.join(unused[:_UNUSED])}{more}")
     points = text.grid(_first_points(instance), "simple", left=["id", "name"])
     return "\n\n".join([*blocks, f"First points, as read:\n{points}"])
+
+
+def axis_names(instance: Instance) -> tuple[str, str]:
+    return ("lon", "lat") if instance.geographic else ("x", "y")
 
 
 def _parts(instance: Instance) -> dict[str, TableSource]:
@@ -75,7 +82,17 @@ def _origin(part: TableSource) -> str:
     return f"{part.file}{sheet}{layout}" + f" ({roles}{each_row})" * bool(roles)
 
 
+def _total(instance: Instance, serve: bool) -> float:
+    return (
+        float(instance.weights.sum())
+        if serve and instance.weights is not None
+        else instance.total_flow
+    )
+
+
 def _unit(instance: Instance) -> str:
+    if instance.matrix:
+        return instance.matrix.unit or "that of the distances"
     unit, scale = "km" if instance.geographic else "coordinates", instance.distance_unit
     if scale == 1:
         return unit if instance.geographic else "that of the coordinates"
@@ -103,8 +120,8 @@ def _first_points(instance: Instance) -> dict[str, list[str]]:
     columns = {"id": [_short(instance.id_of(point)) for point in first]}
     if instance.ids and instance.names:
         columns["name"] = [_short(instance.names[point]) for point in first]
-    for axis, name in enumerate(("lon", "lat") if instance.geographic else ("x", "y")):
-        columns[name] = list(map(repr, instance.points[:_FIRST, axis].tolist()))
+    for name, values in zip(axis_names(instance), instance.points[:_FIRST].T, strict=False):
+        columns[name] = list(map(repr, values.tolist()))
     if instance.weights is not None:
         columns["weight"] = [f"{weight:.12g}" for weight in instance.weights[:_FIRST]]
     return columns

@@ -6,12 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.arrays import Floats
+from hubsmooth.arrays import Floats, Ints
 from hubsmooth.evaluation.evaluator import Evaluation, evaluate
+from hubsmooth.io.roads.matrix import RoadMatrix
+from hubsmooth.io.roads.paths import road_paths
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.problem import FREE, Design, Problem
 from hubsmooth.model.results import SolveResult
+from hubsmooth.model.sites import NO_NODE
+from hubsmooth.report.input_summary import axis_names
 from hubsmooth.runtime.threads import ThreadPool, available_cores
+
+_ROAD_LINES = 400  # the heaviest legs, which are drawn along the roads
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +60,24 @@ class Network:
         labels = self.problem.site_table.labels
         return ["" if row == FREE else labels[row] for row in self.site_rows]
 
+    @property
+    def hub_ids(self) -> list[str | None] | None:
+        ids = [None if row == FREE else self.problem.site_table.ids[row] for row in self.site_rows]
+        return ids if any(ids) else None
+
+    @property
+    def hub_nodes(self) -> Ints:
+        """Each hub's node in a distance matrix."""
+        return (
+            self.problem.locations(self.design)
+            if self.instance.matrix
+            else np.full(len(self.hubs), NO_NODE)
+        )
+
+    @property
+    def has_map(self) -> bool:
+        return self.problem.has_map
+
     @cached_property
     def nearest(self) -> list[int]:
         """The point nearest to each hub, among those that have a name if any has."""
@@ -61,45 +85,77 @@ class Network:
         named = np.flatnonzero(
             [bool(name) for name in names] if any(names) else [1] * len(self.instance)
         )
-        return named[self.evaluation.distance[named].argmin(axis=0)].tolist()
+        return named[self.evaluation.distances.from_hub[named].argmin(axis=0)].tolist()
 
     @property
     def split(self) -> dict[str, float]:
-        return {
-            "collection": self.evaluation.collection_cost,
-            "transfer": self.evaluation.transfer_cost,
-            "distribution": self.evaluation.distribution_cost,
-        }
+        return self.evaluation.split
+
+    @cached_property
+    def road_lines(self) -> dict[tuple[int, int], Floats]:
+        """With roads, the line of each main leg along them, by its two nodes."""
+        if not isinstance(roads := self.instance.matrix, RoadMatrix):
+            return {}
+        evaluation, nodes = self.evaluation, self.hub_nodes
+        inward, outward = evaluation.collected, evaluation.distributed
+        links, arcs = np.nonzero(evaluation.transferred), np.nonzero(inward + outward)
+        flows = np.append(evaluation.transferred[links], (inward + outward)[arcs])
+        legs = np.vstack(
+            [nodes[np.column_stack(links)], np.column_stack([arcs[0], nodes[arcs[1]]])]
+        )
+        # An arc is drawn the way that most of its flow goes.
+        backwards = np.append(np.zeros(len(links[0]), bool), (outward > inward)[arcs])
+        legs[backwards] = legs[backwards, ::-1]
+        main = legs[np.argsort(-flows, kind="stable")].tolist()
+        return road_paths(roads, [(a, b) for a, b in main if a != b][:_ROAD_LINES])
+
+    def road_line(self, start: int, end: int) -> Floats | None:
+        """Between two nodes, from `start` to `end`."""
+        line, back = self.road_lines.get((start, end)), self.road_lines.get((end, start))
+        return back[::-1] if line is None and back is not None else line
 
     def hub_columns(self) -> dict[str, list[Any]]:
-        x, y = ("lon", "lat") if self.instance.geographic else ("x", "y")
-        columns: dict[str, list[Any]] = {
-            "hub": list(range(1, len(self.hubs) + 1)),
-            x: self.hubs[:, 0].tolist(),
-            y: self.hubs[:, 1].tolist(),
+        problem, evaluation, hubs = self.problem, self.evaluation, range(len(self.hubs))
+        columns: dict[str, list[Any]] = {"hub": [hub + 1 for hub in hubs]}
+        if self.instance.matrix:
+            columns["id"] = self.hub_ids or []
+        columns |= zip(axis_names(self.instance), self.hubs.T.tolist(), strict=False)
+        columns |= {
             "nearest": [self.instance.name_of(point) for point in self.nearest],
-            self._distance: self.evaluation.distance[self.nearest, range(len(self.hubs))].tolist(),
-            "throughput": self.evaluation.throughput.tolist(),
+            self.distance_key: _finite(evaluation.distances.from_hub[self.nearest, hubs]),
+            "throughput": evaluation.throughput.tolist(),
         }
-        if self.problem.fixed:
+        if problem.fixed:
             columns["fixed"] = self.fixed
-        if self.problem.sites or any(self.sites):
+        if problem.sites or any(self.sites):
             columns["site"] = self.sites
+        if problem.capacity != np.inf:
+            columns["load"] = evaluation.loads.tolist()
+            columns["capacity"] = _finite(problem.capacities(self.design))
+        if problem.opening_cost:
+            columns["opening_cost"] = problem.opening_costs(self.design).tolist()
         return columns
 
     def allocation_columns(self) -> dict[str, list[Any]]:
         """A row for each arc between a point and a hub that it is allocated to."""
-        instance, evaluation = self.instance, self.evaluation
-        arcs = points, hubs = np.nonzero(evaluation.allocated)
+        instance, evaluation, allocated = self.instance, self.evaluation, self.evaluation.allocated
+        if (assignment := self.design.assignment) is not None:  # also if all its flow goes direct
+            direct = np.flatnonzero(evaluation.routed.direct_flows)
+            allocated[direct, assignment[direct] - 1] = True
+        arcs = points, hubs = np.nonzero(allocated)
         columns: dict[str, list[Any]] = {"id": list(map(instance.id_of, points.tolist()))}
         if instance.ids and instance.names:
             columns["name"] = [instance.names[point] for point in points]
-        return columns | {
+        columns |= {
             "hub": (hubs + 1).tolist(),
             "collected": evaluation.collected[arcs].tolist(),
             "distributed": evaluation.distributed[arcs].tolist(),
-            self._distance: evaluation.distance[arcs].tolist(),
         }
+        to_hub, _, from_hub = evaluation.distances
+        if instance.metric.symmetric or self.problem.demand == "serve":
+            return columns | {self.distance_key: _finite(from_hub[arcs])}
+        back = f"return_{self.distance_key}"
+        return columns | {self.distance_key: _finite(to_hub[arcs]), back: _finite(from_hub[arcs])}
 
     def link_columns(self) -> dict[str, list[Any]]:
         links = entries, exits = np.nonzero(self.evaluation.transferred)
@@ -107,9 +163,15 @@ class Network:
             "from_hub": (entries + 1).tolist(),
             "to_hub": (exits + 1).tolist(),
             "flow": self.evaluation.transferred[links].tolist(),
-            self._distance: self.evaluation.hub_distance[links].tolist(),
+            self.distance_key: self.evaluation.distances.between[links].tolist(),
         }
 
     @property
-    def _distance(self) -> str:
-        return "distance_km" if self.instance.geographic else "distance"
+    def distance_key(self) -> str:
+        unit = self.instance.metric.unit
+        return f"distance_{unit}" if unit else "distance"
+
+
+def _finite(values: Floats) -> list[float | None]:
+    """With None for no connection, or no limit."""
+    return np.where(np.isfinite(values), values, np.array(None)).tolist()

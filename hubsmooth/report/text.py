@@ -5,7 +5,8 @@ import io
 import json
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from tabulate import tabulate
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-GEODESIC_NOTE = "Costs are in flow × km, along geodesics of WGS 84."
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|$&~#]|(?<![^\W_])_|_(?![^\W_])")
 _JSON_PAIR = re.compile(r"\[\n *([-+.\de]+),\n *([-+.\de]+)\n *\]")
@@ -36,14 +36,39 @@ def markdown(text: str) -> str:
     return _MARKDOWN.sub(r"\\\g<0>", one_line(text))
 
 
-def restrictions(problem: Problem) -> str:
-    """How the model differs from the dissertation's, or empty text."""
+def restrictions(problem: Problem, count_sites: bool = True) -> str:
+    """How the problem differs from the dissertation's, or empty text."""
     parts = ["single allocation"] * (problem.allocation == "single")
     if problem.fixed:
         parts.append(f"{len(problem.fixed)} fixed hub{'s' * (len(problem.fixed) > 1)}")
-    if problem.sites:
+    if problem.sites and count_sites:
         parts.append(f"{len(problem.sites):,} site{'s' * (len(problem.sites) > 1)}")
+    parts += ["hubs serve the points"] * (problem.demand == "serve")
+    parts += ["min–max"] * (problem.objective == "center") + ["p chosen by cost"] * problem.choose_p
+    for key in ("opening_cost", "capacity", "max_distance", "direct"):
+        if key in problem.features:
+            value, words = (
+                getattr(problem, key),
+                key.replace("_", " ").replace("direct", "direct rate"),
+            )
+            parts.append(f"{words} by site" if value == "sites" else f"{words} {value:,.10g}")
     return ", ".join(parts)
+
+
+def cost_unit(problem: Problem) -> str:
+    """Empty text if it is not known, or if opening costs show that the rates are in money."""
+    unit = problem.instance.metric.unit
+    if not unit or problem.opening_cost:
+        return ""
+    return unit if problem.objective == "center" else f"flow × {unit}"
+
+
+def unit_note(problem: Problem) -> str:
+    metric, unit = problem.instance.metric, cost_unit(problem)
+    if not metric.unit:
+        return ""
+    way = "along roads" if problem.instance.matrix else "along geodesics of WGS 84"
+    return f"Costs are in {unit}, {way}." if unit else f"Distances are in {metric.unit}, {way}."
 
 
 def column(values: Sequence[float], digits: int = 8) -> list[str]:
@@ -72,11 +97,15 @@ def frame(columns: Mapping[str, Sequence[Any]]) -> "DataFrame":
 
 
 def csv_bytes(columns: Mapping[str, Sequence[Any]]) -> bytes:
+    return csv_rows(list(columns), zip(*columns.values(), strict=True))
+
+
+def csv_rows(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
     """Numbers at full precision."""
     file = io.StringIO()
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(columns)
-    writer.writerows(zip(*(map(_guarded, cells) for cells in columns.values()), strict=True))
+    csv.writer(file, lineterminator="\n").writerows(
+        map(_guarded, row) for row in chain([header], rows)
+    )
     return file.getvalue().encode()
 
 

@@ -1,6 +1,7 @@
 """What the library tells a user interface while it works."""
 
 import contextlib
+from collections.abc import Callable
 
 from hubsmooth.runtime.threads import Control
 
@@ -22,6 +23,10 @@ class Observer:
 
     def running(self, title: str, control: Control) -> Block:
         """Surrounds the work on one experiment."""
+        return contextlib.nullcontext()
+
+    def before_leaving(self, tidy_up: Callable[[], object]) -> Block:
+        """Surrounds work that must be tidied up if Ctrl-C ends the process at once."""
         return contextlib.nullcontext()
 
     def journalling(self) -> Block:

@@ -16,12 +16,17 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+class StoppedError(Exception):
+    """Raised to get out of a library's loop once a `Control` is stopped."""
+
+
 class Control:
     """Asks solvers to return what they have, and shows how far they are."""
 
     def __init__(self) -> None:
         self.flag = np.zeros(1, np.bool_)  # compiled loops read this
-        self.done = self.total = 0  # starts
+        self.done = self.total = 0
+        self.unit = "starts"  # what those count
         self.resumed = 0  # of those that are done, the ones that an earlier run finished
         self.best_cost = math.inf  # an estimate, until a start ends
         self.gap: float | None = None  # once a proof has begun

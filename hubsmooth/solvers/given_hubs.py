@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubsmooth.arrays import Floats
 from hubsmooth.evaluation.evaluator import exact_cost
 from hubsmooth.model.options import SolverOptions
 from hubsmooth.model.problem import Design, Problem
@@ -15,20 +14,23 @@ from hubsmooth.solvers.start import plan_starts
 
 
 def with_best_assignment(
-    problem: Problem, hubs: Floats, jobs: int | None = None, control: Control | None = None
+    problem: Problem, design: Design, jobs: int | None = None, control: Control | None = None
 ) -> Design:
     """These hubs, with the best assignment that the search finds when they are all fixed."""
-    held = replace(problem, p=len(hubs), fixed=Sites.unnamed(hubs), sites=None)
+    hubs = Sites.at(design.hubs) if design.sites is None else problem.site_table.take(design.sites)
+    held = replace(problem, p=len(hubs), choose_p=False, fixed=hubs, sites=problem.sites and hubs)
     results = run_locally(held, plan_starts(held, SolverOptions()), jobs, control)
     _, best = min(results, key=lambda result: (result[1].cost, result[0].index))
-    assert best.assignment is not None
-    return Design(hubs, np.lexsort(hubs.T[::-1])[best.assignment - 1] + 1)  # it sorts the hubs
+    assert best.assignment is not None and best.site_rows is not None
+    own_hub = np.argsort(held.site_table.rows_of(hubs, by_node=bool(problem.instance.matrix)))
+    return replace(design, assignment=own_hub[best.site_rows[best.assignment - 1]] + 1)
 
 
-def cost_of_fixed_hubs(problem: Problem, jobs: int | None, control: Control) -> float:
-    """What the network would cost with no other hubs."""
-    design = Design(problem.fixed_hubs)
+def cost_of_fixed_hubs(problem: Problem, jobs: int | None, control: Control) -> float | None:
+    """What the network would cost with no other hubs, or None if that is not feasible."""
+    design = problem.design_at(np.arange(problem.fixed_count))
     if problem.allocation == "single":
-        design = with_best_assignment(problem, design.hubs, jobs, control)
+        design = with_best_assignment(problem, design, jobs, control)
     with ThreadPool(jobs or available_cores()) as pool:
-        return exact_cost(problem, design, pool)
+        cost = exact_cost(problem, design, pool)
+    return cost if cost < np.inf else None

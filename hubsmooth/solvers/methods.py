@@ -2,22 +2,34 @@
 
 from hubsmooth.model.options import Method
 from hubsmooth.model.problem import Problem
+from hubsmooth.solvers.continuous.pairwise.solver import PAIRWISE_SEARCH
 from hubsmooth.solvers.continuous.solvers import REFERENCE, SEARCH, SHHS
+from hubsmooth.solvers.discrete.solver import SITE_SEARCH
 from hubsmooth.solvers.solver import Heuristic
 
-HEURISTICS = (SHHS, SEARCH, REFERENCE)
+HEURISTICS = (SHHS, SITE_SEARCH, SEARCH, PAIRWISE_SEARCH, REFERENCE)
 
 
 def solver_for(problem: Problem, method: Method) -> Heuristic:
     """The solver of this name, or a refusal before anything large is allocated."""
-    named = (solver for solver in HEURISTICS if solver.name == method)
+    named = (
+        solver for solver in HEURISTICS if solver.name == method and solver.applies_to(problem)
+    )
     solver = min(named, key=lambda solver: len(solver.unsupported(problem)))
-    able = able_method(problem)
-    solver.check(problem, "method", f"; use {able}" if able else "")
+    if solver.unsupported(problem):
+        solver.check(problem, "method", _advice(problem))
     solver.check_size(problem)
     return solver
 
 
 def able_method(problem: Problem) -> str | None:
     """The first method that supports the problem. The dissertation's comes first."""
-    return next((solver.name for solver in HEURISTICS if not solver.unsupported(problem)), None)
+    able = (one for one in HEURISTICS if one.applies_to(problem) and not one.unsupported(problem))
+    return next((solver.name for solver in able), None)
+
+
+def _advice(problem: Problem) -> str:
+    if method := able_method(problem):
+        return f"; use {method}"
+    at_sites = not SITE_SEARCH.unsupported(problem)
+    return " with free hubs; give --sites FILE or --sites points" * at_sites

@@ -4,6 +4,7 @@
 """
 
 import contextlib
+import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +17,7 @@ from hubsmooth.model.problem import Problem
 from hubsmooth.model.results import SolveResult, StartResult
 from hubsmooth.runtime.dispatch import Backend
 from hubsmooth.runtime.threads import Control
-from hubsmooth.solvers import exact, start
+from hubsmooth.solvers import exact, infeasibility, start
 from hubsmooth.solvers.given_hubs import cost_of_fixed_hubs
 from hubsmooth.solvers.methods import solver_for
 
@@ -55,6 +56,7 @@ class Pipeline:
     def __post_init__(self) -> None:
         for problem in self.problems:
             solver_for(problem, self.solver_options.method)
+            infeasibility.check_capacity(problem)
         if self.proof_options.prove:
             exact.check(self.problems)
 
@@ -103,8 +105,11 @@ class Pipeline:
             own = [finished[row][index] for index in sorted(finished[row])]
             cut_short = len(own) < len(starts[row]) or any(one.stopped_early for one in own)
             best = SolveResult.best_of(problem, self.solver_options, own, stopped_early=cut_short)
+            if best.cost == math.inf:
+                raise infeasibility.no_network(problem, best)
             if problem.fixed:  # rows that differ only in p share this cost
-                best = replace(best, fixed_cost=fixed_cost(replace(problem, p=len(problem.fixed))))
+                alone = replace(problem, p=len(problem.fixed), choose_p=False)
+                best = replace(best, fixed_cost=fixed_cost(alone))
             results[row] = best
         return results
 

@@ -8,10 +8,21 @@ from hubsmooth.model.options import SolverOptions
 from hubsmooth.model.problem import Design, Problem
 from hubsmooth.runtime.threads import ThreadPool
 
+Start = Callable[[Problem, SolverOptions, int, ThreadPool], Design]
+
 # How a refusal words a feature. One that is not here goes by its name.
 _IN_WORDS = {
     "metric=geodesic": "hubs on the globe",
+    "metric=matrix": "a distance matrix",
+    "metric=roads": "road distances",
     "sites": "hubs at sites",
+    "capacity": "--capacity",
+    "max_distance": "--max-distance",
+    "direct": "--direct",
+    "opening_cost": "--opening-cost",
+    "choose_p": "-p auto",
+    "demand=serve": "--demand serve",
+    "objective=center": "--objective center",
     "allocation=single": "single allocation",
 }
 
@@ -36,8 +47,12 @@ class Heuristic(Solver):
     """A solver that looks for a good design from each of several independent starts."""
 
     # One start, by its number. Once stopped, it returns its best design so far.
-    start: Callable[[Problem, SolverOptions, int, ThreadPool], Design]
+    start: Start
     usual_starts: Callable[[Problem], int]
     # Compiles or loads the kernels that the problem needs.
     warm_up: Callable[[Problem, SolverOptions], None]
     check_size: Callable[[Problem], None] = lambda _: None
+    needs: str | None = None  # a feature without which it does not apply
+
+    def applies_to(self, problem: Problem) -> bool:
+        return self.needs is None or self.needs in problem.features

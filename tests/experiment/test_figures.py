@@ -27,7 +27,7 @@ FIGURES = "figures: {networks: n, trajectories: t}\n"
 def test_the_cost_plot_keeps_its_room(alphas, hubs, scale):
     alpha, p = np.meshgrid(np.linspace(0, 1, alphas), np.arange(1, hubs + 1))
     rows = np.column_stack([alpha.flat, p.flat, (scale * (1 + alpha + 1 / p)).flat])
-    figure = cost_plot.draw(Costs(rows, np.empty((0, 2)), geographic=True))
+    figure = cost_plot.draw(Costs(rows, np.empty((0, 2)), unit="flow × km"))
     axes, renderer = figure.axes[0], FigureCanvasAgg(figure).get_renderer()
     assert min(axes.get_position().size) > 0.6
     everything = figure.get_tightbbox(renderer)

@@ -24,9 +24,11 @@ def test_every_catalogue_instance_loads(named, name):
     assert len(named(name)) == int(catalogue.entries()[name].points)
 
 
-def test_a_file_without_coordinates_is_refused(data_file):
-    with pytest.raises(InputError, match=r"gr17.tsp, line \d+: no coordinates"):
-        load(data_file("gr17"))
+def test_an_explicit_matrix_gives_the_published_shortest_tour(data_file):
+    instance = load(data_file("gr17"))
+    tour = np.array([1, 4, 13, 7, 8, 6, 17, 14, 15, 3, 11, 10, 2, 5, 9, 12, 16]) - 1
+    lengths = instance.metric.distances(tour, np.roll(tour, 1)).diagonal()
+    assert (lengths.sum(), instance.has_coordinates) == (2085, False)
 
 
 def test_ap200_is_the_dissertations_variant_but_its_file_is_not(named, data_file):

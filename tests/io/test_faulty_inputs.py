@@ -15,6 +15,7 @@ INPUTS = ROOT / "tests" / "inputs"
 READ = {
     "ap_no_trailer": (3, 21, "no rates follow the flows; the usual defaults"),
     "ap_zero_trailer": (3, 21, "no rates follow the flows.*the usual defaults"),
+    "cab_no_coordinates": (3, 36, None),
     "degrees_minutes_columns": (3, 3, "'lat_min' and 'lon_min' could change the coordinates"),
     "flow_blank": (4, 3, "row 2: the flow is empty, and counts as 0"),
     "flow_column_wrong": (4, 90_007, "'value'.*'weight_kg'.*--columns flow=weight_kg"),
@@ -44,7 +45,6 @@ READ = {
     "zone_vs_id": (3, 100, "fit both 'id' and 'zone'"),
 }
 REFUSED = {
-    "cab_no_coordinates": "matrices but no coordinates",
     "flow_headings_unknown_wide": "'geo_code1', 'geo_code2', 'all' and 'bus'.*"
     "--columns origin=geo_code1,destination=geo_code2,flow=all",
     "flows_beyond_points": "2 ids are unknown: '[YZ]' and '[YZ]'; --skip-unknown",

@@ -29,8 +29,8 @@ def towns(write):
 )
 def test_files_of_places(write, towns, text):
     path = write("f.csv", text)
-    places = read_sites("fixed", path, towns, ReadOptions())
-    assert (places.coordinates.tolist(), places.labels) == (ELM_AND_ASH, ("Elm Bay", "Ash"))
+    places = read_sites("fixed", path, towns, ReadOptions()).sites
+    assert (places.coordinates.tolist(), tuple(places.labels)) == (ELM_AND_ASH, ("Elm Bay", "Ash"))
 
 
 @pytest.mark.parametrize(
@@ -46,12 +46,16 @@ def test_files_of_places(write, towns, text):
     ],
 )
 def test_places_from_python(towns, given):
-    places = read_sites("fixed", given, towns, ReadOptions())
-    assert (places.coordinates.tolist(), places.labels) == (ELM_AND_ASH, ("Elm Bay", "Ash"))
+    places = read_sites("fixed", given, towns, ReadOptions()).sites
+    assert (places.coordinates.tolist(), tuple(places.labels)) == (ELM_AND_ASH, ("Elm Bay", "Ash"))
 
 
 def test_all_points_and_none(towns):
-    assert read_sites("sites", "points", towns, ReadOptions()).labels == ("Ash", "Elm Bay", "Oak")
+    assert tuple(read_sites("sites", "points", towns, ReadOptions()).sites.labels) == (
+        "Ash",
+        "Elm Bay",
+        "Oak",
+    )
     assert read_sites("fixed", [], towns, ReadOptions()) is None
 
 

@@ -55,7 +55,7 @@ def test_a_geographic_map_numbers_its_hubs_and_credits_its_outlines(region):
 
 def test_fixed_hubs_and_sites_are_marked():
     points = np.array([[0.0, 0], [9, 1], [4, 7], [8, 8]])
-    fixed, sites = Sites(points[:1], ("Old",)), Sites(points[1:3], ("East", "North"))
+    fixed, sites = Sites.at(points[:1], ("Old",)), Sites.at(points[1:3], ("East", "North"))
     axes = drawn(network_at(Instance(points), points[:2], fixed=fixed, sites=sites))
     assert {"H1 Old", "H2 East"} <= set(labels(axes))
     assert {"hub", "fixed hub", "site not chosen"} <= set(key(axes))

@@ -74,7 +74,7 @@ def test_a_line_is_cut_only_where_it_crosses(ends, count):
 
 def test_fixed_hubs_and_chosen_sites_are_marked():
     points = np.array([[2.0, 48], [9, 45], [13, 52]])
-    fixed, sites = Sites(points[:1], ("Old",)), Sites(points[1:], ("South", "North"))
+    fixed, sites = Sites.at(points[:1], ("Old",)), Sites.at(points[1:], ("South", "North"))
     network = network_at(on_globe(points), points[[0, 2]], fixed=fixed, sites=sites)
     hubs = [one["properties"] for one in features(network, "hub")]
     assert [(hub["fixed"], hub["site"]) for hub in hubs] == [(True, "Old"), (False, "North")]

@@ -72,7 +72,7 @@ def test_hovering_names_the_hubs_and_names_stay_text(report):
 
 
 def test_fixed_hubs_and_sites_are_marked_on_a_plane(report):
-    fixed, sites = Sites(POINTS[:1], ("Old",)), Sites(POINTS[1:3] + 1, ("North", "South"))
+    fixed, sites = Sites.at(POINTS[:1], ("Old",)), Sites.at(POINTS[1:3] + 1, ("North", "South"))
     hubs = np.array([POINTS[0], POINTS[1] + 1])
     page = report(network_at(Instance(POINTS), hubs, fixed=fixed, sites=sites))
     assert hover(page, page.locator(".tracefixedhubs .point"))[:2] == ["H1 Old", "fixed"]

@@ -37,7 +37,7 @@ def draw(costs: Costs) -> Figure:
     if len(costs.published) or not many:
         axes.legend(frameon=False, loc="best")
     axes.set_xlabel("number of hubs, p")
-    axes.set_ylabel(units.label("cost", power, "flow × km" * costs.geographic))
+    axes.set_ylabel(units.label("cost", power, costs.unit))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(color="0.92")
     axes.set_axisbelow(True)

@@ -8,6 +8,7 @@ from hubsmooth.experiment.figures.figure_data import Costs, FigureData, Networks
 from hubsmooth.experiment.preparation import Experiment
 from hubsmooth.experiment.statistics import ResultRow, follow_hubs
 from hubsmooth.model.instance import Instance
+from hubsmooth.report import text
 from hubsmooth.report.network import Network
 
 _MOST_POINTS = 40_000  # in all the panels of a figure together
@@ -18,7 +19,7 @@ _PATH_PANELS = 5
 def _costs(experiment: Experiment, rows: Sequence[ResultRow]) -> Costs:
     own = [(row.solution.rates.alpha, row.solution.p, row.solution.cost) for row in rows]
     published = [(row.solution.p, row.published.cost) for row in rows if row.published]
-    return Costs(np.array(own), np.array(published), experiment.instance.geographic)
+    return Costs(np.array(own), np.array(published), text.cost_unit(experiment.cases[0].problem))
 
 
 def _networks(experiment: Experiment, rows: Sequence[ResultRow]) -> Networks:

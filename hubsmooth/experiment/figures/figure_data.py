@@ -8,7 +8,7 @@ import numpy as np
 class Costs(NamedTuple):
     rows: np.ndarray  # α, p and cost
     published: np.ndarray  # p and cost
-    geographic: bool
+    unit: str
 
 
 class Panel(NamedTuple):

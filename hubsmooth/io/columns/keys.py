@@ -6,7 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from hubsmooth.errors import warn
-from hubsmooth.io.columns.labels import UNKNOWN, Labels, best_labels, numbered
+from hubsmooth.io.columns.labels import (
+    NO_LABEL,
+    UNKNOWN,
+    Labels,
+    best_labels,
+    distinct_labels,
+    numbered,
+)
 from hubsmooth.io.columns.roles import Roles
 from hubsmooth.io.tables.cells import Cells, Indices, Mask
 from hubsmooth.io.tables.spelling import words
@@ -18,6 +25,7 @@ class Keys:
     usual: Sequence[Labels]  # the ids and names
     others: Sequence[Labels] = ()
     roles: Roles | None = None  # of the table of points
+    open: bool = False  # whether an unknown label is a further place rather than a fault
 
     @staticmethod
     def of_table(roles: Roles, located: Mask) -> "Keys":
@@ -63,7 +71,21 @@ class Keys:
             if fits and ((points != found[best]) & (points >= 0)).any():
                 self._warn(best, key)
                 break
+        further = (found[best] == UNKNOWN) & ~used.among(NO_LABEL) & self.open
+        if further.any():
+            # One place may be spelled in several ways, as a point may.
+            best = Labels(
+                Cells.joined([best.cells, distinct_labels(used.where(further))]), best.column
+            )
+            found[best] = best.find(used)
         return best, found[best][which]
+
+    def numbers(self, key: Labels | None, points: Indices) -> tuple[Indices, int]:
+        """Their numbers once points without coordinates are gone, and how many places are left."""
+        further = len(key.cells) - len(self) if key else 0
+        located = np.append(self.located, np.ones(further, bool))
+        numbers = np.append(np.where(located, np.cumsum(located) - 1, UNKNOWN), [UNKNOWN] * 2)
+        return numbers.astype(np.int32)[points], int(located.sum())
 
     def _title(self, key: Labels) -> str:
         return "" if self.roles is None or key.column is None else self.roles.heading(key.column)

@@ -66,6 +66,11 @@ def best_labels(choices: Sequence[Labels], used: Cells) -> Labels:
     return max(choices, key=lambda labels: np.count_nonzero(labels.find(distinct) != UNKNOWN))
 
 
+def distinct_labels(labels: Cells) -> Cells:
+    """The first of each that differ in more than case and spacing."""
+    return labels.take(np.unique(_loosened(labels).distinct()[1], return_index=True)[1])
+
+
 def is_total(label: str) -> bool:
     return label.casefold().rstrip(":") in ("total", "totals", "grand total", "sum", "summe")
 

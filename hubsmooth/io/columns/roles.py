@@ -17,7 +17,8 @@ POINT_ROLES = ("id", "name", *AXIS_ROLES, "weight")
 ENDS = ("origin", "destination")
 FLOW_ROLES = (*ENDS, "flow")
 END_ROLES = tuple(f"{end}_{axis}" for end in ENDS for axis in AXIS_ROLES)
-ROLES = (*POINT_ROLES, *FLOW_ROLES, *END_ROLES)
+DISTANCE_ROLES = ("from", "to", "distance")
+ROLES = (*POINT_ROLES, *FLOW_ROLES, *END_ROLES, *DISTANCE_ROLES)
 NONE = "none"
 _OPTIONAL = ("id", "name", "weight", "flow")
 _SHOWN_ROWS, _SHOWN_COLUMNS = 5, 12
@@ -75,7 +76,11 @@ def _has_all(named: Named, suits: Callable[[list[str]], object], cells: list[str
 class Roles:
     """Of a table with its header. Guesses are entered in `chosen` as they are made."""
 
-    def __init__(self, table: Table, named: Named, has_option: bool = True) -> None:
+    def __init__(
+        self, table: Table, named: Named, has_option: bool = True, shown: Named | None = None
+    ) -> None:
+        """`shown` gives the name by which the user knows a role, where that differs."""
+        self._shown = shown or {}
         self.table, self._has_option = table, has_option
         self.columns = range(len(table.header.cells))
         self.named = {role: self._column(role, column) for role, column in named.items()}
@@ -98,7 +103,8 @@ class Roles:
         if alternatives := [other for other in alternatives if not self.same(column, other)]:
             self.refuse_repeated_heading(role, column, alternatives)
             warn(
-                f"{self.table.source}: column {self.titles([column])} is taken as the {role}, "
+                f"{self.table.source}: column {self.titles([column])} "
+                f"is taken as the {self._name(role)}, "
                 f"but {self.titles(alternatives)} could be too; {self.advice({role: column})} "
                 f"or {self.advice({role: alternatives[0]})}"
             )
@@ -123,7 +129,9 @@ class Roles:
         """The option, ready to paste. Files of hubs and sites have none."""
         if not self._has_option:
             return f"head only the right column(s) {' and '.join(roles)}"
-        pairs = ",".join(f"{role}={self._reference(column)}" for role, column in roles.items())
+        pairs = ",".join(
+            f"{self._name(role)}={self._reference(column)}" for role, column in roles.items()
+        )
         return f"give --columns {shlex.quote(pairs)}"
 
     def part(self, layout: str) -> TableSource:
@@ -135,10 +143,13 @@ class Roles:
             table.file,
             layout,
             table.sheet,
-            {role: NONE if k is None else table.title(k) for role, k in chosen.items()},
+            {self._name(role): NONE if k is None else table.title(k) for role, k in chosen.items()},
             tuple(map(table.title, unused)),
             {self._unique_title(k): table[:_SHOWN_ROWS].block([k]).tolist() for k in shown},
         )
+
+    def _name(self, role: str) -> str:
+        return self._shown.get(role, role)
 
     def _unique_title(self, column: int) -> str:
         repeats = self.table.header.cells.count(self.heading(column)) > 1
@@ -163,6 +174,6 @@ class Roles:
             cause = f"{len(found)} columns are headed {quoted(wanted)}"
             raise table.error(table.header, f"{cause}; {self.advice({role: found[0]})}")
         if not found:
-            cause = f"no column {quoted(wanted)} for the {role}"
+            cause = f"no column {quoted(wanted)} for the {self._name(role)}"
             raise table.error(table.header, f"{cause}; there are {self.titles(self.columns)}")
         return found[0]

@@ -6,7 +6,7 @@ from scipy import sparse
 from hubsmooth.arrays import Floats
 from hubsmooth.errors import listed, warn
 from hubsmooth.io.columns.labels import SEVERAL, UNKNOWN, Labels
-from hubsmooth.io.tables.cells import Cells, Indices, Mask
+from hubsmooth.io.tables.cells import Cells, Indices
 from hubsmooth.model.source import Skipped
 
 
@@ -22,12 +22,6 @@ def unknown_ids(key: Labels, used: Cells) -> str:
     if len(unknown) == len(labels):
         remedy = "no column of the points has any of them"
     return f" ({count} unknown: {listed(unknown, 60)}; {remedy})"
-
-
-def among_located(points: Indices, located: Mask) -> Indices:
-    """The points' numbers once those without coordinates are gone, and `UNKNOWN` for those."""
-    numbers = np.where(located, np.cumsum(located) - 1, UNKNOWN).astype(np.int32)
-    return np.where(points >= 0, numbers[points], UNKNOWN)
 
 
 def known_flows(

@@ -52,7 +52,9 @@ _ENDS = {
 }
 # A column of ids comes before one of names.
 ENDS = {
-    end: tuple(_spellings(names, form) for form in ("{}id", "{}code", "{}", "{}name", "{}city"))
+    end: tuple(
+        _spellings(names, form) for form in ("{}id", "{}code", "{}", "{}node", "{}name", "{}city")
+    )
     for end, names in _ENDS.items()
 }
 END_WORDS = {
@@ -73,6 +75,17 @@ MEASURE_WORDS = _any_of(
     "distance distances dist km miles length time times duration minutes hours cost costs price "
     "fare year month day date elevation altitude elev alt z timezone"
 )
+DISTANCE_WORDS = _any_of(
+    "distance distances dist km miles metres meters length time duration minutes hours seconds "
+    "cost costs"
+)
+# Of the columns in a table of sites
+OPENING_WORDS = _any_of("cost costs rent capex opening setup investment price fee fixedcost")
+CAPACITY_WORDS = _any_of("capacity capacities cap kapazitat capacidad capacidade capacite")
+STATUS_WORDS = _any_of("status required existing exists fixed mandatory forced must open")
+REQUIRED = _any_of("required existing fixed mandatory forced mustopen")
+OPTIONAL = _any_of("candidate optional potential proposed new")
+YES, NO = _any_of("yes y true 1 x"), _any_of("no n false 0")
 SIXTIETHS = _any_of("min mins minute minutes sec secs second seconds")
 PLACE_WORDS = frozenset().union(*ID, *OTHER_IDS, *NAMES) | _any_of(
     "ids names hub hubs sites fixed depot depots point points candidate candidates iata airport"

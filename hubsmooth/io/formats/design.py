@@ -13,16 +13,21 @@ from hubsmooth.io.formats.assignment import read_assignment
 from hubsmooth.io.formats.hubs import SavedHubs, read_hubs
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import DesignOptions, ReadOptions
+from hubsmooth.model.sites import Sites
 
 
 def read_design(
-    instance: Instance, options: DesignOptions, allocation: str | None, read_options: ReadOptions
+    instance: Instance,
+    options: DesignOptions,
+    allocation: str | None,
+    read_options: ReadOptions,
+    known: Sites | None,
 ) -> SavedHubs:
     """An assignment implies single allocation."""
     hubs, given = options.hubs, options.assignment
     if given is None and _is_path(hubs) and (beside := _hubs_beside(Path(hubs))):
         hubs, given = beside, hubs
-    saved = read_hubs(hubs, instance, read_options)
+    saved = read_hubs(hubs, instance, read_options, known)
     if allocation == "multiple":
         if given is not None:
             raise InputError("assignment: gives each point one hub, but allocation is multiple")
@@ -30,7 +35,10 @@ def read_design(
     if _is_path(given):
         assignment = read_assignment(given, instance, len(saved.hubs), read_options)
         unlisted = assignment == 0  # they have no flow, so any hub will do
-        to_hubs = instance.metric.distances(instance.points[unlisted], saved.hubs)
+        hubs_at = saved.given.sites.nodes if instance.matrix else saved.hubs
+        to_hubs = instance.metric.distances(instance.locations[unlisted], hubs_at)
+        for hub, node in enumerate(saved.given.sites.nodes.tolist()):  # an open site uses itself
+            to_hubs[np.flatnonzero(unlisted) == node, hub] = -1
         assignment[unlisted] = to_hubs.argmin(axis=1) + 1
     elif given is not None:
         assignment = _checked("assignment", given, instance, saved.hubs)
@@ -38,7 +46,9 @@ def read_design(
         assignment = _checked(f"{hubs}: assignment", saved.assignment, instance, saved.hubs)
     else:
         return saved
-    return SavedHubs(saved.hubs, replace(saved.options, allocation="single"), assignment)
+    return saved._replace(
+        options=replace(saved.options, allocation="single"), assignment=assignment
+    )
 
 
 def _is_path(value: Any) -> TypeGuard[str | os.PathLike[str]]:

@@ -1,4 +1,4 @@
-"""A list of flows: a row has an origin, a destination and perhaps an amount."""
+"""A list of flows or distances: a row has an origin, a destination and perhaps an amount."""
 
 from dataclasses import replace
 
@@ -10,9 +10,10 @@ from hubsmooth.io.columns import amounts, vocabulary
 from hubsmooth.io.columns.axes import axis_of, end_of
 from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import SEVERAL
+from hubsmooth.io.columns.quantities import Quantity
 from hubsmooth.io.columns.roles import ENDS, Named, Roles, header_index
-from hubsmooth.io.columns.unknown_ids import among_located, known_flows, unknown_ids
-from hubsmooth.io.raw_instance import FlowTable
+from hubsmooth.io.columns.unknown_ids import known_flows, unknown_ids
+from hubsmooth.io.raw_instance import PairValues
 from hubsmooth.io.tables.spelling import heading, words
 from hubsmooth.io.tables.table import Table
 from hubsmooth.model.options import ReadOptions
@@ -50,27 +51,27 @@ def share_known(table: Table, column: int, keys: Keys) -> float:
     return float(np.mean(keys.find(table[:_SAMPLE].labels(column)) >= 0))
 
 
-def read_list(roles: Roles, keys: Keys, options: ReadOptions) -> FlowTable:
+def read_list(roles: Roles, keys: Keys, options: ReadOptions, quantity: Quantity) -> PairValues:
     table = roles.table
     columns = [_end_column(roles, side, keys) for side in range(2)]
     if columns[0] == columns[1]:
         raise InputError(f"{table.source}: {roles.titles(columns[:1])} cannot be both ends")
     used, which = table.labels(*columns).distinct()
     key, found = keys.match(used, roles.heading(columns[0]))
-    if (refused := found == SEVERAL if options.skip_unknown else found < 0).any():
+    if (refused := found == SEVERAL if options.skip_unknown and not keys.open else found < 0).any():
         row, side = divmod(first := int(refused[which].argmax()), 2)
         fault = key.fault(used[which[first]])
         raise table.error(row, f"the {ENDS[side]} {fault}{unknown_ids(key, used)}")
 
-    found = among_located(found, keys.located)
+    found, size = keys.numbers(key, found)
     matrix, skipped = known_flows(
         table.source,
         [found[which[side::2]] for side in range(2)],
-        amounts.read_flow_column(roles, options.decimal),
-        int(keys.located.sum()),
+        quantity.read_column(roles, options.decimal),
+        size,
         used.where(found < 0).tolist(),
     )
-    return FlowTable(matrix, key, replace(roles.part("list"), skipped=skipped))
+    return PairValues(matrix, key, replace(roles.part("list"), skipped=skipped))
 
 
 def _end_column(roles: Roles, side: int, keys: Keys) -> int:

@@ -1,4 +1,4 @@
-"""Reading a table of flows, once it is clear whether it is a list or a matrix."""
+"""A table of flows or of distances: finding its sheet, and telling a list from a matrix."""
 
 import numpy as np
 
@@ -6,14 +6,15 @@ from hubsmooth import limits
 from hubsmooth.errors import InputError, warn
 from hubsmooth.io.columns import vocabulary
 from hubsmooth.io.columns.keys import Keys
-from hubsmooth.io.columns.roles import ENDS, FLOW_ROLES, Named, Roles, has_headings, only
+from hubsmooth.io.columns.quantities import FLOW, Quantity
+from hubsmooth.io.columns.roles import ENDS, FLOW_ROLES, Named, Roles, has_headings
 from hubsmooth.io.columns.sheets import Sheets, sheet_option
 from hubsmooth.io.columns.unknown_ids import unknown_ids
 from hubsmooth.io.formats import flow_list
 from hubsmooth.io.formats.matrix import read_matrix
 from hubsmooth.io.formats.matrix_layout import find_matrix, find_other_size
 from hubsmooth.io.formats.points import coordinate_header
-from hubsmooth.io.raw_instance import FlowTable
+from hubsmooth.io.raw_instance import PairValues
 from hubsmooth.io.tables import headers
 from hubsmooth.io.tables.cells import Cells
 from hubsmooth.io.tables.numerals import is_number
@@ -22,42 +23,53 @@ from hubsmooth.io.tables.table import Table
 from hubsmooth.model.options import ReadOptions
 
 
-def read_flows(sheets: Sheets, options: ReadOptions, keys: Keys) -> FlowTable:
-    named = only(options.columns or {}, FLOW_ROLES)
-    table = _choose_sheet(sheets, options.flows_sheet, named, keys)
-    if (index := flow_list.list_header(table, named)) is not None:
-        roles: Roles | None = Roles(headers.below(table, index), named)
-    else:
-        roles = _list_without_known_headings(headers.untitled(table), named, keys)
-    if roles and len(roles.table) > limits.MAX_LISTED_FLOWS:
-        raise InputError(f"{table.source}: past the limit of {limits.MAX_LISTED_FLOWS:,} rows")
-    if roles:
-        table, flows = roles.table, flow_list.read_list(roles, keys, options)
-    elif layout := find_matrix(table, keys) or (
-        options.skip_unknown and find_other_size(table, keys)
-    ):
-        flows = read_matrix(layout, keys, options)
-    else:
-        raise _neither(headers.untitled(table), keys)
+def read_flows(sheets: Sheets, options: ReadOptions, keys: Keys) -> PairValues:
+    table = _choose_sheet(sheets, options.flows_sheet, FLOW.named(options.columns), keys)
+    return read_flow_table(table, options, keys)
+
+
+def read_flow_table(table: Table, options: ReadOptions, keys: Keys) -> PairValues:
+    table, flows = read_pairs(table, options, keys, FLOW)
     if not flows.matrix.data.any():
         skipped = ", once those with an unknown end are skipped" if flows.part.skipped else ""
         raise table.error_throughout(f"all flows are zero{skipped}")
     return flows
 
 
-def _choose_sheet(sheets: Sheets, wanted: str | None, named: Named, keys: Keys) -> Table:
-    def has_flows(sheet: Table) -> bool:
-        if has_headings(sheet, flow_list.list_header(sheet, named), named):
-            return True
-        # A sheet of very few points has the shape of their matrix.
-        return coordinate_header(sheet, {}) is None and find_matrix(sheet, keys) is not None
+def read_pairs(
+    table: Table, options: ReadOptions, keys: Keys, quantity: Quantity
+) -> tuple[Table, PairValues]:
+    """The rows that hold the values, and those values."""
+    named = quantity.named(options.columns)
+    if (index := flow_list.list_header(table, named)) is not None:
+        roles: Roles | None = quantity.roles(headers.below(table, index), named)
+    else:
+        roles = _list_without_known_headings(headers.untitled(table), named, keys, quantity)
+    if roles and len(roles.table) > limits.MAX_LISTED_FLOWS:
+        raise InputError(f"{table.source}: past the limit of {limits.MAX_LISTED_FLOWS:,} rows")
+    if roles:
+        return roles.table, flow_list.read_list(roles, keys, options, quantity)
+    any_size = options.skip_unknown or keys.open
+    if layout := find_matrix(table, keys) or (any_size and find_other_size(table, keys)):
+        return table, read_matrix(layout, keys, options, quantity)
+    raise _neither(headers.untitled(table), keys, quantity)
 
+
+def holds_pairs(sheet: Table, named: Named, keys: Keys) -> bool:
+    if has_headings(sheet, flow_list.list_header(sheet, named), named):
+        return True
+    # A sheet of very few points has the shape of their matrix.
+    layout = find_matrix(sheet, keys) or (keys.open and find_other_size(sheet, keys))
+    return coordinate_header(sheet, {}) is None and bool(layout)
+
+
+def _choose_sheet(sheets: Sheets, wanted: str | None, named: Named, keys: Keys) -> Table:
     def is_other(sheet: Table) -> bool:
         parts = set(words(sheet.sheet or ""))
         other = parts & vocabulary.MEASURE_WORDS - {"year", "month", "day"}
         return bool(other) and not parts & vocabulary.AMOUNT_WORDS
 
-    suitable = sheets.suitable(wanted, "--flows-sheet", has_flows)
+    suitable = sheets.suitable(wanted, "--flows-sheet", lambda one: holds_pairs(one, named, keys))
     if len(suitable) > 1 and is_other(suitable[0]):
         likeliest = min(suitable, key=is_other)
         raise InputError(
@@ -67,13 +79,15 @@ def _choose_sheet(sheets: Sheets, wanted: str | None, named: Named, keys: Keys) 
     return sheets.first_of(suitable, "--flows-sheet")
 
 
-def _list_without_known_headings(table: Table, named: Named, keys: Keys) -> Roles | None:
+def _list_without_known_headings(
+    table: Table, named: Named, keys: Keys, quantity: Quantity
+) -> Roles | None:
     """Columns by position: those named, or else two or three in the usual order."""
     first, width = table.row(0), int(table.widths[0])
     usual = width in (2, 3) and (table.widths == width).all() and "" not in first.cells
     if not named and not usual:
         return None
-    bare = Roles(headers.unheaded(table), named)
+    bare = quantity.roles(headers.unheaded(table), named)
     positions = dict(zip(FLOW_ROLES, range(width), strict=False)) if usual else {}
     guesses = {} if named.keys() & set(ENDS) else positions
     columns = guesses | bare.named
@@ -90,12 +104,16 @@ def _list_without_known_headings(table: Table, named: Named, keys: Keys) -> Role
                 )
             if headed or not known.all() or width == 2:
                 return None
-        if known.mean() <= 0.5:
+        further_places = (
+            keys.open and not find_other_size(table, keys) and (known.any() or not len(keys))
+        )
+        if known.mean() <= 0.5 and not further_places:
             return None
-    roles = Roles(headers.below(table, 0), named) if headed else bare
+    roles = quantity.roles(headers.below(table, 0), named) if headed else bare
     roles.chosen = {**guesses, **roles.named}
     if headed and guesses:
-        taken = " and ".join([", ".join(list(guesses)[:-1]), list(guesses)[-1]])
+        *first_roles, last = quantity.role_names[: len(guesses)]
+        taken = f"{', '.join(first_roles)} and {last}"
         warn(
             f"{table.source}: unknown headings {roles.titles(guesses.values())}, taken as {taken}; "
             f"{roles.advice({k: v for k, v in guesses.items() if k not in named})} to confirm it"
@@ -114,7 +132,7 @@ def _is_header(table: Table, ends: list[int], flow: int | None, keys: Keys) -> b
     return flow is None and bool((labels.places_in(table[1:].block(ends)) < 0).all())
 
 
-def _neither(table: Table, keys: Keys) -> InputError:
+def _neither(table: Table, keys: Keys, quantity: Quantity) -> InputError:
     m, width = len(keys), int(table.widths[-1])
     shape = (
         f"wrong shape: {len(table):,} rows of {width:,} cells, labels included; "
@@ -129,9 +147,9 @@ def _neither(table: Table, keys: Keys) -> InputError:
     if len(table) > 1 and width > 1 and (table.widths[1:] <= table.widths[0]).all():
         headed = not any(map(is_number, table.row(0).cells[:2]))
         headed = headed and not (keys.find(Cells.of(table.row(0).filled)) >= 0).any()
-        roles = Roles(headers.below(table, 0) if headed else headers.unheaded(table), {})
+        roles = quantity.roles(headers.below(table, 0) if headed else headers.unheaded(table), {})
         shares = [flow_list.share_known(roles.table, k, keys) for k in roles.columns[:50]]
         square = abs(len(table) - width) <= 1 and all(map(is_number, table.row(-1).cells))
         if headed or (np.count_nonzero(np.array(shares) > 0.5) > 1 and not square):
             return flow_list.unknown_headings(roles, keys)
-    return table.error(0, f"{shape}, or columns headed origin, destination and flow")
+    return table.error(0, "{}, or columns headed {}, {} and {}".format(shape, *quantity.role_names))

@@ -1,50 +1,72 @@
-"""Hubs to evaluate: a table of coordinates, or a saved solution."""
+"""Hubs to evaluate: a table of coordinates or ids, or a saved solution."""
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hubsmooth import limits
 from hubsmooth.arrays import Floats
-from hubsmooth.errors import InputError, about, line_error, warn
+from hubsmooth.errors import InputError, about, line_error
 from hubsmooth.io.columns.axes import pairs_in
-from hubsmooth.io.columns.coordinate_warnings import warn_if_swapped
-from hubsmooth.io.formats.sites import read_coordinates, table_of_places
+from hubsmooth.io.formats.directory import Directory
+from hubsmooth.io.formats.site_columns import ATTRIBUTES, with_values
+from hubsmooth.io.formats.sites import (
+    SiteInput,
+    from_table,
+    located,
+    read_sites,
+    table_of_places,
+)
+from hubsmooth.io.site_tables import AS_SAVED
+from hubsmooth.io.tables.cells import Cells
 from hubsmooth.io.tables.document import open_document
 from hubsmooth.io.tables.frames import is_frame
-from hubsmooth.metrics.geodesic import angle_fault
-from hubsmooth.model import checks
+from hubsmooth.model import checks, scalars
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import ProblemOptions, ReadOptions
 from hubsmooth.model.problem import Rates
 from hubsmooth.model.results import RESULT_FORMAT
+from hubsmooth.model.sites import Sites
+
+_SAVED_KEYS = (*Rates._fields, "allocation", "demand", "objective", "max_distance", "direct")
 
 
 class SavedHubs(NamedTuple):
-    hubs: Floats
-    options: ProblemOptions  # of the problem that they were found for
+    given: SiteInput
+    options: ProblemOptions = ProblemOptions()  # of the problem that they were found for
     assignment: Any = None  # with single allocation: each point's hub, from 1
+    digest: str | None = None  # of the data that they were found for
+
+    @property
+    def hubs(self) -> Floats:
+        return self.given.sites.coordinates
 
 
-def read_hubs(given: Any, instance: Instance, options: ReadOptions) -> SavedHubs:
-    """From a file, or from coordinates."""
-    if not isinstance(given, str | os.PathLike) and not _is_labelled_frame(given):
-        source, hubs = "hubs", checked_hubs(given, instance)
-    else:
+def read_hubs(
+    given: Any, instance: Instance, options: ReadOptions, known: Sites | None = None
+) -> SavedHubs:
+    """From a file, coordinates, or the ids of points or of `known` sites."""
+    if isinstance(given, str | os.PathLike) or _is_labelled_frame(given):
         document = open_document(given, "hubs")
-        source, text, path = document.name, document.text, document.path
+        text, path = document.text, document.path
         is_json = path and text and (path.suffix == ".json" or text.lstrip()[0] == "{")
         if path and is_json and not document.is_geojson:
             return _read_solution(text, path, instance)
-        _, pair, places = read_coordinates(table_of_places(document), options, instance)
-        if pair.geographic and not instance.geographic:
-            cause = f"has lat and lon, but the points of {instance.name} have x and y"
-            raise InputError(f"{source}: {cause}")
-        with about(source):
-            hubs = checked_hubs(places, instance)
-    warn_if_swapped(source, hubs, instance)
-    return SavedHubs(hubs, ProblemOptions())
+        hubs = from_table(table_of_places(document), instance, options, known, any_axes=True)
+        with about(document.name):
+            return SavedHubs(_counted(hubs, instance))
+    are_ids = (
+        isinstance(given, list | tuple) and given and all(isinstance(one, str) for one in given)
+    )
+    if (are_ids or not instance.metric.continuous) and (
+        named := read_sites("hubs", given, instance, options, known)
+    ):
+        return SavedHubs(_counted(named, instance))
+    return SavedHubs(_at(given, instance))
 
 
 def _is_labelled_frame(given: Any) -> bool:
@@ -52,12 +74,16 @@ def _is_labelled_frame(given: Any) -> bool:
     return is_frame(given) and bool(pairs_in(list(map(str, given.columns))) or given.shape[1] != 2)
 
 
-def checked_hubs(hubs: Any, instance: Instance) -> Floats:
-    coordinates = checks.coordinates("hubs", hubs, limits.MAX_HUBS)
-    checks.table_size(len(coordinates), len(instance))
-    if instance.geographic and (fault := angle_fault(coordinates)):
-        raise InputError(f"hubs[{fault[0]}]: {fault[1]}")
-    return coordinates
+def _at(coordinates: Any, instance: Instance) -> SiteInput:
+    where = checks.coordinates("hubs", coordinates, limits.MAX_HUBS)
+    return _counted(SiteInput(located("hubs", where, instance)), instance)
+
+
+def _counted(hubs: SiteInput, instance: Instance) -> SiteInput:
+    if len(hubs.sites) > limits.MAX_HUBS:
+        raise InputError(f"hubs: {len(hubs.sites):,} is past the limit of {limits.MAX_HUBS:,}")
+    checks.table_size(len(hubs.sites), len(instance))
+    return hubs
 
 
 def _read_solution(text: str, path: Path, instance: Instance) -> SavedHubs:
@@ -69,17 +95,44 @@ def _read_solution(text: str, path: Path, instance: Instance) -> SavedHubs:
             raise InputError(f"format {saved['format']!r} is unknown; it may need a later version")
         if "rows" in saved:
             saved = _only_row(saved)
-        if "hubs" not in saved:
-            raise InputError("not a saved solution: it has no hubs")
-        hubs = checked_hubs(saved["hubs"], instance)
-        options = ProblemOptions.of({key: saved.get(key) for key in (*Rates._fields, "allocation")})
+        sites, values = _saved_sites(saved, instance), {key: saved.get(key) for key in _SAVED_KEYS}
+        for key in ATTRIBUTES:
+            if isinstance(value := saved.get(key), list):
+                sites, value = with_values(sites, key, _per_hub(key, value, len(sites))), AS_SAVED
+            values[key] = value
+        options = ProblemOptions.of(values)
     except json.JSONDecodeError as error:
         raise line_error(path, error.lineno, f"not valid JSON: {error.msg}") from None
     except (ValueError, OverflowError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
-    if saved.get("data_sha256", digest := instance.digest()) != digest:
-        warn(f"{path}: these hubs were found for other points or flows")
-    return SavedHubs(hubs, options, saved.get("assignment"))
+    return SavedHubs(SiteInput(sites), options, saved.get("assignment"), saved.get("data_sha256"))
+
+
+def _saved_sites(saved: dict[str, Any], instance: Instance) -> Sites:
+    """By their ids if the instance has a matrix, and otherwise by their coordinates."""
+    ids, hubs = saved.get("hub_ids"), saved.get("hubs")
+    has_ids = isinstance(ids, list) and ids and all(isinstance(one, str) for one in ids)
+    if not has_ids and "hubs" not in saved:
+        raise InputError("not a saved solution: it has no hubs")
+    if has_ids and (instance.matrix or hubs is None):
+        sites = Directory(instance).sites(
+            Cells.of(saved["hub_ids"]), lambda _, fault: InputError(f"hub_ids: {fault}")
+        )
+        where = None if hubs is None else checks.coordinates("hubs", hubs, limits.MAX_HUBS)
+        if where is not None and len(where) == len(sites) and instance.has_coordinates:
+            sites = replace(sites, coordinates=where)
+        return _counted(SiteInput(sites), instance).sites
+    sites = _at(hubs, instance).sites
+    if has_ids and len(saved["hub_ids"]) == len(sites):
+        sites = replace(sites, ids=np.array(ids, object))
+    return sites
+
+
+def _per_hub(key: str, values: list[Any], count: int) -> Floats:
+    if len(values) != count:
+        raise InputError(f"{key}: expected a value for each of the {count} hubs")
+    empty, most = ATTRIBUTES[key][1], limits.MAX_MAGNITUDE
+    return np.array([empty if one is None else scalars.number(key, one, 0, most) for one in values])
 
 
 def _only_row(results: dict[str, Any]) -> dict[str, Any]:

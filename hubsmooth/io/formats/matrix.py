@@ -1,4 +1,4 @@
-"""A matrix of flows, from row to column. Labels, where it has them, decide the order."""
+"""A matrix of flows or distances, from row to column. Any labels decide the order."""
 
 from dataclasses import replace
 
@@ -9,10 +9,10 @@ from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, quoted, warn
 from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import SEVERAL, Labels
-from hubsmooth.io.columns.unknown_ids import among_located, known_flows, unknown_ids
+from hubsmooth.io.columns.quantities import Quantity
+from hubsmooth.io.columns.unknown_ids import known_flows, unknown_ids
 from hubsmooth.io.formats.matrix_layout import MatrixLayout, are_labels
-from hubsmooth.io.raw_instance import FlowTable
-from hubsmooth.io.tables import numeric_columns
+from hubsmooth.io.raw_instance import PairValues
 from hubsmooth.io.tables.cells import Cells, Indices
 from hubsmooth.io.tables.numerals import is_number
 from hubsmooth.model.options import DecimalMark, ReadOptions
@@ -21,7 +21,9 @@ from hubsmooth.model.source import TableSource
 _SHOWN = 5  # rows and columns
 
 
-def read_matrix(layout: MatrixLayout, keys: Keys, options: ReadOptions) -> FlowTable:
+def read_matrix(
+    layout: MatrixLayout, keys: Keys, options: ReadOptions, quantity: Quantity
+) -> PairValues:
     body, width = layout.body, max(layout.columns) + 1
     for row in np.flatnonzero(body.widths < width)[:1]:
         raise body.error(row, f"wrong shape: {body.widths[row]} cells, expected {width}")
@@ -31,20 +33,18 @@ def read_matrix(layout: MatrixLayout, keys: Keys, options: ReadOptions) -> FlowT
     if len(labels):
         key, found = keys.match(labels)
         origins, destinations = _order(layout, key, options.skip_unknown)
-        gone = among_located(found, keys.located) < 0
+        gone = keys.numbers(key, found)[0] < 0
         dropped = labels.where(gone).distinct()[0].tolist()
-        if lacking := len(keys) - min(np.sum(origins >= 0), np.sum(destinations >= 0)):
+        lacking = len(keys) - min(np.sum(origins >= 0), np.sum(destinations >= 0))
+        if lacking and not keys.open:
             warn(f"{body.source}: the matrix has no row or no column for {lacking:,} point(s)")
     if not layout.top and len(keys) > 2 and are_labels(body[:1].block(layout.columns), keys):
-        warn(f"{body.place(0)}: looks like labels, but is read as flows")
+        warn(f"{body.place(0)}: looks like labels, but is read as {quantity.noun}s")
 
-    ends, amounts = _nonzero(
-        layout,
-        [among_located(one, keys.located) for one in (origins, destinations)],
-        options.decimal,
-    )
-    matrix, skipped = known_flows(body.source, ends, amounts, int(keys.located.sum()), dropped)
-    return FlowTable(matrix, key, replace(_part(layout), skipped=skipped))
+    (origins, size), (destinations, _) = (keys.numbers(key, one) for one in (origins, destinations))
+    ends, amounts = _entries(layout, [origins, destinations], options.decimal, quantity)
+    matrix, skipped = known_flows(body.source, ends, amounts, size, dropped)
+    return PairValues(matrix, key, replace(_part(layout), skipped=skipped))
 
 
 def _order(layout: MatrixLayout, key: Labels, skip: bool) -> tuple[Indices, Indices]:
@@ -70,18 +70,23 @@ def _order(layout: MatrixLayout, key: Labels, skip: bool) -> tuple[Indices, Indi
     return found[0], found[-1]
 
 
-def _nonzero(
-    layout: MatrixLayout, points: list[Indices], decimal: DecimalMark | None
+def _entries(
+    layout: MatrixLayout, points: list[Indices], decimal: DecimalMark | None, quantity: Quantity
 ) -> tuple[list[Indices], Floats]:
     body, top = layout.body, layout.top
     ends = [f"to {quoted(label)}" for label in top.cells] if top else []
     ends = ends or [f"in column {body.number_of(column)}" for column in layout.columns]
-    names = {column: f"the flow {end}" for column, end in zip(layout.columns, ends, strict=True)}
+    names = {
+        column: f"the {quantity.noun} {end}"
+        for column, end in zip(layout.columns, ends, strict=True)
+    }
     found, start, count = [], 0, 0
-    for values in numeric_columns.read_amounts(body, names, decimal, blank_is_zero=True):
-        filled = values != 0
+    for values in quantity.read_cells(body, names, decimal):
+        filled = quantity.is_given(values)
         if (count := count + int(np.count_nonzero(filled))) > limits.MAX_LISTED_FLOWS:
-            raise InputError(f"{body.source}: past the limit of {limits.MAX_LISTED_FLOWS:,} flows")
+            raise InputError(
+                f"{body.source}: past the limit of {limits.MAX_LISTED_FLOWS:,} {quantity.noun}s"
+            )
         origins = np.repeat(points[0][start : start + len(values)], filled.sum(axis=1))
         found.append((origins, np.broadcast_to(points[1], values.shape)[filled], values[filled]))
         start += len(values)

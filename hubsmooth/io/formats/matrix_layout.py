@@ -34,13 +34,13 @@ class MatrixLayout(NamedTuple):
 def find_matrix(table: Table, keys: Keys) -> MatrixLayout | None:
     """The layout, if the last rows, one for each point, and what is above them have the shape."""
     table, m = untitled(table), len(keys)
-    if not m <= len(table) <= m + HEADER_SEARCH or table.widths.max() < m:
+    if not 0 < m <= len(table) <= m + HEADER_SEARCH or table.widths.max() < m:
         return None
     return _fully_labelled(table, keys) or _by_shape(table, keys)
 
 
 def find_other_size(table: Table, keys: Keys) -> MatrixLayout | None:
-    """A matrix with labels on both sides, most of which are the points'."""
+    """A matrix with labels on both sides, mostly the points' unless the keys are open."""
     table = untitled(table)
     if not 2 <= len(table) <= limits.MAX_COLUMNS:
         return None
@@ -54,9 +54,17 @@ def find_other_size(table: Table, keys: Keys) -> MatrixLayout | None:
     for side in (layout.across(), layout.down()):
         if not side or not side.all_differ():
             return None
-        if np.count_nonzero(keys.find(side) >= 0) <= min(len(side), len(keys)) / 2:
+        known = np.count_nonzero(keys.find(side) >= 0)
+        if known <= min(len(side), len(keys)) / 2 and not keys.open:
             return None
-    return layout
+    return layout if not keys.open or _names_places(layout, keys) else None
+
+
+def _names_places(layout: MatrixLayout, keys: Keys) -> bool:
+    """Whether some labels are points', or with no points yet, whether the two sides share any."""
+    across, down = layout.across(), layout.down()
+    assert across and down
+    return bool((keys.find(layout.labels()) if len(keys) else across.places_in(down)).max() >= 0)
 
 
 def are_labels(cells: Cells, keys: Keys) -> bool:

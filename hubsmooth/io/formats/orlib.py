@@ -1,6 +1,8 @@
-"""OR-Library's AP files (Ernst and Krishnamoorthy, 1996).
+"""OR-Library's files. Both kinds begin with the number of points, m.
 
-They hold m, then m lines of coordinates, the m × m flows, and as a rule p, χ, α and δ.
+An AP file (Ernst and Krishnamoorthy, 1996) goes on with m lines of coordinates, the m × m flows,
+and as a rule p, χ, α and δ. Then may come m opening costs and m capacities. A CAB file
+(O'Kelly, 1987) has the m × m flows and the m × m distances.
 """
 
 import re
@@ -29,23 +31,38 @@ def is_orlib(text: str) -> bool:
     return bool(_SIGNATURE.match(text[:1000]))
 
 
-def refuse_bare_matrices(text: str, path: Path) -> None:
-    """OR-Library's CAB files have m, then flows and distances."""
+def is_cab(text: str) -> bool:
     head = re.fullmatch(_COUNT + r"[-+.\deE\s]+", text[:100_000])
     m = int(head[1]) if head else 0
-    if m > 2 and len(text[:100_000].split()) > min(max(m * m, 4 * m), 5000):
-        raise InputError(
-            f"{path}: has {m:,} × {m:,} matrices but no coordinates, which placing hubs needs; "
-            "give a file of points, and the matrix of flows alone as --flows"
+    return m > 2 and len(text[:100_000].split()) > min(m * m, 5000)
+
+
+def read_cab(text: str, path: Path) -> RawInstance:
+    m, values = _count(text, path), _numbers(text, path)[1:]
+    if len(values) != 2 * m * m:
+        cause = (
+            f"a CAB file of {m} points has {2 * m * m:,} flows and distances, "
+            f"but this has {len(values):,}"
         )
+        raise line_error(path, _line_of(text, min(2 * m * m + 1, len(values))), cause)
+    for index in np.flatnonzero(values < 0)[:1]:
+        cause = f"a {'flow' if index < m * m else 'distance'} is negative: {values[index]:g}"
+        raise line_error(path, _line_of(text, 1 + index), cause)
+    flows, distances = values.reshape(2, m, m)
+    source = Source(TableSource(path.name, "CAB"))
+    return RawInstance(source, np.empty((m, 0)), False, flows=flows, distances=distances)
+
+
+def _count(text: str, path: Path) -> int:
+    first, (count,) = next(_lines(text))
+    if not 0 < (m := int(count)) ** 2 <= limits.MAX_LISTED_FLOWS:
+        cause = f"{m:,} points need {m * m:,} flows"
+        raise line_error(path, first, f"{cause}; the limits are 1 and {limits.MAX_LISTED_FLOWS:,}")
+    return m
 
 
 def read_orlib(text: str, path: Path) -> RawInstance:
-    first, (count,) = next(_lines(text))
-    m = int(count)
-    if not 0 < m * m <= limits.MAX_LISTED_FLOWS:
-        cause = f"{m:,} points need {m * m:,} flows"
-        raise line_error(path, first, f"{cause}; the limits are 1 and {limits.MAX_LISTED_FLOWS:,}")
+    m = _count(text, path)
     for line, words in islice(_lines(text), 1, m + 1):
         if len(words) != 2:
             raise line_error(path, line, f"expected x and y for each of {m} points")
@@ -60,18 +77,29 @@ def read_orlib(text: str, path: Path) -> RawInstance:
         raise line_error(path, _line_of(text, start + index), cause)
     if not flows.any():
         raise line_error(path, _line_of(text, start), "all flows are zero")
+    defaults, extra = _defaults(text, path, m, rest), rest[4:]
+    sound = defaults and len(extra) in (m, 2 * m) and extra.min() >= 0
+    site_values = (
+        dict(zip(("opening_cost", "capacity"), extra.reshape(-1, m), strict=False)) if sound else {}
+    )
+    if defaults and len(extra) and not sound:
+        warn(
+            f"{path}, line {_line_of(text, end + 4)}: {len(extra):,} number(s) after the rates are "
+            f"ignored, as they are not {m} opening costs and perhaps {m} capacities"
+        )
+    part = TableSource(path.name, LAYOUT, unused=tuple(site_values), site_values=site_values)
     return RawInstance(
-        Source(TableSource(path.name, LAYOUT)),
+        Source(part),
         values[1:start].reshape(m, 2),
         geographic=False,
         flows=flows.reshape(m, m),
         distance_unit=_DISTANCE_UNIT,
-        defaults=_defaults(text, path, m, rest),
+        defaults=defaults,
     )
 
 
 def _defaults(text: str, path: Path, m: int, rest: Floats) -> Defaults | None:
-    """From the numbers after the flows. Opening costs and capacities may follow, m of each."""
+    """From the numbers after the flows."""
     end, defaults = 1 + 2 * m + m * m, None
     if rest[1:4].any():
         p, collection, alpha, distribution = rest[:4].tolist()
@@ -89,11 +117,6 @@ def _defaults(text: str, path: Path, m: int, rest: Floats) -> Defaults | None:
         warn(
             f"{path}: no rates follow the flows{ignored}; the usual defaults apply, unless you "
             "give -p, --alpha, --collection and --distribution"
-        )
-    elif len(rest) > 4:
-        warn(
-            f"{path}, line {_line_of(text, end + 4)}: {len(rest) - 4:,} number(s) after the rates "
-            "are ignored; the model has no opening costs or capacities"
         )
     return defaults
 

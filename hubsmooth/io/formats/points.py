@@ -1,6 +1,7 @@
 """A table of points: coordinates, and perhaps ids, names and weights."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +14,7 @@ from hubsmooth.io.columns.axes import Pair, pairs_in
 from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import has_total
 from hubsmooth.io.columns.roles import AXIS_ROLES, END_ROLES, Named, Roles, header_index
-from hubsmooth.io.raw_instance import FlowTable, RawInstance
+from hubsmooth.io.raw_instance import PairValues, RawInstance
 from hubsmooth.io.tables import headers, numeric_columns
 from hubsmooth.io.tables.cells import Mask
 from hubsmooth.io.tables.numerals import is_number
@@ -21,6 +22,8 @@ from hubsmooth.io.tables.table import Table
 from hubsmooth.metrics.geodesic import angle_fault
 from hubsmooth.model.options import DecimalMark, ReadOptions
 from hubsmooth.model.source import Source
+
+_KEPT_ROWS = 100_000  # of a table whose other columns may turn out to describe sites
 
 
 def coordinate_header(table: Table, named: Named) -> int | None:
@@ -54,12 +57,24 @@ def point_roles(table: Table, named: Named, has_option: bool = True) -> Roles:
 
 
 def read_points(
-    roles: Roles, options: ReadOptions, read_flows: Callable[[Keys], FlowTable] | None
+    roles: Roles, options: ReadOptions, read_flows: Callable[[Keys], PairValues] | None
 ) -> RawInstance:
     pair, located, values = read_coordinates(roles, options.decimal, options.skip_unknown)
     if not pair.geographic and not roles.named.keys() & set(AXIS_ROLES):
         coordinate_warnings.warn_of_degrees(roles, {"": pair}, values)
     coordinate_warnings.warn_of_zeros(roles.table[located], values, pair.geographic)
+    return described_points(roles, options, read_flows, located, values, pair.geographic)
+
+
+def described_points(
+    roles: Roles,
+    options: ReadOptions,
+    read_flows: Callable[[Keys], PairValues] | None,
+    located: Mask,
+    values: Floats,
+    geographic: bool,
+) -> RawInstance:
+    """With the ids, names, and weights or flows of the `located` rows."""
     identity.guess_labels(roles)
     flows = weights = None
     if read_flows:
@@ -68,8 +83,11 @@ def read_points(
     else:
         weights = amounts.read_weights(roles, located, options.decimal)
     ids, names = identity.read_labels(roles, flows.key if flows else None, located, values)
-    source = Source(roles.part("table"), flows.part if flows else None)
-    return RawInstance(source, values, pair.geographic, ids, names, weights, flows and flows.matrix)
+    part = roles.part("table")
+    if part.unused and len(values) <= _KEPT_ROWS:
+        part = replace(part, table=roles.table[located])
+    source = Source(part, flows.part if flows else None)
+    return RawInstance(source, values, geographic, ids, names, weights, flows and flows.matrix)
 
 
 def read_coordinates(

@@ -1,25 +1,26 @@
-"""Fixed hubs and candidate sites."""
+"""Fixed hubs, candidate sites and hubs to evaluate: by coordinates, or by ids and names."""
 
 import os
-from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.arrays import Floats
-from hubsmooth.errors import InputError
+from hubsmooth.errors import InputError, quoted, warn
 from hubsmooth.io.columns import vocabulary
 from hubsmooth.io.columns.axes import Pair
 from hubsmooth.io.columns.coordinate_warnings import warn_if_swapped
-from hubsmooth.io.columns.labels import Labels, best_labels, labels_of
 from hubsmooth.io.columns.roles import AXIS_ROLES, Roles, has_headings, is_position, only
 from hubsmooth.io.columns.sheets import Sheets
 from hubsmooth.io.formats import points
+from hubsmooth.io.formats.directory import Directory, at_coordinates, at_nodes
+from hubsmooth.io.formats.unlocated import is_header_of_places
+from hubsmooth.io.tables import headers
 from hubsmooth.io.tables.cells import Cells
 from hubsmooth.io.tables.document import Document, open_document
 from hubsmooth.io.tables.frames import is_frame
-from hubsmooth.io.tables.headers import without_comments
 from hubsmooth.io.tables.numerals import is_number
 from hubsmooth.io.tables.spelling import as_text, words
 from hubsmooth.io.tables.table import Table
@@ -27,30 +28,47 @@ from hubsmooth.metrics.geodesic import angle_fault
 from hubsmooth.model import checks
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import ALL_POINTS, ReadOptions
-from hubsmooth.model.sites import Sites
+from hubsmooth.model.sites import NO_NODE, Sites
+
+_IDS = (*vocabulary.ID, *vocabulary.OTHER_IDS)
+_NAMES = (vocabulary.NAMES[0], {"site"}, *vocabulary.NAMES[1:])
+_WIDEST = 50  # columns in which labels are looked for
 
 
-def read_sites(key: str, given: Any, instance: Instance, options: ReadOptions) -> Sites | None:
-    """The places of the option `key`, or None if it lists none."""
+class SiteInput(NamedTuple):
+    sites: Sites
+    roles: Roles | None = None  # of their table, whose unused columns may describe them
+
+
+def read_sites(
+    key: str, given: Any, instance: Instance, options: ReadOptions, known: Sites | None = None
+) -> SiteInput | None:
+    """The places of the option `key`, if it lists any. Labels may be those of `known` sites."""
     if key == "sites" and isinstance(given, str) and given == ALL_POINTS:
-        return _at(range(len(instance)), instance)
+        return SiteInput(at_nodes(instance, np.arange(len(instance))))
     if isinstance(given, str | os.PathLike) or (is_frame(given) and len(given)):
-        document = open_document(given, key)
-        return _from_table(table_of_places(document), instance, options)
+        return from_table(table_of_places(open_document(given, key)), instance, options, known)
     cells = np.array(list(given) if isinstance(given, set | range) else given, dtype=object)
     if not cells.size:
         return None
     if cells.ndim == 1:
         labels = Cells.of(map(as_text, cells))
-        known = best_labels(point_labels(instance), labels)
-        for k in np.flatnonzero((found := known.find(labels)) < 0)[:1]:
-            raise InputError(f"{key}: {known.fault(labels[k])}")
-        return _at(found.tolist(), instance)
-    return _located(key, checks.coordinates(key, given, limits.MAX_POINTS), instance, None)
+        directory = Directory(instance, known)
+        return SiteInput(directory.sites(labels, lambda _, fault: InputError(f"{key}: {fault}")))
+    return SiteInput(located(key, checks.coordinates(key, given, limits.MAX_POINTS), instance))
 
 
-def point_labels(instance: Instance) -> list[Labels]:
-    return labels_of(len(instance), instance.ids, instance.names)
+def located(source: str, where: Floats, instance: Instance) -> Sites:
+    """Sites that are known only by their coordinates."""
+    if instance.geographic and (fault := angle_fault(where)):
+        raise InputError(f"{source}[{fault[0]}]: {fault[1]}")
+    warn_if_swapped(source, where, instance)
+    sites = at_coordinates(instance, where)
+    for k in np.flatnonzero(sites.nodes == NO_NODE)[: bool(instance.matrix)]:
+        raise InputError(
+            f"{source}[{k}]: no point is there; with distances, give sites by their ids"
+        )
+    return sites
 
 
 def table_of_places(document: Document) -> Table:
@@ -76,61 +94,119 @@ def _shared_headings(table: Table, options: ReadOptions) -> dict[str, str]:
     return named if shared and not any(map(is_position, named.values())) else {}
 
 
-def _from_table(table: Table, instance: Instance, options: ReadOptions) -> Sites:
-    headed = points.coordinate_header(table, _shared_headings(table, options)) is not None
+def has_coordinates(table: Table, options: ReadOptions, instance: Instance) -> bool:
+    """Under headings, or as the last two cells of rows that have none."""
+    if not instance.has_coordinates:
+        return False
+    if points.coordinate_header(table, _shared_headings(table, options)) is not None:
+        return True
     last = table.row(-1).cells
-    if not headed and not (len(last) > 1 and all(map(is_number, last[-2:]))):
-        return _at(_named(without_comments(table), instance), instance)
+    return len(last) > 1 and all(map(is_number, last[-2:])) and _header_of(table) is None
+
+
+def from_table(
+    table: Table,
+    instance: Instance,
+    options: ReadOptions,
+    known: Sites | None,
+    any_axes: bool = False,
+) -> SiteInput:
+    """If `any_axes`, x and y may stand for longitude and latitude."""
+    if not has_coordinates(table, options, instance):
+        return _by_labels(table, Directory(instance, known), instance)
     roles, pair, values = read_coordinates(table, options, instance)
-    if pair.geographic != instance.geographic:
+    if pair.geographic != instance.geographic and (pair.geographic or not any_axes):
         kinds = ["x and y", "lat and lon"]
         raise InputError(
             f"{table.source}: has {kinds[pair.geographic]}, but the points of "
             f"{instance.name} have {kinds[instance.geographic]}"
         )
-    tiers = [
-        vocabulary.NAMES[0],
-        {"site"},
-        *vocabulary.NAMES[1:],
-        *vocabulary.ID,
-        *vocabulary.OTHER_IDS,
+    if instance.geographic and (fault := angle_fault(values)):
+        raise roles.table.error(*fault)
+    warn_if_swapped(table.source, values, instance)
+    sites, first = at_coordinates(instance, values), roles.chosen.get("id")
+    for field, tiers in (("labels", _NAMES + _IDS), ("ids", _IDS + _NAMES)):
+        if (column := next(iter(roles.headed(tiers)), first)) is not None:
+            own = np.array(roles.table.labels(column).tolist(), object)
+            texts: dict[str, Any] = {field: np.where(own == "", getattr(sites, field), own)}
+            sites = replace(sites, **texts)
+    return SiteInput(_in_matrix(sites, roles, instance) if instance.matrix else sites, roles)
+
+
+def _in_matrix(sites: Sites, roles: Roles, instance: Instance) -> Sites:
+    """With each site's node: by the column that best fits the matrix, else by coordinates."""
+    table, directory, m = roles.table, Directory(instance), len(instance)
+    ways = [
+        Cells.of(sites.ids),
+        Cells.of(sites.labels),
+        *map(table.labels, roles.unused()[:_WIDEST]),
     ]
-    column = next(iter(roles.headed(tiers)), roles.chosen.get("id"))
-    labels = None if column is None else roles.table.labels(column).tolist()
-    return _located(table.source, values, instance, labels)
+    # `--out` writes a site in this way if its id is also a point's.
+    apart = np.array([f"site {label}" for label in sites.ids], object)
+    ways.append(Cells.of(np.where(directory.rows(Cells.of(apart)) >= m, apart, sites.ids)))
+
+    def merit(nodes: np.ndarray) -> tuple[np.integer, np.integer]:
+        fitting = (nodes >= m) | (nodes == sites.nodes) & (nodes >= 0)
+        return np.count_nonzero(fitting), np.count_nonzero(nodes >= 0)
+
+    nodes = max((directory.rows(way) for way in ways), key=merit)
+    nodes = np.where(nodes < 0, sites.nodes, nodes)
+    for row in np.flatnonzero(nodes < 0)[:1]:
+        raise table.error(row, f"the distances have no label {quoted(sites.ids[row])}")
+    named = at_nodes(instance, nodes)
+    elsewhere = (instance.points[np.minimum(nodes, m - 1)] != sites.coordinates).any(axis=1)
+    for row in np.flatnonzero(elsewhere & (nodes < m))[:1]:
+        warn(
+            f"{table.place(row)}: has the label of the point {quoted(named.ids[row])} but other "
+            "coordinates, and gets that point's distances"
+        )
+    return replace(sites, nodes=named.nodes, ids=named.ids)
 
 
-def _named(table: Table, instance: Instance) -> list[int]:
-    """From the column that fits the points best, from whole rows, or from a single row's cells."""
-    rows, choices = list(table.rows()), point_labels(instance)
+def _header_of(table: Table) -> int | None:
+    """Of a table of several columns that has labels in place of coordinates."""
+    return headers.find_header(
+        table[:-1],
+        lambda cells: (
+            len(cells) > 1 and is_header_of_places(cells) and not any(map(is_number, cells))
+        ),
+    )
+
+
+def _by_labels(table: Table, directory: Directory, instance: Instance) -> SiteInput:
+    if (
+        table.separator != " "
+        and len(table) > 1
+        and (index := _header_of(table)) is not None
+        and not directory.knows_any(table.row(index).cells)
+    ):
+        roles = Roles(headers.below(table, index), {}, has_option=False)
+        columns = dict.fromkeys([*roles.headed(_IDS + _NAMES), *roles.columns[:_WIDEST]])
+        roles.chosen["id"] = column = max(
+            columns, key=lambda k: directory.share(roles.table.labels(k))
+        )
+        return SiteInput(directory.sites(roles.table.labels(column), roles.table.error), roles)
+    return SiteInput(_listed(headers.without_comments(table), directory, instance))
+
+
+def _listed(table: Table, directory: Directory, instance: Instance) -> Sites:
+    """From the column that fits best, from whole rows, or from a single row's cells."""
+    rows = list(table.rows())
     glue = " " if table.separator == " " else f"{table.separator} "
-    ways = [table.labels(k) for k in range(min(int(table.widths.max()), 50))]
+    ways = [table.labels(k) for k in range(min(int(table.widths.max()), _WIDEST))]
     ways.insert(0, Cells.of(glue.join(row.filled) for row in rows))
     if len(rows) == 1:
         ways[1:] = [Cells.of(rows[0].filled)]
     elif table.separator == " ":
         del ways[1:]  # one word of a name may be another name
-    labels = max(ways, key=lambda way: np.mean(best_labels(choices, way).find(way) >= 0))
-    known = best_labels(choices, labels)
-    found = known.find(labels)
-    headings = instance.source.points.columns.values() if instance.source else ()
-    headed = labels[0] in headings or vocabulary.PLACE_WORDS.issuperset(words(labels[0])[-1:])
-    start = int(len(rows) > 1 and found[0] < 0 and (headed or rows[0].line == 0))
-    for k in start + np.flatnonzero(found[start:] < 0)[:1]:
-        hint = " (if it is a heading, make it id or name)" if k == 0 and len(rows) > 1 else ""
-        raise table.error(rows[min(k, len(rows) - 1)], known.fault(labels[k]) + hint)
-    return found[start:].tolist()
+    labels = max(ways, key=directory.share)
+    part = instance.source and instance.source.points
+    headed = labels[0] in (part.columns.values() if part else ())
+    headed = headed or vocabulary.PLACE_WORDS.issuperset(words(labels[0])[-1:])
+    start = int(len(rows) > 1 and directory.rows(labels)[0] < 0 and (headed or rows[0].line == 0))
 
+    def error(k: int, fault: str) -> InputError:
+        hint = " (if it is a heading, make it id or name)" * (start + k == 0 and len(rows) > 1)
+        return table.error(rows[min(start + k, len(rows) - 1)], fault + hint)
 
-def _at(found: Sequence[int], instance: Instance) -> Sites:
-    return Sites(instance.points[found], tuple(map(instance.name_of, found)))
-
-
-def _located(source: str, where: Floats, instance: Instance, labels: list[str] | None) -> Sites:
-    if instance.geographic and (fault := angle_fault(where)):
-        raise InputError(f"{source}[{fault[0]}]: {fault[1]}")
-    warn_if_swapped(source, where, instance)
-    near = np.flatnonzero(np.isin(instance.points[:, 0], where[:, 0])).tolist()
-    names = {tuple(instance.points[k].tolist()): instance.name_of(k) for k in near}
-    pairs = zip(labels or [""] * len(where), where.tolist(), strict=True)
-    return Sites(where, tuple(label or names.get(tuple(xy), "") for label, xy in pairs))
+    return directory.sites(labels.take(np.arange(start, len(labels))), error)

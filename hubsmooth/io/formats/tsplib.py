@@ -1,4 +1,4 @@
-"""TSPLIB files (Reinelt, 1991). Their own metrics never apply."""
+"""TSPLIB files (Reinelt, 1991). Only one without coordinates brings its own distances."""
 
 import re
 from pathlib import Path
@@ -19,7 +19,8 @@ _SIGNATURE = re.compile(
 )
 _KEYWORD = re.compile(r"([A-Za-z_]+)\s*(?::(.*)|\s(.*))?")
 _DIMENSION = re.compile(r"^[ \t]*DIMENSION[ \t]*:(.*)\n", re.MULTILINE | re.IGNORECASE)
-_DEMANDS = "DEMAND_SECTION"
+_DEMANDS, _WEIGHTS = "DEMAND_SECTION", "EDGE_WEIGHT_SECTION"
+_FORM = re.compile("FULL_MATRIX|(UPPER|LOWER)(_DIAG)?_(ROW|COL)")
 # Those that are read, and those about tours, which say nothing of places or demand.
 _ACCOUNTED_FOR = {
     f"{name}_SECTION"
@@ -40,6 +41,8 @@ def read_tsplib(text: str, path: Path, weight: str | None) -> RawInstance:
     header, sections, ended = _split(text, path)
     nodes = sections.get("NODE_COORD_SECTION", sections.get("DISPLAY_DATA_SECTION"))
     last = text.rstrip().count("\n") + 1
+    if nodes is None and _WEIGHTS in sections and "DIMENSION" in header:
+        return _explicit(header, sections, path, weight)
     if nodes is None:
         raise line_error(path, last, "no coordinates: the file ends without a NODE_COORD_SECTION")
     if "NODE_COORD_SECTION" not in sections:
@@ -66,6 +69,41 @@ def read_tsplib(text: str, path: Path, weight: str | None) -> RawInstance:
             raise line_error(path, nodes[fault[0]][0], fault[1])
     part = TableSource(path.name, "TSPLIB", columns={} if weights is None else {"weight": _DEMANDS})
     return RawInstance(Source(part), coordinates, geographic, ids, weights=weights)
+
+
+def _explicit(
+    header: dict[str, tuple[int, str]], sections: dict[str, _Lines], path: Path, weight: str | None
+) -> RawInstance:
+    count, lines = _dimension(path, *header["DIMENSION"]), sections[_WEIGHTS]
+    line, form = header.get("EDGE_WEIGHT_FORMAT", (1, ""))
+    if not (shape := _FORM.fullmatch(form.upper())):
+        raise line_error(
+            path, line, f"EDGE_WEIGHT_FORMAT is {quoted(form)}, which is no kind of matrix"
+        )
+    if count * count > limits.MAX_LISTED_FLOWS:
+        raise InputError(f"{path}: past the limit of {limits.MAX_LISTED_FLOWS:,} distances")
+    cells = np.ones((count, count), bool)
+    if shape[1]:  # an upper triangle by columns is a lower one by rows
+        upper, gap = (shape[1] == "UPPER") == (shape[3] == "ROW"), int(not shape[2])
+        cells = np.triu(cells, gap) if upper else np.tril(cells, -gap)
+    values = []
+    for line, text in lines:
+        values += (row := [number_on_line(word, path, line) for word in text.split()])
+        if min(row) < 0:
+            raise line_error(path, line, f"a distance is negative: {min(row):g}")
+    if len(values) != cells.sum():
+        raise line_error(
+            path, line, f"{form} has {cells.sum():,} distances, but there are {len(values):,}"
+        )
+    distances = np.zeros(cells.shape)
+    distances[cells] = values
+    np.fill_diagonal(distances, 0)  # tours have a large number there, to forbid standing still
+    weights = _demands(sections.get(_DEMANDS), [str(k + 1) for k in range(count)], path, weight)
+    part = TableSource(path.name, "TSPLIB", columns={} if weights is None else {"weight": _DEMANDS})
+    distances = distances + distances.T if shape[1] else distances
+    return RawInstance(
+        Source(part), np.empty((count, 0)), False, weights=weights, distances=distances
+    )
 
 
 def _dimension(path: Path, line: int, stated: str) -> int:

@@ -16,6 +16,10 @@ from hubsmooth.io.tables.numerals import DecimalMark
 from hubsmooth.io.tables.sheet_xml import cell_name
 from hubsmooth.io.tables.table import Table
 
+_GAPS = (
+    (("", *DASHES, "NA", "N/A", "n/a", "NaN", "nan", "null", "NULL", "None"), math.nan),
+    (("inf", "Inf", "INF", "Infinity", "infinity", "∞"), math.inf),
+)
 _DOUBTS = {
     MERGED_NUMBER: "is merged with others; its number counts once in each of their rows",
     UNCOMPUTED_NUMBER: "has a formula that may never have been computed, and counts as 0; "
@@ -40,6 +44,13 @@ def read_amounts(
             row, k = np.argwhere(values < 0)[0]
             raise part.error(row, f"{list(labels.values())[k]} is negative: {values[row, k]:g}")
         yield values
+
+
+def read_with_gaps(
+    table: Table, labels: Mapping[int, str], decimal: DecimalMark | None
+) -> Iterator[Floats]:
+    """As `read_amounts`, but of any sign, with NaN for an empty cell and infinity for `inf`."""
+    return (values for _, values in _numbers(table, labels, decimal, (), gaps=True))
 
 
 def read_angles(table: Table, column: int, label: str, sides: str) -> Floats:
@@ -74,7 +85,11 @@ def _mostly(test: Callable[[str], bool], table: Table, column: int) -> bool:
 
 
 def _numbers(
-    table: Table, labels: Mapping[int, str], decimal: DecimalMark | None, zeros: tuple[str, ...]
+    table: Table,
+    labels: Mapping[int, str],
+    decimal: DecimalMark | None,
+    zeros: tuple[str, ...],
+    gaps: bool = False,
 ) -> Iterator[tuple[Table, Floats]]:
     columns = list(labels)
     mark = decimal or decimal_mark(table, columns)
@@ -88,9 +103,15 @@ def _numbers(
         values = (cells.with_marks_swapped() if mark == "comma" else cells).floats()
         if mark == "comma" and (typed := ~cells.is_text).any():
             values[typed] = cells.where(typed).floats()
+        holes = []
+        if gaps and not np.isfinite(values).all():
+            holes = [(cells.among(words), value) for words, value in _GAPS]
+            values[holes[0][0] | holes[1][0]] = 0
         if (bad := _complete(values, cells, parse)) is not None:
             row, k = divmod(bad, len(columns))
             raise fault(part, row, labels[columns[k]], cells[bad], values[bad], mark)
+        for mask, value in holes:
+            values[mask] = value
         yield part, values.reshape(len(part), -1)
 
 

@@ -14,6 +14,17 @@ from hubsmooth.report.network import Network
 
 _Json = dict[str, Any]
 _DECIMALS = 6  # of the positions along a line: a tenth of a metre
+_OF_HUBS = (
+    "hub",
+    "id",
+    "nearest",
+    "throughput",
+    "fixed",
+    "site",
+    "load",
+    "capacity",
+    "opening_cost",
+)
 _BATCH = 10_000  # lines that are traced at once
 
 
@@ -26,7 +37,13 @@ def geojson_bytes(network: Network) -> bytes:
 
 def _features(network: Network) -> Iterator[_Json]:
     instance, evaluation, table = network.instance, network.evaluation, network.hub_columns()
-    keys = [key for key in ("hub", "nearest", "throughput", "fixed", "site") if key in table]
+    keys = [key for key in _OF_HUBS if key in table]
+    nodes = network.hub_nodes.tolist()
+
+    def on_roads(straight: _Json, start: int, end: int) -> _Json:
+        line = network.road_line(start, end)
+        return straight if line is None else {"type": "LineString", "coordinates": line.tolist()}
+
     for hub, place in enumerate(_points(network.hubs)):
         yield _feature(place, "hub", **{key: table[key][hub] for key in keys})
     for point, place in enumerate(_points(instance.points)):
@@ -34,12 +51,20 @@ def _features(network: Network) -> Iterator[_Json]:
     links = np.argwhere(evaluation.transferred * ~np.eye(len(network.hubs), dtype=bool))
     for (a, b), line in zip(links.tolist(), _lines(*network.hubs[links.T]), strict=True):
         flow = evaluation.transferred[a, b]
-        yield _feature(line, "transfer", from_hub=a + 1, to_hub=b + 1, flow=flow)
+        yield _feature(
+            on_roads(line, nodes[a], nodes[b]), "transfer", from_hub=a + 1, to_hub=b + 1, flow=flow
+        )
     arcs = np.argwhere(evaluation.allocated)
     lines = _lines(instance.points[arcs[:, 0]], network.hubs[arcs[:, 1]])
     for (point, hub), line in zip(arcs.tolist(), lines, strict=True):
         flow = evaluation.collected[point, hub] + evaluation.distributed[point, hub]
-        yield _feature(line, "access", id=instance.id_of(point), hub=hub + 1, flow=flow)
+        yield _feature(
+            on_roads(line, point, nodes[hub]),
+            "access",
+            id=instance.id_of(point),
+            hub=hub + 1,
+            flow=flow,
+        )
 
 
 def _feature(geometry: _Json, kind: str, **properties: Any) -> _Json:

@@ -11,9 +11,11 @@ from pathlib import Path
 from typing import Any
 
 _CSV_HEADER = re.compile(
-    r"hub,(x,y,|lon,lat,)nearest,distance(_km)?,throughput(,fixed)?(,site)?"
-    r"|id,(name,)?hub,collected,distributed,distance(_km)?"
-    r"|from_hub,to_hub,flow,distance(_km)?"
+    r"hub,(id,)?(x,y,|lon,lat,)?nearest,distance\w*,throughput"
+    r"(,fixed)?(,site)?(,load,capacity)?(,opening_cost)?"
+    r"|id,(name,)?hub,collected,distributed,distance\w*(,return_distance\w*)?"
+    r"|from_hub,to_hub,flow,distance\w*"
+    r"|(km|minutes) by road,.*"
     r"|((instance,)?(allocation,)?p,alpha,f_SHHS,Ocorr,E_Med,T_Med|alpha(,alloc_\d+)+,access_arcs)"
     r"(,(published|gap_percent|verdict|fixed_cost|saving|f_free|free_percent"
     r"|lower_bound|gap|proven))*"
@@ -21,7 +23,7 @@ _CSV_HEADER = re.compile(
 # A title, the settings, the table, and the notes and figures that may follow it.
 _SECTION = (
     r"#+ .*\n\n.*T = \d+; seed \d+\n\n(\|.*\|\n)+"
-    r"(\n(Costs are in .*|From α = .* of σ\.|!\[\w+\]\(.*\.png\))\n)*"
+    r"(\n((Costs|Distances) are in .*|From α = .* of σ\.|!\[\w+\]\(.*\.png\))\n)*"
 )
 _SUMMARY = r"# Results\n\nWritten by `hubsmooth run --summary` .*\n(\n[^#\n].*\n)+"
 _MARKDOWN = re.compile(rf"{_SECTION}|{_SUMMARY}(\n{_SECTION})*")
@@ -34,7 +36,9 @@ def is_earlier_result(path: Path, index: Path | None) -> bool:
 
     `index` is the result's JSON file. A table or picture counts only beside one that is ours.
     """
-    with contextlib.suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+    with contextlib.suppress(
+        OSError, ValueError, LookupError, TypeError, RecursionError, AttributeError, csv.Error
+    ):
         return path.is_file() and _has_our_content(path, index)
     return False
 
@@ -74,4 +78,9 @@ def _is_our_table(path: Path, result: dict[str, Any]) -> bool:
             return False
         if not header.startswith("hub,"):
             return True
-        return [[float(row[1]), float(row[2])] for row in csv.reader(file)] == result["hubs"]
+        rows = list(csv.reader(file))
+    if header.startswith("hub,id,"):  # an id that looks like a formula has an apostrophe before it
+        return [row[1].lstrip("'") for row in rows] == [
+            one.lstrip("'") for one in result["hub_ids"]
+        ]
+    return [[float(row[1]), float(row[2])] for row in rows] == result["hubs"]

@@ -86,7 +86,9 @@ def _point_names(network: Network, scene: Scene) -> dict[int, str]:
     instance, count = network.instance, _BUSIEST if scene.crowded else scene.active
     points = np.argsort(-scene.flow, kind="stable")[:count].tolist()
     if len(network.hubs) <= _NAMED_HUBS:
-        points = [point for point in points if network.evaluation.distance[point].min() > 0]
+        points = [
+            point for point in points if network.evaluation.distances.from_hub[point].min() > 0
+        ]
     if not scene.crowded:
         return {point: text.shortened(instance.name_of(point), _LONGEST) for point in points}
     for label in (instance.name_of, instance.id_of):  # codes such as ATL, if the names are long

@@ -8,9 +8,8 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
 from hubsmooth.report.maps import captions, drawing, legend, palette
-from hubsmooth.report.maps.basemap import backdrop
 from hubsmooth.report.maps.basemap.chart import EarthChart
-from hubsmooth.report.maps.scene import Scene, lay_out
+from hubsmooth.report.maps.scene import Scene, credit, lay_out
 from hubsmooth.report.network import Network
 
 _WIDEST, _TALLEST = 12.0, 8.5  # inches, of the map itself
@@ -43,7 +42,7 @@ def plot(network: Network, axes: Axes | None = None) -> Axes:
 def _paint(axes: Axes, network: Network, scene: Scene) -> Axes:
     drawing.set_up_map(axes, scene.chart, scene.layers, ticks=True)
     if isinstance(scene.chart, EarthChart):
-        caption = backdrop.caption(scene.chart)
+        caption = credit(network, scene)
         if min(drawing.inches(axes) / (1, scene.chart.shape)) < _CAPTION:
             caption = caption.replace(". ", ".\n")
         axes.set_xlabel(caption, loc="right", fontsize=6.5, color="0.4")

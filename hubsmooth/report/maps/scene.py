@@ -67,7 +67,7 @@ class Scene:
 def lay_out(network: Network) -> Scene:
     instance, evaluation = network.instance, network.evaluation
     access = evaluation.collected + evaluation.distributed
-    flow = access.sum(axis=1)
+    flow = access.sum(axis=1) + evaluation.routed.direct_flows
     chart = fit(instance.points[flow > 0], network.hubs, instance.geographic)
     points = chart.place(instance.points)
     sites, site_names = _spare_sites(network)
@@ -76,7 +76,9 @@ def lay_out(network: Network) -> Scene:
         backdrop.layers(chart),
         points,
         flow,
-        access.argmax(axis=1),
+        np.where(
+            access.any(axis=1), access.argmax(axis=1), evaluation.distances.from_hub.argmin(axis=1)
+        ),
         chart.place(network.hubs),
         chart.place(sites),
         site_names,
@@ -86,17 +88,26 @@ def lay_out(network: Network) -> Scene:
 
 
 def title(network: Network) -> str:
-    unit = " (flow × km)" * network.instance.geographic
+    problem = network.problem
+    unit = f" ({unit})" if (unit := text.cost_unit(problem)) else ""
+    alpha = f", α = {problem.alpha:g}" * (problem.demand != "serve")
+    what = "dearest route" if problem.objective == "center" else "cost"
     single = ", single allocation" * (network.problem.allocation == "single")
     cost = text.column([network.cost])[0]
-    facts = f"p = {len(network.hubs)}, α = {network.problem.rates.alpha:g}{single}, cost {cost}"
+    facts = f"p = {len(network.hubs)}{alpha}{single}, {what} {cost}"
     return f"{text.shortened(network.instance.name, 30)}: {facts}{unit}"
+
+
+def credit(network: Network, scene: Scene) -> str:
+    return backdrop.caption(scene.chart) + " Roads © OpenStreetMap contributors." * bool(
+        network.road_lines
+    )
 
 
 def hub_label(network: Network, hub: int) -> str:
     """The hub's own name if it has one, else its nearest point."""
     point = network.nearest[hub]
-    where = "near" if network.evaluation.distance[point, hub] > 0 else "at"
+    where = "near" if network.evaluation.distances.from_hub[point, hub] > 0 else "at"
     return network.sites[hub] or f"{where} {network.instance.name_of(point)}"
 
 

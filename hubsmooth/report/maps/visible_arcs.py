@@ -6,7 +6,7 @@ import numpy as np
 
 from hubsmooth.arrays import Floats, Ints
 from hubsmooth.report.maps.basemap.chart import Chart
-from hubsmooth.report.maps.basemap.polylines import Lines
+from hubsmooth.report.maps.basemap.polylines import Lines, together
 from hubsmooth.report.network import Network
 
 ALL_ARCS, MAIN_ARCS = 100, 5000  # up to so many points with flow; beyond, arcs are bundled
@@ -23,23 +23,25 @@ class Arcs(NamedTuple):
 
 def arcs(network: Network, chart: Chart, on_page: Floats, access: Floats) -> Arcs:
     """`access` is the flow between each point and hub."""
-    ends, active = network.instance.points, np.flatnonzero(access.any(axis=1))
+    points, active = np.arange(len(access)), np.flatnonzero(access.any(axis=1))
     if len(active) > MAIN_ARCS:
         central, access = _by_area(chart, on_page[active], access[active])
-        ends = ends[active[central]]
+        points = active[central]
     drawn = access > 0
     if len(active) > ALL_ARCS:
         least = np.minimum(_MAIN_SHARE * access.sum(axis=1), access.max(axis=1))
         drawn &= access >= least[:, None]
     end, hub = np.nonzero(drawn)
-    return _arc_lines(chart, ends[end], network.hubs, hub, access[end, hub])
+    return _arc_lines(
+        network, chart, network.instance.points[points[end]], points[end], hub, access[end, hub]
+    )
 
 
 def links(network: Network, chart: Chart) -> Arcs:
     both_ways = np.triu(network.evaluation.transferred + network.evaluation.transferred.T, 1)
     used = np.argwhere(both_ways)
     a, b = used[np.argsort(both_ways[*used.T])[-_MOST_LINKS:]].T
-    return _arc_lines(chart, network.hubs[a], network.hubs, b, both_ways[a, b])
+    return _arc_lines(network, chart, network.hubs[a], network.hub_nodes[a], b, both_ways[a, b])
 
 
 def _by_area(chart: Chart, points: Floats, access: Floats) -> tuple[Ints, Floats]:
@@ -54,7 +56,22 @@ def _by_area(chart: Chart, points: Floats, access: Floats) -> tuple[Ints, Floats
     return central, np.column_stack([np.bincount(area, to_hub) for to_hub in access.T])
 
 
-def _arc_lines(chart: Chart, starts: Floats, hubs: Floats, hub: Ints, flow: Floats) -> Arcs:
-    long = np.flatnonzero((starts != hubs[hub]).any(axis=1))  # a hub may sit on a point
-    lines, route = chart.routes(starts[long], hubs[hub[long]])
-    return Arcs(lines, flow[long[route]], hub[long[route]])
+def _arc_lines(
+    network: Network, chart: Chart, starts: Floats, nodes: Ints, hub: Ints, flow: Floats
+) -> Arcs:
+    """From these places and nodes to these hubs: along any known roads, else straight."""
+    ends = zip(nodes.tolist(), network.hub_nodes[hub].tolist(), strict=True)
+    roads = {
+        k: line
+        for k, leg in enumerate(ends if network.road_lines else ())
+        if (line := network.road_line(*leg)) is not None
+    }
+    long = np.flatnonzero((starts != network.hubs[hub]).any(axis=1))  # a hub may sit on a point
+    long = np.setdiff1d(long, list(roads))
+    lines, route = chart.routes(starts[long], network.hubs[hub[long]])
+    if roads:
+        lines = together(
+            lines, *(Lines(chart.place(one), np.zeros(len(one), int)) for one in roads.values())
+        )
+    drawn = np.append(long[route], list(roads)).astype(int)
+    return Arcs(lines, flow[drawn], hub[drawn])

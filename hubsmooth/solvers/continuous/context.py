@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from hubsmooth.arrays import Floats, Ints
-from hubsmooth.model.instance import Instance
+from hubsmooth.arrays import Floats
+from hubsmooth.model import checks
+from hubsmooth.model.instance import Instance, changed
 from hubsmooth.model.problem import Problem, Rates
-from hubsmooth.model.sites import Sites
 from hubsmooth.runtime.caching import kept_with_instance
 from hubsmooth.runtime.threads import ThreadPool
 from hubsmooth.solvers.continuous.scaled_instance import (
@@ -17,39 +18,6 @@ from hubsmooth.solvers.continuous.scaled_instance import (
     scale_instance,
 )
 
-_NEIGHBOURS = 8
-
-
-class SiteIndex:
-    """The distinct sites that no fixed hub is on."""
-
-    def __init__(self, instance: Instance, table: Sites, fixed: int, rates: Rates) -> None:
-        from scipy.spatial import KDTree  # slow to import
-
-        self.places = scale_instance(instance, rates).frame.embed(table.coordinates[fixed:])
-        self._tree = KDTree(self.places)
-        self.neighbours = self._nearest(self.places, _NEIGHBOURS + 1)  # with the site itself
-
-    def __len__(self) -> int:
-        return len(self.places)
-
-    def snap(self, hubs: Floats) -> Ints:
-        """A site for each hub: the nearest that no nearer hub has taken."""
-        gaps, sites = self._tree.query(hubs)
-        if len(set(sites.tolist())) < len(hubs):
-            choices, taken = self._nearest(hubs, len(hubs)), set()
-            for a in np.argsort(gaps, kind="stable"):
-                sites[a] = next(site for site in choices[a] if site not in taken)
-                taken.add(sites[a])
-        return sites
-
-    def _nearest(self, places: Floats, count: int) -> Ints:
-        ranks = list(range(1, min(count, len(self)) + 1))
-        return np.ascontiguousarray(self._tree.query(places, ranks)[1], np.int64)
-
-
-_sites = kept_with_instance(SiteIndex)
-
 
 class SearchContext(NamedTuple):
     """What every step of one start needs to know."""
@@ -58,7 +26,6 @@ class SearchContext(NamedTuple):
     p: int
     rates: Rates
     fixed: Floats  # [hub, axis]
-    sites: SiteIndex | None
     single: bool
     pool: ThreadPool
     unit: float  # the cost that a value of 1 stands for
@@ -72,13 +39,27 @@ class SearchContext(NamedTuple):
         return np.vstack([self.fixed, hubs[len(self.fixed) :]])
 
 
+def scaled_for(problem: Problem) -> tuple[ScaledInstance, Rates]:
+    """Serving a point costs as much as a flow to itself at half the rate on each leg."""
+    instance, rates = problem.instance, problem.rates
+    if problem.demand == "serve":
+        instance, rates = _self_flows(instance), Rates(0, *[rates.distribution / 2] * 2)
+    return scale_instance(instance, rates), rates
+
+
+@kept_with_instance
+def _self_flows(instance: Instance) -> Instance:
+    return changed(
+        instance,
+        flows=checks.flows(sparse.diags_array(instance.weights), len(instance)),
+        weights=None,
+    )
+
+
 def new_context(problem: Problem, pool: ThreadPool) -> SearchContext:
-    scaled = scale_instance(problem.instance, problem.rates)
-    fixed, sites = scaled.frame.embed(problem.fixed_hubs), None
-    if problem.sites and len(fixed) < problem.p:
-        rates = problem.rates._replace(alpha=0)
-        sites = _sites(problem.instance, problem.site_table, len(fixed), rates)
-    rates, unit = normalised(problem.rates), scaled.unit * rate_unit(problem.rates)
+    scaled, rates = scaled_for(problem)
+    fixed = scaled.frame.embed(problem.fixed_hubs)
+    rates, unit = normalised(rates), scaled.unit * rate_unit(rates)
     # With α = 0, every point uses only its nearest hub anyway.
     single = problem.allocation == "single" and rates.alpha > 0
-    return SearchContext(scaled, problem.p, rates, fixed, sites, single, pool, unit)
+    return SearchContext(scaled, problem.p, rates, fixed, single, pool, unit)

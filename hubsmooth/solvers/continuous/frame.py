@@ -35,9 +35,7 @@ class Frame:
     def restore(self, places: Floats) -> Floats:
         if not self.geographic:
             return places * self.sigma + self.centre
-        lon_lat = geodesic.from_directions(places)
-        lon_lat[:, 0] -= 360 * np.floor((lon_lat[:, 0] - self._west) / 360)
-        return lon_lat
+        return _east_of(self._west, geodesic.from_directions(places))
 
     def around_centre(self, offsets: Floats) -> Floats:
         """The places that are so many σ east and north of the centre."""
@@ -51,6 +49,15 @@ class Frame:
 def spread(points: Floats) -> float:
     """σ of chapter 4: the root mean square distance from the centre."""
     return float(np.sqrt(((points - points.mean(axis=0)) ** 2).sum(axis=1).mean()))
+
+
+def in_longitudes_of(longitudes: Floats, places: Floats) -> Floats:
+    """The places, by the convention of these longitudes, such as from 0 to 360."""
+    return _east_of(_western_edge(longitudes), places)
+
+
+def _east_of(west: float, places: Floats) -> Floats:
+    return places - np.floor((places[:, :1] - west) / 360) * (360, 0)
 
 
 def _western_edge(longitudes: Floats) -> float:

@@ -9,10 +9,8 @@ from hubsmooth.kernels import sweep
 from hubsmooth.kernels.bfgs import Bfgs, advance
 from hubsmooth.kernels.buffers import new_workspace
 from hubsmooth.kernels.jit.compiler import FAR
-from hubsmooth.kernels.jit.struct import record
 from hubsmooth.kernels.routing.dominance import drop_dominated_hubs
 from hubsmooth.kernels.routing.single_allocation import improve_assignment, keep_best_assignment
-from hubsmooth.kernels.site_moves import SiteMoves, relocate
 from hubsmooth.kernels.smoothing import Parameters
 from hubsmooth.solvers.continuous.context import SearchContext
 from hubsmooth.solvers.continuous.geodesics import Geodesics
@@ -24,7 +22,6 @@ class ScaledDesign(NamedTuple):
 
     hubs: Floats
     assignment: Ints | None = None  # the hub of each point of a level
-    sites: Ints = np.zeros(0, np.int64)  # of the movable hubs
 
 
 class Objective:
@@ -86,21 +83,3 @@ class Objective:
         state.set_stopping_rule(tolerance, cutoff, patience)
         self._sweep.repeat(advance, state, state.hubs, params)
         return state.value
-
-    def relocate(
-        self, sites: Ints, active: np.ndarray, params: Parameters
-    ) -> tuple[ScaledDesign, float]:
-        """Move hubs that are `active` from site to site, until no next one is better for them."""
-        context, choices = self._context, self._context.sites
-        assert choices is not None
-        self._homes.best_value[0] = FAR
-        first, reach = len(context.fixed), choices.neighbours.shape[1]
-        site = np.concatenate([np.full(first, -1), sites]).astype(np.int64)
-        untried = reach * (active & context.movable).astype(np.int64)
-        trial = record(value=FAR, hub=-1, site=-1)
-        state = SiteMoves(choices.places, choices.neighbours, site, untried, reach, trial)
-        self._sweep.repeat(
-            relocate, state, np.vstack([context.fixed, choices.places[sites]]), params
-        )
-        hubs = np.vstack([context.fixed, choices.places[site[first:]]])
-        return ScaledDesign(hubs, self.assignment, site[first:]), float(trial["value"])

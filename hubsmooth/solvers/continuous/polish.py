@@ -22,31 +22,8 @@ def polish(context: SearchContext, design: ScaledDesign, sizes: list[int]) -> Sc
     params = [exact_parameters(context.rates)._replace(gamma=gamma * length) for gamma in _GAMMAS]
     if context.pool.stopped:
         return _with_assignment(context, design, params[-1])
-    if context.sites is None:
-        return _snapped_to_points(
-            context, _minimize(context, design, sizes, params), _SNAP_DISTANCE * length
-        )
-    beginnings = [design]
-    if len(sizes) > 1:  # the search saw merged points, so the best sites may be many moves away
-        free = _minimize(context, design, sizes, params[:1])
-        beginnings.append(free._replace(sites=context.sites.snap(free.hubs[context.movable])))
-    objective = Objective(context, context.scaled.level(sizes[-1]), exact=True)
-    ends = [relocate_until_stable(context, objective, one, params[-1]) for one in beginnings]
-    return min(ends, key=lambda end: end[1])[0]
-
-
-def relocate_until_stable(
-    context: SearchContext, objective: Objective, design: ScaledDesign, params: Parameters
-) -> tuple[ScaledDesign, float]:
-    """Move hubs to neighbouring sites until none gains by it."""
-    objective.assignment = design.assignment
-    while True:
-        before, (design, value) = (
-            design.sites,
-            objective.relocate(design.sites, context.movable, params),
-        )
-        if context.pool.stopped or np.array_equal(before, design.sites):
-            return design, value
+    design = _minimize(context, design, sizes, params)
+    return _snapped_to_points(context, design, _SNAP_DISTANCE * length)
 
 
 def _minimize(

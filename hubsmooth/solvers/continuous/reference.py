@@ -6,33 +6,23 @@ This is the oracle and the speed baseline for the fast path, and shares no kerne
 import contextlib
 import math
 import warnings
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from hubsmooth.arrays import Floats, Ints
+from hubsmooth.arrays import Floats
 from hubsmooth.kernels.blocks import Demand, on_sphere
 from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
+from hubsmooth.model.demand import OdPairs
 from hubsmooth.model.options import Smoothing
 from hubsmooth.model.problem import Rates
-from hubsmooth.runtime.threads import Control
+from hubsmooth.runtime.threads import Control, StoppedError
 from hubsmooth.solvers.continuous.context import SearchContext
 from hubsmooth.solvers.continuous.schedule import stages
 
 _NEWTON_TOLERANCE = 1e-6  # of τ, as in the fast path
 _NEWTON_STEPS = 200
 _TERMS_PER_CALL = 5_000_000  # compiled code ignores Ctrl-C, so it works in short calls
-
-
-class OdPairs(NamedTuple):
-    origin: Ints
-    destination: Ints
-    flow: Floats
-
-
-class _StoppedError(Exception):
-    pass
 
 
 def descend(context: SearchContext, hubs: Floats, smoothing: Smoothing) -> Floats:
@@ -52,7 +42,7 @@ def descend(context: SearchContext, hubs: Floats, smoothing: Smoothing) -> Float
     def keep(free: Floats) -> None:
         x[first:] = free
 
-    with contextlib.suppress(_StoppedError):
+    with contextlib.suppress(StoppedError):
         for stage in stages(smoothing):
             keep(minimize(of_movable, x[first:].copy(), (stage,), "BFGS", True, callback=keep).x)
     return x.reshape(hubs.shape)
@@ -94,7 +84,7 @@ def objective(
     step = max(1, _TERMS_PER_CALL // p**2)
     for begin in range(0, len(pairs.flow), step):
         if control and control.stopped:
-            raise _StoppedError
+            raise StoppedError
         some = OdPairs._make(column[begin : begin + step] for column in pairs)
         value += sum_pairs(some, legs, tau, epsilon, (first, middle, last), np.empty((2, p * p)))
 

@@ -11,9 +11,9 @@ from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.blocks import BlockedDemand, Demand, build_blocks, on_sphere
 from hubsmooth.kernels.buffers import list_partners
 from hubsmooth.kernels.workspace import Partners
+from hubsmooth.model.demand import flows_out_and_in
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.problem import Rates
-from hubsmooth.model.totals import flows_out_and_in
 from hubsmooth.runtime.caching import kept_with_instance
 from hubsmooth.runtime.locks import setting_up
 from hubsmooth.solvers.continuous.coarsen import coarsen

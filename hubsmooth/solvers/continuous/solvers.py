@@ -11,11 +11,11 @@ from hubsmooth.evaluation.evaluator import exact_cost
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Allocation, Method, Smoothing, SolverOptions
 from hubsmooth.model.problem import FREE, Design, Problem
-from hubsmooth.model.sites import Sites
 from hubsmooth.runtime.threads import ThreadPool
 from hubsmooth.solvers.continuous import reference, shhs
 from hubsmooth.solvers.continuous.context import SearchContext, new_context
 from hubsmooth.solvers.continuous.distances import distances
+from hubsmooth.solvers.continuous.hub_count import choosing_p
 from hubsmooth.solvers.continuous.objective import ScaledDesign
 from hubsmooth.solvers.continuous.polish import polish
 from hubsmooth.solvers.continuous.schedule import random_hubs
@@ -24,7 +24,9 @@ from hubsmooth.solvers.continuous.search.memetic import search
 from hubsmooth.solvers.solver import Heuristic
 
 _CHAPTER_4_STARTS = 10
-_FREE_HUBS = frozenset({"metric=euclidean", "metric=geodesic", "fixed"})
+_FREE_HUBS = frozenset(
+    {"metric=euclidean", "metric=geodesic", "fixed", "demand=serve", "opening_cost", "choose_p"}
+)
 
 
 def refine(problem: Problem, hubs: Floats, pool: ThreadPool) -> Design:
@@ -37,6 +39,7 @@ def refine(problem: Problem, hubs: Floats, pool: ThreadPool) -> Design:
     return _restored(problem, context, polish(context, design, [len(context.scaled)]))
 
 
+@choosing_p
 def _start(problem: Problem, options: SolverOptions, index: int, pool: ThreadPool) -> Design:
     context = new_context(problem, pool)
     return _restored(problem, context, _locate(context, options, index))
@@ -47,7 +50,7 @@ def _locate(context: SearchContext, options: SolverOptions, index: int) -> Scale
     # A hub on every point cannot be beaten. The literal method is left to find its own way there.
     free = p - len(context.fixed)
     enough = len(scaled.places) <= (min(free, 1) if options.method == "reference" else free)
-    if not (context.single or context.sites) and (enough or not free):
+    if not context.single and (enough or not free):
         places = np.resize(scaled.places, (free, scaled.places.shape[1]))
         return ScaledDesign(np.vstack([context.fixed, places]))
     rng = np.random.default_rng([options.seed, p, index])
@@ -67,9 +70,7 @@ def _restored(problem: Problem, context: SearchContext, design: ScaledDesign) ->
     instance, scaled, first = problem.instance, context.scaled, len(context.fixed)
     hubs, sites = scaled.restore(design.hubs), np.full(problem.p, FREE)
     sites[:first] = np.arange(first)
-    if context.sites:
-        sites[first:] = first + design.sites
-    hubs[sites != FREE] = problem.site_table.coordinates[sites[sites != FREE]]
+    hubs[:first] = problem.fixed_hubs
     order, assignment = np.lexsort(hubs.T[::-1]), None
     if problem.allocation == "single":
         hub_of = instance.metric.distances(instance.points, hubs).argmin(axis=1)
@@ -81,8 +82,26 @@ def _restored(problem: Problem, context: SearchContext, design: ScaledDesign) ->
 
 def _warm_up(problem: Problem, options: SolverOptions) -> None:
     instance = problem.instance
-    kind = instance.geographic, problem.alpha > 0, problem.sites is not None, problem.allocation
-    _solve_a_sample(options.method, instance.flows is not None, len(instance) > 96, *kind)
+    serve = problem.demand == "serve"
+    kind = instance.geographic, problem.alpha > 0 and not serve, problem.allocation
+    _solve_a_sample(options.method, instance.flows is not None or serve, len(instance) > 96, *kind)
+
+
+def warm_up_evaluation(problem: Problem) -> None:
+    """Compile or load only what it takes to evaluate hubs."""
+    instance = problem.instance
+    _evaluate_a_sample(instance.flows is not None)
+
+
+@functools.cache
+def _evaluate_a_sample(listed: bool) -> None:
+    instance = _sample(35, listed, geographic=False)
+    exact_cost(Problem(instance, 2), Design(instance.points[:2]))
+
+
+def _sample(size: int, listed: bool, geographic: bool) -> Instance:
+    points = np.array([[n % 7, n * n % 11] for n in range(size)], float)
+    return Instance(points, np.ones((size, size)) if listed else None, geographic=geographic)
 
 
 @functools.cache
@@ -92,15 +111,11 @@ def _solve_a_sample(
     merged: bool,
     geographic: bool,
     paired: bool,
-    sited: bool,
     allocation: Allocation,
 ) -> None:
     """Solve a problem that is just large enough to need every kernel of its kind."""
-    points = np.array([[n % 7, n * n % 11] for n in range(100 if merged else 35)], float)
-    flows = np.ones((len(points),) * 2) if listed else None
-    instance = Instance(points, flows, geographic=geographic)
-    sites = Sites.unnamed(points[:3]) if sited else None
-    problem = Problem(instance, 2, 0.5 * paired, sites=sites, allocation=allocation)
+    instance = _sample(100 if merged else 35, listed, geographic)
+    problem = Problem(instance, 2, 0.5 * paired, allocation=allocation)
     options = SolverOptions(method, smoothing=Smoothing(stages=1))
     exact_cost(problem, _start(problem, options, 0, ThreadPool()))
 
@@ -116,9 +131,7 @@ def _check_reference_size(problem: Problem) -> None:
         )
 
 
-SEARCH = Heuristic(
-    "search", _FREE_HUBS | {"sites", "allocation=single"}, _start, usual_starts, _warm_up
-)
+SEARCH = Heuristic("search", _FREE_HUBS | {"allocation=single"}, _start, usual_starts, _warm_up)
 SHHS = Heuristic("shhs", _FREE_HUBS, _start, lambda _: _CHAPTER_4_STARTS, _warm_up)
 REFERENCE = Heuristic(
     "reference", _FREE_HUBS, _start, SHHS.usual_starts, _warm_up, _check_reference_size

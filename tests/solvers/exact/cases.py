@@ -20,6 +20,6 @@ def random_problem(seed, points=(3, 80), free=(1, 5), fixed=None):
     instance = Instance(places, drawn.flows, weights=drawn.weights, distance_unit=1 + seed % 2)
     fixed = places[: fixed or seed % 3]
     fixed = fixed + rng.choice([0, 1]) * places.std(axis=0) * rng.normal(size=2)
-    named = Sites(fixed, ("",) * len(fixed)) if len(fixed) else None
+    named = Sites.at(fixed) if len(fixed) else None
     p = len(fixed) + int(rng.integers(*free))
     return instance, Problem(instance, p, *RATES[seed % len(RATES)], fixed=named), rng

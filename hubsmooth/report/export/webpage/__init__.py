@@ -9,27 +9,38 @@ from plotly.offline import get_plotlyjs
 
 from hubsmooth.report import description, text
 from hubsmooth.report.export.webpage.map_data import map_data
-from hubsmooth.report.maps.basemap import backdrop
-from hubsmooth.report.maps.scene import Scene
+from hubsmooth.report.maps.scene import Scene, credit
 from hubsmooth.report.network import Network
 from hubsmooth.version import __version__
 
 
-def html_bytes(network: Network, scene: Scene) -> bytes:
-    files = resources.files(__name__)
+def html_bytes(network: Network, scene: Scene | None) -> bytes:
+    """Without a scene, the page has no map."""
     heading, *parts = map(_element, description.parts(network))
-    data = json.dumps(map_data(network, scene), allow_nan=False, separators=(",", ":"))
-    page = Template((files / "page.html").read_text(encoding="utf-8")).substitute(
+    page = Template(_file("page.html")).substitute(
         title=html.escape(text.one_line(network.instance.name)),
         heading=heading,
+        map=_map(network, scene) if scene else "",
         parts="\n".join(parts),
-        credit=backdrop.caption(scene.chart),
         version=__version__,
-        data=data.replace("<", "\\u003c"),  # or a name could end the script
-        plotly=get_plotlyjs(),
-        script=(files / "map.js").read_text(encoding="utf-8"),
+        scripts=_scripts(network, scene) if scene else "",
     )
     return page.encode(errors="replace")
+
+
+def _map(network: Network, scene: Scene) -> str:
+    return Template(_file("map.html")).substitute(credit=credit(network, scene))
+
+
+def _scripts(network: Network, scene: Scene) -> str:
+    data = json.dumps(map_data(network, scene), allow_nan=False, separators=(",", ":"))
+    data = data.replace("<", "\\u003c")  # or a name could end the script
+    scripts = "".join(f"\n<script>{one}</script>" for one in (get_plotlyjs(), _file("map.js")))
+    return f'<script id="data" type="application/json">{data}</script>{scripts}'
+
+
+def _file(name: str) -> str:
+    return (resources.files(__name__) / name).read_text(encoding="utf-8")
 
 
 def _element(part: str | description.TextTable) -> str:

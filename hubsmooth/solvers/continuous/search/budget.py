@@ -25,7 +25,7 @@ def budget_for(context: SearchContext) -> Budget:
     detail = _UNPAIRED_DETAIL if context.rates.alpha == 0 or context.single else 1
     moves_size, fine = max(_COARSE, _COARSE_PER_HUB * p), max(_FINE, _FINE_PER_HUB * p)
     sizes = min(m, moves_size), min(m, detail * moves_size), min(m, detail * fine)
-    if not (context.sites or (p > 1 and (context.single or context.movable.any()))):
+    if not (p > 1 and (context.single or context.movable.any())):
         return Budget(*sizes, members=1, trials=0, batch=0)  # the problem is convex
     members = min(8, p + 2)
     if context.rates.alpha == 0:
@@ -33,8 +33,6 @@ def budget_for(context: SearchContext) -> Budget:
     else:  # with many hubs, the few affordable trials do better on a smaller population
         trials = min(20 + 4 * p + p**3 // 10, 1000, 30_000 // p)
         members = min(members, max(3, 200 // p))
-    if context.sites:  # a trial takes more sweeps, and there are fewer minima to tell apart
-        trials = 10 + trials // 2
     return Budget(*sizes, members, trials, 10 + trials // 10)
 
 

@@ -88,7 +88,7 @@ class LocalSearch:
             objective.assignment = (
                 incumbent.design if skip_coarse else incumbent.coarse
             ).assignment
-            if len(context.fixed) or context.sites:  # the move may have changed the assignment
+            if len(context.fixed):  # the move may have changed the assignment
                 objective.value(hubs, self._params[-1])
         hubs = context.with_fixed_hubs(hubs) if len(context.fixed) else hubs
         return self._descend(incumbent, hubs, skip_coarse)

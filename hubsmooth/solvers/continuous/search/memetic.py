@@ -17,7 +17,6 @@ from hubsmooth.solvers.continuous.search.budget import Budget, budget_for
 from hubsmooth.solvers.continuous.search.local_search import MANY_HUBS, LocalSearch
 from hubsmooth.solvers.continuous.search.moves import Moves, sample_hubs
 from hubsmooth.solvers.continuous.search.population import Population
-from hubsmooth.solvers.continuous.search.site_search import SiteSearch
 
 
 class _CrossoverSchedule(NamedTuple):
@@ -40,9 +39,7 @@ def search(context: SearchContext, smoothing: Smoothing, rng: np.random.Generato
     moves_size, coarse, fine = map(scaled.level, (budget.moves_size, budget.coarse, budget.fine))
     first = _first_network(context, budget, smoothing, rng)
     length = spacing(fine.demand, first)
-    local_search = (SiteSearch if context.sites else LocalSearch)(
-        context, coarse, fine, first, length
-    )
+    local_search = LocalSearch(context, coarse, fine, first, length)
     population = Population(partial(Moves, context, moves_size.demand, length), length)
     evolve = partial(_evolve, context, local_search, population, rng)
 
@@ -70,7 +67,7 @@ def _first_network(
     """Random hubs, improved by SHHS if the model is that of chapter 3."""
     demand = context.scaled.level(budget.fine).demand
     hubs = sample_hubs(context, demand, rng)
-    if context.rates.alpha == 0 or context.single or context.sites:
+    if context.rates.alpha == 0 or context.single:
         return hubs
     # The hubs are spread out already, so τ¹ is a share of their spacing, not of σ.
     tau = smoothing.tau * spacing(demand, hubs)

@@ -74,10 +74,8 @@ class Moves:
         return self._jitter(hubs.copy(), 10 ** rng.uniform(-1.7, -0.3), rng)
 
     def _relocation(self, rng: np.random.Generator) -> tuple[int, Floats]:
-        """Any hub to any point, or to any site, as some sites may be far from all points."""
-        hub, sites = int(rng.integers(self._first, len(self._hubs))), self._context.sites
-        if sites and rng.random() < 0.5:
-            return hub, sites.places[rng.integers(len(sites))]
+        """Any hub to any point."""
+        hub = int(rng.integers(self._first, len(self._hubs)))
         return hub, self._demand.points[_draw(self._any_point, 1, rng)[0]]
 
     def _swap(self, hubs: Floats, rng: np.random.Generator) -> tuple[int, Floats]:

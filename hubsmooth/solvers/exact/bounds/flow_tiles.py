@@ -5,8 +5,8 @@ import numpy as np
 from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.jit.indexing import rows
 from hubsmooth.kernels.jit.vectors import BLOCK
+from hubsmooth.model.demand import flows_out_and_in
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.totals import flows_out_and_in
 from hubsmooth.runtime.caching import kept_with_instance
 
 
