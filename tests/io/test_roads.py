@@ -1,0 +1,112 @@
+"""Roads, against OSRM itself: in this process, and as a server on loopback."""
+
+import contextlib
+import json
+import os
+import socket
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from hubsmooth import InputError, Instance, load, solve
+from hubsmooth.io.roads.extract import Extract, map_key
+from hubsmooth.runtime.observer import Observer
+from tests.helpers import free_port, read_json, wait_until
+
+if os.environ.get("HUBSMOOTH_REQUIRE_ROADS"):
+    import osrm
+else:
+    osrm = pytest.importorskip("osrm", reason="roads: OSRM needs Python 3.12 and the extra `roads`")
+
+BEST = {"Andorra la Vella", "Canillo", "La Massana"}
+
+
+@pytest.fixture(scope="module")
+def andorra(extra_file):
+    return extra_file("roads/andorra.osm.pbf")
+
+
+@pytest.fixture(autouse=True)
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("HUBSMOOTH_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache" / "roads"
+
+
+@pytest.fixture
+def server(andorra, cache):
+    """It takes fewer places than it is asked for at first."""
+    Extract(andorra, key := map_key(andorra), Observer())
+    port, program = free_port(), Path(osrm.__file__).parent / "bin" / "osrm-routed"
+    options = f"-a MLD -i 127.0.0.1 -p {port} --max-table-size 15".split()
+    process = subprocess.Popen(
+        [program, *options, cache / key / "map.osrm"], stdout=subprocess.DEVNULL
+    )
+
+    def listening():
+        with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+            return True
+
+    try:
+        wait_until(listening, 30)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        process.kill()
+        process.wait()
+
+
+@pytest.mark.parametrize("unit", ["km", "minutes"])
+@pytest.mark.parametrize("engine", ["andorra", "server"])
+def test_andorra(command, request, andorra, engine, unit):
+    folder, roads = andorra.parent, request.getfixturevalue(engine)
+    given = f"'{folder}/places.csv' --flows '{folder}/flows.csv' -p 3 --alpha 0.5"
+    command(f"solve {given} --roads '{roads}' --road-cost {unit} --out out")
+    saved, written = read_json("out/solution.json"), pd.read_csv("out/distances.csv", index_col=0)
+    known = pd.read_csv(folder / f"osrm_{unit}.csv", index_col=0)
+    assert written.to_numpy() == approx(known.to_numpy(), abs=0.1)
+    if unit == "km":
+        assert (set(saved["hub_ids"]), saved["cost"]) == (BEST, approx(9_623_789, rel=1e-4))
+    again = json.loads(command(f"solve {given} --distances out/distances.csv --json").stdout)
+    assert (again["hub_ids"], again["cost"]) == (saved["hub_ids"], approx(saved["cost"], rel=1e-12))
+    shapes = [one["geometry"] for one in read_json("out/network.geojson")["features"]]
+    assert np.median([len(one["coordinates"]) for one in shapes if one["type"] == "LineString"]) > 9
+
+
+def test_the_graph_and_the_matrix_are_kept_by_content(command, write, andorra, cache):
+    write("p.csv", "name,lat,lon\nA,42.5069,1.5212\nB,42.5668,1.5978\n")
+    assert "building" in command(f"solve p.csv -p 1 --roads '{andorra}'").stderr
+    write("other.osm.pbf", andorra.read_bytes())
+    assert "building" not in command("solve p.csv -p 1 --roads other.osm.pbf").stderr
+    assert len(list(cache.iterdir())) == 2
+
+
+def test_sites_off_the_points_are_written_and_read_back(command, write, andorra):
+    write("p.csv", "name,lat,lon\nA,42.5069,1.5212\nB,42.5668,1.5978\n")
+    write("s.csv", "name,lat,lon\nA,42.5360,1.5837\nFar,42.5562,1.5335\n")
+    command(f"solve p.csv -p 1 --sites s.csv --roads '{andorra}' --out out")
+    again = command("solve p.csv -p 1 --sites s.csv --distances out/distances.csv --json")
+    assert json.loads(again.stdout)["cost"] == approx(read_json("out/solution.json")["cost"])
+
+
+def test_a_place_far_from_any_road_is_refused_until_the_limit_is_raised(andorra):
+    towns = pd.DataFrame(
+        {"name": ["Encamp", "Barcelona"], "lat": [42.536, 41.39], "lon": [1.584, 2.17]}
+    )
+    with pytest.raises(InputError, match=r"'Barcelona' is 12\d\.\d km from the nearest"):
+        solve(load(towns, roads=andorra), 1)
+    assert solve(load(towns, roads=andorra, max_snap=150), 1).cost < 100
+
+
+def test_flows_between_islands_have_no_route(extra_file):
+    instance = Instance([[10.2, 45], [11, 45.5]], names=["Coast", "Isle"], geographic=True)
+    with pytest.raises(InputError, match=r"route.*'Coast'.*'Isle'"):
+        solve(instance, 2, roads=extra_file("roads/made_up_islands.osm.pbf"))
+
+
+def test_a_damaged_map_is_refused(command, write, andorra):
+    write("p.csv", "name,lat,lon\nA,42.5069,1.5212\nB,42.5668,1.5978\n")
+    write("cut.osm.pbf", andorra.read_bytes()[:5000])
+    assert "cut.osm.pbf: OSRM cannot" in command("solve p.csv -p 1 --roads cut.osm.pbf", 2).stderr
