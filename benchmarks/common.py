@@ -7,15 +7,19 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hubsmooth import load, solve
+from hubsmooth import InputWarning, load, solve
 from hubsmooth.experiment.cases import Case
 from hubsmooth.experiment.statistics import ResultRow
 from hubsmooth.model.problem import Problem
 from hubsmooth.report.text import grid
+from hubsmooth.runtime.threads import available_cores
 
 ROOT = Path(__file__).resolve().parent.parent
 TABLES = " ".join(f"table4_{n}" for n in range(1, 8))
@@ -27,6 +31,19 @@ instance = functools.cache(load)
 def reference(name: str) -> list[dict[str, str]]:
     with (ROOT / "tests" / "reference" / f"{name}.csv").open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def data_file(name: str) -> Path:
+    """A file that `hubsmooth data fetch` does not bring. data/README.md says where each is from."""
+    path = Path(os.environ.get("HUBSMOOTH_DATA", "data"), name).resolve()
+    return path if path.is_file() else sys.exit(f"HUBSMOOTH_DATA has no {name}")
+
+
+def in_parallel(function: Callable[..., Any], cases: Sequence[tuple[Any, ...]]) -> list[Any]:
+    """In a process for each core, so that each case has its own CPU time."""
+    quiet = functools.partial(warnings.simplefilter, "ignore", InputWarning)
+    with ProcessPoolExecutor(available_cores(), get_context("spawn"), quiet) as pool:
+        return list(pool.map(function, *zip(*cases, strict=True)))
 
 
 @functools.cache

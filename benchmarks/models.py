@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from benchmarks.common import instance, reference, table
+from benchmarks.common import in_parallel, instance, reference, table
 from hubsmooth import solve
 
 SEEDS = 10
@@ -16,7 +16,7 @@ def measure() -> str:
     lines = []
     for (allocation, files), group in groupby(sorted(reference("ap_sites"), key=kind), kind):
         rows = list(group)
-        runs = [_run(row, seed) for row in rows for seed in range(SEEDS)]
+        runs = in_parallel(_run, [(row, seed) for row in rows for seed in range(SEEDS)])
         lines.append(
             [
                 f"{files}, {allocation}",
@@ -31,5 +31,5 @@ def measure() -> str:
 
 def _run(row: dict[str, str], seed: int) -> tuple[float, float]:
     """The cost, and the literature's."""
-    options: dict = {"sites": "points", "allocation": row["allocation"], "seed": seed}
+    options: dict = {"sites": "points", "allocation": row["allocation"], "seed": seed, "jobs": 1}
     return solve(instance(f"ap{row['file']}"), int(row["p"]), **options).cost, float(row["cost"])
