@@ -28,10 +28,8 @@ def leg_distances(
     if problem.demand == "serve":
         to_hub, between = np.broadcast_to(0.0, from_hub.shape), np.full((len(hubs),) * 2, np.inf)
     else:
-        to_hub, between = (
-            from_hub if metric.symmetric else measure(points, hubs),
-            measure(hubs, hubs),
-        )
+        to_hub = from_hub if metric.symmetric else measure(points, hubs)
+        between = measure(hubs, hubs)
     np.fill_diagonal(between, 0)
     return Legs(to_hub, between, from_hub)
 
@@ -53,7 +51,7 @@ def leg_costs(problem: Problem, distances: Legs, too_long: float = np.inf) -> Le
 def direct_costs(problem: Problem, pairs: OdPairs) -> Floats:
     """For one unit of each pair's flow, if it skips the hubs."""
     if problem.direct is None:
-        return np.full(len(pairs.flow), np.inf)
+        return np.broadcast_to(np.inf, len(pairs.flow))
     places = problem.instance.locations
     ends = places[pairs.origin], places[pairs.destination]
     return problem.direct * problem.instance.metric.paired_distances(*ends)

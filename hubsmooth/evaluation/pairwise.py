@@ -10,7 +10,7 @@ from hubsmooth.evaluation.legs import Legs, cheapest_exits, dearest_route, direc
 from hubsmooth.model.demand import OdPairs, od_pairs
 from hubsmooth.model.problem import Design, Problem
 
-_CELLS = 4_000_000  # pairs × hubs that are routed at once
+_CELLS = 500_000  # pairs × hubs that are routed at once
 
 
 @dataclass(eq=False)

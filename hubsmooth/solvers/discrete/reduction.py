@@ -17,7 +17,7 @@ from hubsmooth.runtime.caching import kept_with_instance
 from hubsmooth.solvers.continuous.context import scaled_for
 from hubsmooth.solvers.discrete.tabulated import PointSet
 
-_ALL_SITES = 1200  # up to so many, the search sees them all at once
+ALL_SITES = 1200  # up to so many, the search sees them all at once
 _ANCHORS, _RANDOM_SITES = 800, 150
 _SERVED_PER_PAIRED = 8  # with `serve` there are no pairs, so this many times the points are kept
 
@@ -30,11 +30,8 @@ def active_points(instance: Instance) -> Ints:
 
 def point_set(problem: Problem, size: int) -> PointSet:
     """The points, merged to about `size` if there are many more and the model allows it."""
-    instance, serve, points = (
-        problem.instance,
-        problem.demand == "serve",
-        active_points(problem.instance),
-    )
+    instance, serve = problem.instance, problem.demand == "serve"
+    points = active_points(instance)
     size *= _SERVED_PER_PAIRED if serve else 1
     if problem.pairwise or len(points) <= 2 * size:
         weights = None if instance.weights is None else instance.weights[points]
@@ -51,20 +48,20 @@ def point_set(problem: Problem, size: int) -> PointSet:
 def first_sites(problem: Problem, points: PointSet) -> Ints:
     """All the sites, or those nearest to the points and a sample of the others."""
     count = len(problem.site_table)
-    if count <= max(_ALL_SITES, 4 * problem.least_p) or problem.instance.matrix:
+    if count <= max(ALL_SITES, 4 * problem.least_p) or problem.instance.matrix:
         return np.arange(count)
     rng = np.random.default_rng(0)
     anchors = rng.permutation(np.asarray(points.locations, float))[
         : max(_ANCHORS, 2 * problem.least_p)
     ]
     sample = rng.choice(count, _RANDOM_SITES + problem.least_p, replace=False)
-    return _with_fixed(problem, np.append(_nearest_sites(problem, anchors, 1), sample))
+    return _with_fixed(problem, np.append(nearest_sites(problem, anchors, 1), sample))
 
 
 def sites_around(problem: Problem, hubs: Ints, each: int, rng: np.random.Generator) -> Ints:
     """These rows of the site table, the nearest to each, and a sample of those a little farther."""
     movable = hubs[problem.fixed_count :]
-    near = _nearest_sites(problem, problem.site_table.coordinates[movable], 16 * each)
+    near = nearest_sites(problem, problem.site_table.coordinates[movable], 16 * each)
     farther = rng.permutation(near[:, each:], axis=1)[:, : each // 2]
     return _with_fixed(problem, np.concatenate([hubs, near[:, :each].ravel(), farther.ravel()]))
 
@@ -73,7 +70,7 @@ def _with_fixed(problem: Problem, rows: Ints) -> Ints:
     return np.union1d(np.arange(problem.fixed_count), rows)
 
 
-def _nearest_sites(problem: Problem, places: Floats, count: int) -> Ints:
+def nearest_sites(problem: Problem, places: Floats, count: int) -> Ints:
     ranks = list(range(1, min(count, len(problem.site_table)) + 1))
     places = to_directions(places) if problem.instance.geographic else places
     return _tree(problem.instance, problem.site_table).query(places, ranks)[1]

@@ -20,7 +20,7 @@ _GROWING = 0.3  # the share of the perturbations that add hubs before they drop 
 _SAMPLES = (1, 4, 16)  # of sites, from which a perturbation takes the best
 _DROPS = 12  # hubs among which it looks for the one to drop
 SPARE_HUBS = 3  # that it may add
-_WIDEST = 600  # sites that a wide search tries for each hub
+_WIDEST, _WIDE_WORK = 600, 1e8  # sites that a wide search tries for each hub, and sites × pairs
 _REMEMBERED = 6  # of the best sets in each neighbourhood, as possible finalists
 
 
@@ -41,11 +41,11 @@ class SiteSearch:
         self.near_best: dict[tuple[int, ...], float] = {}
 
     def run(self, hubs: Iterable[int] | None, patience: int) -> HubSet:
-        """Search until `patience` trials in a row have found nothing better."""
+        """Search until `patience` trials in a row find nothing better. With 0, only descend."""
         fixed, rng = list(range(self._problem.fixed)), self._rng
         first = self._filled(fixed, self._least, 4) if hubs is None else list(hubs)
         members = [self._descend(self._evaluated(first), first)]
-        if self._least == len(self._problem) or self._most == len(fixed):  # there is no choice
+        if not patience or self._least == len(self._problem) or self._most == len(fixed):
             return members[0]
         size, idle, step = min(_MEMBERS, 1 + patience // 3), 0, 0
         while (best := min(members)).cost > 0 and not self._control.stopped:
@@ -143,12 +143,13 @@ class SiteSearch:
         count = len(self._problem)
         reach = min(max(_FEWEST_NEIGHBOURS, count // len(hubs)), NEIGHBOURS // 2)
         reach = NEIGHBOURS if wide or self._problem.center or count <= 32 else reach
-        if hub < 0 or (wide and count <= _WIDEST):
-            sites = self._rng.permutation(count)[: _WIDEST if wide else NEIGHBOURS]
+        widest = int(np.clip(_WIDE_WORK / self._problem.flows.size, _FEWEST_NEIGHBOURS, _WIDEST))
+        if hub < 0 or (wide and count <= widest):
+            sites = self._rng.permutation(count)[: widest if wide else NEIGHBOURS]
         else:
             sites = self._problem.neighbours[hub, : reach + 1]
-        if wide and hub >= 0 and count > _WIDEST:
-            sites = np.union1d(sites, self._rng.permutation(count)[:_WIDEST])
+        if wide and hub >= 0 and count > widest:
+            sites = np.union1d(sites, self._rng.permutation(count)[:widest])
         is_open = np.zeros(count, bool)
         is_open[list(hubs)] = True
         return sites[~is_open[sites]]
@@ -165,11 +166,8 @@ class SiteSearch:
 
     def _perturbed(self, current: HubSet) -> HubSet:
         """Another local minimum, reached from this one by a random change."""
-        rng, fixed, movable = (
-            self._rng,
-            self._problem.fixed,
-            len(current.hubs) - self._problem.fixed,
-        )
+        rng, fixed = self._rng, self._problem.fixed
+        movable = len(current.hubs) - fixed
         count = min(rng.geometric(0.6), SPARE_HUBS, len(self._problem) - len(current.hubs))
         if count and rng.random() < _GROWING:
             trial = self._regrown(current, count)

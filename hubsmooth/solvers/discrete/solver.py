@@ -20,8 +20,9 @@ from hubsmooth.runtime.threads import ThreadPool
 from hubsmooth.solvers.continuous import solvers as continuous
 from hubsmooth.solvers.discrete import reduction
 from hubsmooth.solvers.discrete.objectives import Found, minimise
+from hubsmooth.solvers.discrete.relaxation import rounded_relaxation
 from hubsmooth.solvers.discrete.tabulated import TabulatedProblem
-from hubsmooth.solvers.discrete.verification import verify_on_all_points
+from hubsmooth.solvers.discrete.verification import near_ties, verify_on_all_points
 from hubsmooth.solvers.solver import Heuristic
 
 _COARSE, _COARSE_PER_HUB = 256, 8  # merged points on which the search begins
@@ -33,12 +34,15 @@ _MOST_REFINEMENTS = 8
 
 def search_sites(problem: Problem, rng: np.random.Generator, pool: ThreadPool) -> Design:
     """Search the whole region, and then, if that was on a reduced problem, around its best hubs."""
+    if (rows := rounded_relaxation(problem, rng, pool)) is not None:
+        return _design(problem, *verify_on_all_points(problem, rows, [rows[:0]] * len(rows), pool))
     tables = _first_tables(problem)
     found = minimise(problem, tables, None, _patience(problem, tables), rng, pool.control)
     if tables.points is None or len(tables) < len(problem.site_table):
         tables, found = _refined(problem, tables, found, rng, pool)
     if tables.points is None:
-        return _design(problem, *verify_on_all_points(problem, tables, found.hubs, pool))
+        rows, ties = tables.site_rows[found.hubs], near_ties(tables, found.hubs, found.cost)
+        return _design(problem, *verify_on_all_points(problem, rows, ties, pool))
     hub_of = None
     if found.hub_of is not None:
         hub_of = np.full(len(problem.instance), -1)
