@@ -30,6 +30,7 @@ proofs: published-data
 	$(BIN)/python -m benchmarks.proofs $(ROWS)
 
 bench: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable '.[bench]'
 	$(BIN)/hubsmooth data fetch
 	$(BIN)/python -m benchmarks $(PARTS)
 

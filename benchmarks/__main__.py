@@ -13,6 +13,8 @@ from benchmarks import (
     rivals,
     scaling,
     seeds,
+    site_optima,
+    site_rivals,
     waiting,
 )
 from benchmarks.common import ROOT
@@ -22,9 +24,16 @@ from hubsmooth.report import provenance
 from hubsmooth.runtime.threads import available_cores
 
 PAGE = ROOT / "docs" / "performance.md"
-_MODULES = methods, seeds, rivals, models, large, scaling, cores, reading, kernel
+_MODULES = methods, seeds, rivals, models, site_optima, large, scaling, cores, reading, kernel
 PARTS = {module.__name__.removeprefix("benchmarks."): module.measure for module in _MODULES} | {
-    part.__name__: part for part in (waiting.many_hubs, waiting.waiting)
+    part.__name__: part
+    for part in (
+        waiting.many_hubs,
+        waiting.waiting,
+        site_rivals.highs,
+        site_rivals.serving,
+        site_rivals.free_models,
+    )
 }
 
 

@@ -1,7 +1,12 @@
 """Many points and many hubs."""
 
 import json
+import tempfile
 from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
 
 from benchmarks.common import Stopwatch, command, instance, table
 from hubsmooth import solve
@@ -15,6 +20,7 @@ SOLVES = [
     "usa13509 -p 10 --alpha 0.5",
     "pla85900 -p 10 --alpha 0.5",
     "usa13509 -p 10 --alpha 0.5 --sites points",
+    "pla85900 -p 10 --alpha 0.5 --sites points",
     "usa13509 -p 10 --alpha 0.5 --allocation single",
     "usa13509 -p 10 --alpha 0.5 --sites points --allocation single",
     "ap200.5 -p 20 --sites points --jobs 1",
@@ -24,14 +30,29 @@ SOLVES = [
 
 
 def measure() -> str:
-    rows = []
-    for line in SOLVES:
-        command(f"solve {line} --time-limit 0.1")  # compiles
-        used = command(f"solve {line} --json")
-        cost = json.loads(used.stdout)["cost"]
-        rows.append([f"`{line}`", f"{used.seconds:.1f}", f"{used.megabytes:.0f}", f"{cost:.7e}"])
-    solves = table(["`hubsmooth solve`", "Seconds", "Peak MB", "Cost"], rows)
+    rows = [_row(line) for line in SOLVES]
+    with tempfile.TemporaryDirectory() as folder:
+        _write_matrices(folder)
+        rows.append(_row(f"{folder}/flows.csv --distances {folder}/km.csv -p 10"))
+        rows[-1][0] = rows[-1][0].replace(f"{folder}/", "")
+    solves = table(["`hubsmooth solve`", "Seconds", "CPU s", "Peak MB", "Cost"], rows)
     return f"{solves}\n\n{_against_the_direct_path()}"
+
+
+def _row(line: str) -> list[str]:
+    command(f"solve {line} --time-limit 0.1")  # compiles
+    used = command(f"solve {line} --json")
+    figures = [f"{used.seconds:.1f}", f"{used.cpu:.1f}", f"{used.megabytes:.0f}"]
+    return [f"`{line}`", *figures, f"{json.loads(used.stdout)['cost']:.7e}"]
+
+
+def _write_matrices(folder: str, size: int = 2000) -> None:
+    """Dense random flows, and straight lines with a detour of up to 40 % in each direction."""
+    rng, labels = np.random.default_rng(0), [f"N{k}" for k in range(size)]
+    places = 1000 * rng.random((size, 2))
+    km = np.round(cdist(places, places) * rng.uniform(1, 1.4, (size, size)), 1)
+    for name, values in (("km", km), ("flows", rng.integers(1, 100, km.shape))):
+        pd.DataFrame(values, labels, labels).to_csv(f"{folder}/{name}.csv")
 
 
 def _against_the_direct_path() -> str:

@@ -120,11 +120,11 @@ def _start(problem: Problem, options: SolverOptions, index: int, pool: ThreadPoo
 
 
 def _usual_starts(problem: Problem) -> int:
-    points, p = (
-        len(reduction.active_points(problem.instance)),
-        max(problem.least_p, 12 * problem.choose_p),
-    )
-    return int(np.clip(18_000 // (points * p), 2, 8))
+    """Single allocation has more local minima, so it gets more starts on a large problem."""
+    points = len(reduction.active_points(problem.instance))
+    p = max(problem.least_p, _USUAL_P // 2 * problem.choose_p)
+    work = 24_000 if problem.allocation == "single" else 15_000
+    return int(np.clip(work // (points * p), 2, 8))
 
 
 def _check_size(problem: Problem) -> None:

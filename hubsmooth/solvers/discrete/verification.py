@@ -21,7 +21,7 @@ from hubsmooth.solvers.discrete.routing_costs import routing_costs
 from hubsmooth.solvers.discrete.tabulated import TabulatedProblem
 
 _NEAR_TIE = 1e-3  # of the cost per hub: about the most by which merging misjudges a swap
-_TIES, _NEAREST = 4, 5  # sites of each kind that a hub tries
+_TIES, _NEAREST = 4, 4  # sites of each kind that a hub tries
 _GAMMA = 1e-12
 _LEVELS = (1024, 4096)  # of merged points, through which the free hubs descend
 _FREE_GAMMA, _FREE_TOLERANCE = 1e-4, 1e-9  # of the spacing, and of the cost
