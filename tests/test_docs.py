@@ -32,9 +32,10 @@ def test_the_guides_commands_give_its_totals(checkout, command):
             printed += command(line.removeprefix("hubsmooth ")).stdout
         else:
             subprocess.run(line, shell=True, check=True)
-    totals = set(re.findall(r"\b\d\d,\d{3},\d{3}\b", text_of("docs/guide.md")))
-    assert len(totals) == 5
-    assert totals <= set(re.findall(r"[\d,]*\d", printed))
+    totals = set(re.findall(r"\b\d\d,\d{3},\d{3}\b", guide := text_of("docs/guide.md")))
+    totals |= set(re.findall(r"total [a-z ]+€?(\d,[\d,]+\.\d+)", guide))
+    assert len(totals) == 9
+    assert totals <= set(re.findall(r"[\d,.]*\d", printed))
 
 
 def test_the_guides_python(checkout, capsys):

@@ -110,9 +110,7 @@ def _notes(network: Network) -> list[str]:
     if network.problem.direct is not None:
         direct = network.evaluation.direct_flow
         share = text.fixed(100 * direct / network.instance.total_flow, 1)
-        notes.append(
-            f"A flow of {text.column([direct])[0]} ({share} %) goes direct, past the hubs."
-        )
+        notes.append(f"A flow of {direct:,.8g} ({share} %) goes direct, past the hubs.")
     if network.problem.objective == "center":
         notes.append("The cost is that of one unit on the dearest route.")
     if violations := network.evaluation.violations:
