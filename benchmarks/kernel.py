@@ -61,14 +61,10 @@ def _vector_width(loop: Any) -> str:
 def _rows() -> list[list[str]]:
     rng, ones = np.random.default_rng(0), np.ones(3 * BLOCK)
     blocked = build_blocks(Demand(rng.random((len(ones), 2)), ones, None, ones, 0 * ones), True)
-    work, params = (
-        new_workspace(blocked, 5, smoothed=True),
-        smooth_parameters(Rates(0.5), 1e-7, 1e-5, 4e-5),
-    )
-    work.to_node.cost[:], work.scratch.access[:] = (
-        rng.random(work.to_node.cost.shape),
-        rng.random(5),
-    )
+    work = new_workspace(blocked, 5, smoothed=True)
+    params = smooth_parameters(Rates(0.5), 1e-7, 1e-5, 4e-5)
+    work.to_node.cost[:] = rng.random(work.to_node.cost.shape)
+    work.scratch.access[:] = rng.random(5)
     Sweep(work, [], ThreadPool())  # links the kernel for close routes
     work.scratch.entries[:] = range(5)
     times = {n: [_nanoseconds(loop, work, params, n) for loop in (_actual, _limit)] for n in (2, 5)}

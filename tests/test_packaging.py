@@ -13,7 +13,7 @@ from pytest import approx
 import hubsmooth
 from tests.helpers import ROOT, best_known, read_csv
 
-PAGE = "webpage/page.html", "webpage/map.js"
+PAGE = "webpage/page.html", "webpage/map.html", "webpage/map.js"
 
 
 def call(*arguments):

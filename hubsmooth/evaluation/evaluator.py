@@ -100,10 +100,8 @@ def _split(problem: Problem, design: Design, distances: Legs, routed: Routed) ->
     if problem.objective == "center":
         *legs, direct = routed.dearest.tolist()
     else:
-        rates, direct = (
-            (problem.collection, problem.alpha, problem.distribution),
-            routed.direct_cost,
-        )
+        rates = (problem.collection, problem.alpha, problem.distribution)
+        direct = routed.direct_cost
         legs = [
             rate * float(np.multiply(flow, length, np.zeros(flow.shape), where=flow > 0).sum())
             for rate, flow, length in zip(rates, routed.flows, distances, strict=True)

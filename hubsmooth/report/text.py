@@ -47,10 +47,8 @@ def restrictions(problem: Problem, count_sites: bool = True) -> str:
     parts += ["min–max"] * (problem.objective == "center") + ["p chosen by cost"] * problem.choose_p
     for key in ("opening_cost", "capacity", "max_distance", "direct"):
         if key in problem.features:
-            value, words = (
-                getattr(problem, key),
-                key.replace("_", " ").replace("direct", "direct rate"),
-            )
+            value = getattr(problem, key)
+            words = key.replace("_", " ").replace("direct", "direct rate")
             parts.append(f"{words} by site" if value == "sites" else f"{words} {value:,.10g}")
     return ", ".join(parts)
 

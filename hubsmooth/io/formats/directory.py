@@ -17,10 +17,8 @@ class Directory:
     """One list never mixes ids with names, or known sites with other places."""
 
     def __init__(self, instance: Instance, known: Sites | None = None) -> None:
-        self._instance, others = (
-            instance,
-            Cells.of(instance.matrix.others if instance.matrix else ()),
-        )
+        self._instance = instance
+        others = Cells.of(instance.matrix.others if instance.matrix else ())
         own = [
             (Labels(Cells.of(texts)), known)
             for texts in ((known.ids, known.labels) if known else ())

@@ -72,10 +72,8 @@ def warn_of_unused(
                 if chosen[key] not in (NONE, FILE) and not matching([one], str(chosen[key]))
             ]
         if found and chosen[key] != 0:
-            flag, value = (
-                f"--{key.replace('_', '-')}",
-                FILE if part and part.site_values else found[0],
-            )
+            flag = f"--{key.replace('_', '-')}"
+            value = FILE if part and part.site_values else found[0]
             notes.append(
                 f"{listed(found)} is ignored: give {flag} {shlex.quote(value)} to use it, "
                 f"or {flag} none"

@@ -98,10 +98,8 @@ def _root(builder: Any, row: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [row])
 
 
-_ONE, _TWO = (
-    (VectorType,),
-    [(VectorType, VectorType), (VectorType, types.Number), (types.Number, VectorType)],
-)
+_ONE = (VectorType,)
+_TWO = [(VectorType, VectorType), (VectorType, types.Number), (types.Number, VectorType)]
 for _name, _code in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _prefix in ("", "i"):
         _define(getattr(operator, _prefix + _name), ROW, getattr(ir.IRBuilder, _code), *_TWO)

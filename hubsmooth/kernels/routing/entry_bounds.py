@@ -11,11 +11,9 @@ from hubsmooth.kernels.workspace import Workspace
 def open_block_row(work: Workspace, params: Parameters, source: int, block_row: int) -> int:
     """Fill `scratch.open_for`. Returns the blocks for which the source has several entries."""
     near, listed = work.distances.near, work.distances.near_count[source]
-    access, to_node, open_for = (
-        work.to_node.access_range,
-        work.to_node.cost_range,
-        work.scratch.open_for,
-    )
+    access = work.to_node.access_range
+    to_node = work.to_node.cost_range
+    open_for = work.scratch.open_for
     bound = filled(FAR)
     for i in range(listed):
         a = near[source, i]

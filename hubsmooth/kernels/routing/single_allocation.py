@@ -113,12 +113,10 @@ def _move(work: Workspace, block: int, j: int, a: int) -> None:
 @inlined
 def _add_flows(work: Workspace) -> None:
     """Only a link's total both ways counts here, so each way gets half."""
-    blocked, distances, assignment, flows = (
-        work.blocked,
-        work.distances,
-        work.assignment,
-        work.flows,
-    )
+    blocked = work.blocked
+    distances = work.distances
+    assignment = work.assignment
+    flows = work.flows
     for a in range(len(work.hubs)):
         mass = assignment.mass[a // BLOCK, a % BLOCK]
         for hub_row in range(len(assignment.mass)):

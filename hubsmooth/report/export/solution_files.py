@@ -55,10 +55,8 @@ def _render(network: Network) -> dict[str, bytes]:
 
 def _matrix_bytes(instance: Instance, roads: RoadMatrix) -> bytes:
     """From row to column, with `inf` for no connection, as `--distances` reads it."""
-    labels, nodes = (
-        [*map(instance.id_of, range(len(instance))), *roads.others],
-        np.arange(roads.size),
-    )
+    labels = [*map(instance.id_of, range(len(instance))), *roads.others]
+    nodes = np.arange(roads.size)
     rows = (
         [label, *row.tolist()]
         for label, row in zip(labels, roads.distances(nodes, nodes), strict=True)

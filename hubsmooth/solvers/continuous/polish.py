@@ -30,11 +30,9 @@ def _minimize(
     context: SearchContext, design: ScaledDesign, sizes: list[int], params: list[Parameters]
 ) -> ScaledDesign:
     """On the full data, γ goes towards zero. On the globe, the last descent uses true geodesics."""
-    scaled, state, assignment = (
-        context.scaled,
-        new_bfgs(design.hubs, context.movable),
-        design.assignment,
-    )
+    scaled = context.scaled
+    state = new_bfgs(design.hubs, context.movable)
+    assignment = design.assignment
     stages = [(size, params[:1], False) for size in sizes[:-1]] + [(sizes[-1], params, False)]
     stages += [(sizes[-1], params[-1:], True)] * scaled.frame.geographic
     for size, schedule, exact in stages:

@@ -7,8 +7,10 @@ import numpy as np
 from hubsmooth.arrays import Ints
 from hubsmooth.model.problem import Problem
 from hubsmooth.runtime.threads import Control
-from hubsmooth.solvers.discrete.routing_costs import RoutingCosts, routing_costs
+from hubsmooth.solvers.discrete.multiple_allocation import MultipleAllocation, SplitFlows
+from hubsmooth.solvers.discrete.routing_costs import RoutingCosts
 from hubsmooth.solvers.discrete.set_search import SPARE_HUBS, SiteSearch
+from hubsmooth.solvers.discrete.single_allocation import DivertedFlows, SingleAllocation
 from hubsmooth.solvers.discrete.tabulated import TabulatedProblem
 
 _BETTER = 1 - 1e-9  # times the dearest route: the threshold that a better network stays under
@@ -24,6 +26,14 @@ class Found(NamedTuple):
     cost: float
     hubs: Ints  # as the tables count the sites
     hub_of: Ints | None  # for each point of the tables, its hub's position in `hubs`
+
+
+def routing_costs(problem: TabulatedProblem, most_hubs: int) -> RoutingCosts:
+    limited = bool(np.isfinite(problem.capacity).any())
+    if problem.single:
+        diverts = limited and problem.direct is not None
+        return (DivertedFlows if diverts else SingleAllocation)(problem, most_hubs)
+    return (SplitFlows if limited else MultipleAllocation)(problem, most_hubs)
 
 
 def minimise(

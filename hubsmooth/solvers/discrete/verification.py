@@ -16,8 +16,8 @@ from hubsmooth.runtime.threads import ThreadPool
 from hubsmooth.solvers.continuous.context import SearchContext, new_context
 from hubsmooth.solvers.continuous.distances import spacing
 from hubsmooth.solvers.continuous.objective import Objective
+from hubsmooth.solvers.discrete.objectives import routing_costs
 from hubsmooth.solvers.discrete.reduction import nearest_sites
-from hubsmooth.solvers.discrete.routing_costs import routing_costs
 from hubsmooth.solvers.discrete.tabulated import TabulatedProblem
 
 _NEAR_TIE = 1e-3  # of the cost per hub: about the most by which merging misjudges a swap

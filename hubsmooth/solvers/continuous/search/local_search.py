@@ -136,10 +136,8 @@ class LocalSearch:
         """Whether round k has led the trial back to the incumbent."""
         if k:
             return k == 1 and abs(value / incumbent.values[k] - 1) < self.resolution / 2
-        gaps, assignment = (
-            distances(self._state.hubs, incumbent.coarse.hubs),
-            self._coarse.assignment,
-        )
+        gaps = distances(self._state.hubs, incumbent.coarse.hubs)
+        assignment = self._coarse.assignment
         if max(gaps.min(axis=0).max(), gaps.min(axis=1).max()) >= _SAME_PLACE * self._spacing:
             return False
         return (

@@ -87,11 +87,9 @@ class Moves:
         drawn = _draw(self._badly_served, _CANDIDATES[rng.integers(len(_CANDIDATES))], rng)
         to_place = distances(points[drawn], points)
         row, point = np.nonzero(to_place < self._second)
-        weight, nearest, distance = (
-            self._demand.activity[point],
-            self._nearest[point],
-            to_place[row, point],
-        )
+        weight = self._demand.activity[point]
+        nearest = self._nearest[point]
+        distance = to_place[row, point]
         gain = np.bincount(row, weight * np.maximum(nearest - distance, 0), len(drawn))
         spared = weight * (self._second[point] - np.maximum(distance, nearest))
         loss = self._removal - self._by_hub(row * p + self._owner[point], spared, len(drawn))
