@@ -12,6 +12,7 @@ from hubsmooth.experiment.cases import Case, list_cases
 from hubsmooth.experiment.config import ConfigFile, listed, read_config
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import AUTO, Method, ProofOptions, Smoothing, SolverOptions
+from hubsmooth.model.problem import Problem
 from hubsmooth.runtime import paths
 from hubsmooth.runtime.observer import Observer
 from hubsmooth.solvers.methods import able_method
@@ -57,7 +58,7 @@ def prepare(
     cases = list_cases(file, observer or Observer())
     problems = [case.problem for case in cases]
     if method is None and "method" not in file.config.model_fields_set:
-        method = "shhs" if all(able_method(one) == "shhs" for one in problems) else "search"
+        method = "shhs" if all(map(_is_the_dissertations, problems)) else "search"
     overrides = {key: one for key, one in (("method", method), ("seed", seed)) if one is not None}
     config = file.config.model_copy(update=overrides)
     keys = config.model_dump()
@@ -122,3 +123,8 @@ def _check_layout(file: ConfigFile, config: Any) -> None:
         )
     if figures.networks and figures.networks == figures.trajectories:
         raise file.error("figures", "the two figures have the same name")
+
+
+def _is_the_dissertations(problem: Problem) -> bool:
+    """SHHS can also serve customers and count opening costs, but `search` does that better."""
+    return able_method(problem) == "shhs" and problem.demand == "pairs" and not problem.opening_cost

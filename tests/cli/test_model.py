@@ -45,6 +45,14 @@ def test_serving_customers(command, answer):
     assert "--demand serve" in command(f"solve {CUSTOMERS} -p 1").stderr
 
 
+def test_a_config_with_the_planners_model_uses_search(command, write):
+    write("c.yaml", f"instance: {CUSTOMERS}\ndemand: serve\np: 1\n")
+    command("run c.yaml")
+    saved = read_json("results/c.json")
+    assert saved["config"]["method"] == "search"
+    assert saved["rows"][0]["cost"] == approx(39_401.71, abs=0.005)
+
+
 def test_costs_and_capacities_of_sites_are_never_ignored_in_silence(command, answer):
     assert re.search("(?s)'fixed_cost'.*'capacity'", command(f"solve {SITES} -p 1").stderr)
     assert (
