@@ -120,11 +120,14 @@ def _start(problem: Problem, options: SolverOptions, index: int, pool: ThreadPoo
 
 
 def _usual_starts(problem: Problem) -> int:
-    """Single allocation has more local minima, so it gets more starts on a large problem."""
+    """Fewer on a large problem, where single allocation keeps more: it has more local minima."""
     points = len(reduction.active_points(problem.instance))
     p = max(problem.least_p, _USUAL_P // 2 * problem.choose_p)
-    work = 24_000 if problem.allocation == "single" else 15_000
-    return int(np.clip(work // (points * p), 2, 8))
+    if problem.allocation == "single":
+        return int(np.clip(24_000 // (points * p), 2, 8))
+    # Local minima multiply with the hubs, so each hub gets a start while starts are cheap.
+    for_hubs = min(problem.least_p, 2_500_000 // (points**2 * p))
+    return int(max(np.clip(15_000 // (points * p), 2, 8), for_hubs))
 
 
 def _check_size(problem: Problem) -> None:
