@@ -6,8 +6,8 @@ The split depends only on counts of bounds, never on time or on the number of wo
 import numpy as np
 
 from hubsmooth.arrays import Floats, Ints
-from hubsmooth.solvers.exact.boxes import HIGH, LOW, halve, new_stack, whole_box
-from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
+from hubsmooth.solvers.exact.free.corners.boxes import HIGH, LOW, halve, new_stack, whole_box
+from hubsmooth.solvers.exact.free.corners.scaled_problem import ScaledProblem
 
 _MOST_TASKS = 256
 _TASK_SIZE = 5e7  # pairs × corners × bounds in the last round: some hundredths of a second

@@ -11,8 +11,8 @@ from hubsmooth.model.problem import Problem
 from hubsmooth.model.results import ProofResult, SolveResult
 from hubsmooth.runtime.threads import Control
 from hubsmooth.solvers.exact import Dispatch
+from hubsmooth.solvers.exact.free.corners.scaled_problem import ScaledProblem
 from hubsmooth.solvers.exact.partition import Partition
-from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
 from hubsmooth.solvers.exact.scope import can_branch
 from hubsmooth.solvers.exact.subtree import SubtreeTask, proving_level, warm_up
 
@@ -32,11 +32,11 @@ def raise_bound(
     if best.proven or not can_branch(problem):
         return best
     warm_up()
-    partition, set_stopping_rule, factor, work = Partition(scaled), 1.0, _FIRST_FACTOR, 0
+    partition, sought_gap, factor, work = Partition(scaled), 1.0, _FIRST_FACTOR, 0
     while not (best.proven or control.stopped):
-        set_stopping_rule *= factor
-        last = set_stopping_rule < _LAST_ROUND * (1 - scaled.direct_bound / best.cost)
-        level = proving_level(best.cost, gap if last else max(set_stopping_rule, gap))
+        sought_gap *= factor
+        last = sought_gap < _LAST_ROUND * (1 - scaled.direct_bound / best.cost)
+        level = proving_level(best.cost, gap if last else max(sought_gap, gap))
         tasks = [SubtreeTask(boxes, level, best.cost, gap) for boxes in partition.split()]
         findings = _run_round(tasks, run, control, best)
         for cheaper in (finding.cheaper for finding in findings):

@@ -14,10 +14,10 @@ from hubsmooth.model.results import ProofResult, StartResult
 from hubsmooth.runtime.locks import setting_up
 from hubsmooth.runtime.threads import Control, ThreadPool
 from hubsmooth.solvers.continuous.solvers import refine
-from hubsmooth.solvers.exact import tree
-from hubsmooth.solvers.exact.bounds.workspace import BoundWorkspace
-from hubsmooth.solvers.exact.boxes import halve, whole_box
-from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
+from hubsmooth.solvers.exact.free.corners import tree
+from hubsmooth.solvers.exact.free.corners.boxes import halve, whole_box
+from hubsmooth.solvers.exact.free.corners.scaled_problem import ScaledProblem
+from hubsmooth.solvers.exact.free.corners.workspace import BoundWorkspace
 
 
 def proving_level(cost: float, gap: float) -> float:

@@ -6,11 +6,11 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from hubsmooth.solvers.exact.bounds.corner_bound import bound_corners
-from hubsmooth.solvers.exact.bounds.group_bound import bound_by_groups, new_group_bound
-from hubsmooth.solvers.exact.bounds.workspace import new_bound_workspace
-from hubsmooth.solvers.exact.boxes import HIGH, LOW, halve, new_stack, whole_box
-from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
+from hubsmooth.solvers.exact.free.corners.boxes import HIGH, LOW, halve, new_stack, whole_box
+from hubsmooth.solvers.exact.free.corners.corner_bound import bound_corners
+from hubsmooth.solvers.exact.free.corners.group_bound import bound_by_groups, new_group_bound
+from hubsmooth.solvers.exact.free.corners.scaled_problem import ScaledProblem
+from hubsmooth.solvers.exact.free.corners.workspace import new_bound_workspace
 from tests.helpers import brute_force
 from tests.solvers.exact.cases import random_problem
 

@@ -13,8 +13,9 @@ from hubsmooth.model.results import SolveResult, StartResult
 from hubsmooth.runtime.dispatch import run_locally
 from hubsmooth.runtime.threads import Control
 from hubsmooth.solvers import exact
-from hubsmooth.solvers.exact import partition, subtree, tree
-from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
+from hubsmooth.solvers.exact import partition, subtree
+from hubsmooth.solvers.exact.free.corners import tree
+from hubsmooth.solvers.exact.free.corners.scaled_problem import ScaledProblem
 from tests.helpers import best_known, brute_force, distances, flow_matrix
 from tests.solvers.exact.cases import random_problem
 

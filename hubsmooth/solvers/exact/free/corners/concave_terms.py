@@ -6,8 +6,8 @@ Each also shares its flow equally among its routes, as ESTIMATED flow.
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined
 from hubsmooth.kernels.jit.vectors import filled, first_slot, minimum
-from hubsmooth.solvers.exact.bounds.underestimators import plus_slopes
-from hubsmooth.solvers.exact.bounds.workspace import ESTIMATED, MID, BoundWorkspace
+from hubsmooth.solvers.exact.free.corners.underestimators import plus_slopes
+from hubsmooth.solvers.exact.free.corners.workspace import ESTIMATED, MID, BoundWorkspace
 
 
 @inlined

@@ -16,9 +16,9 @@ from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
 from hubsmooth.kernels.jit.indexing import rows
 from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.kernels.jit.vectors import BLOCK, Vector, filled, maximum, minimum
-from hubsmooth.solvers.exact.bounds import underestimators
-from hubsmooth.solvers.exact.bounds.groups import DESTINATION, MANY, ORIGIN, Groups
-from hubsmooth.solvers.exact.bounds.workspace import MID, BoundWorkspace
+from hubsmooth.solvers.exact.free.corners import underestimators
+from hubsmooth.solvers.exact.free.corners.groups import DESTINATION, MANY, ORIGIN, Groups
+from hubsmooth.solvers.exact.free.corners.workspace import MID, BoundWorkspace
 
 _STEERING = 0.4  # the origins' part of what an exit costs two groups over their best one
 

@@ -8,7 +8,7 @@ import numpy as np
 from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.kernels.jit.vectors import BLOCK
-from hubsmooth.solvers.exact.bounds.flow_tiles import FlowTiles
+from hubsmooth.solvers.exact.free.corners.flow_tiles import FlowTiles
 
 ORIGIN, DESTINATION = 0, 1
 FEW, MANY = 6, 20  # groups, at most

@@ -8,15 +8,18 @@ import numpy as np
 from hubsmooth.arrays import Floats
 from hubsmooth.kernels.jit.compiler import address_of, call_at, inlined, kernel
 from hubsmooth.kernels.jit.struct import Struct, record
-from hubsmooth.solvers.exact import branching
-from hubsmooth.solvers.exact.bound_tightening import tighten
-from hubsmooth.solvers.exact.bounds import flow_estimate
-from hubsmooth.solvers.exact.bounds.corner_bound import bound_corners
-from hubsmooth.solvers.exact.bounds.group_bound import GroupBound, bound_by_groups, new_group_bound
-from hubsmooth.solvers.exact.bounds.groups import Groups
-from hubsmooth.solvers.exact.bounds.workspace import BoundWorkspace, new_bound_workspace
-from hubsmooth.solvers.exact.boxes import HIGH, LOW, TOUCH, Stack, halve, new_stack
-from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
+from hubsmooth.solvers.exact.free.corners import branching, flow_estimate
+from hubsmooth.solvers.exact.free.corners.bound_tightening import tighten
+from hubsmooth.solvers.exact.free.corners.boxes import HIGH, LOW, TOUCH, Stack, halve, new_stack
+from hubsmooth.solvers.exact.free.corners.corner_bound import bound_corners
+from hubsmooth.solvers.exact.free.corners.group_bound import (
+    GroupBound,
+    bound_by_groups,
+    new_group_bound,
+)
+from hubsmooth.solvers.exact.free.corners.groups import Groups
+from hubsmooth.solvers.exact.free.corners.scaled_problem import ScaledProblem
+from hubsmooth.solvers.exact.free.corners.workspace import BoundWorkspace, new_bound_workspace
 
 DONE, UNFINISHED, CHEAPER = 0, 1, 2
 _COARSE, _FINE, _FULL = (

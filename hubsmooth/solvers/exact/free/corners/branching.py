@@ -7,9 +7,9 @@ import math
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined
 from hubsmooth.kernels.jit.vectors import BLOCK, filled, first_slot, least, sqrt, total
-from hubsmooth.solvers.exact.bounds import underestimators
-from hubsmooth.solvers.exact.bounds.underestimators import sign_at
-from hubsmooth.solvers.exact.bounds.workspace import ESTIMATED, MID, BoundWorkspace
+from hubsmooth.solvers.exact.free.corners import underestimators
+from hubsmooth.solvers.exact.free.corners.underestimators import sign_at
+from hubsmooth.solvers.exact.free.corners.workspace import ESTIMATED, MID, BoundWorkspace
 
 _STEPS = 12
 _STRIDE = 0.4  # of the way to the lowest corner, at first

@@ -2,9 +2,9 @@
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined
 from hubsmooth.kernels.jit.vectors import BLOCK
-from hubsmooth.solvers.exact.bounds import underestimators
-from hubsmooth.solvers.exact.bounds.groups import ORIGIN, Groups
-from hubsmooth.solvers.exact.bounds.workspace import ESTIMATED, MID, BoundWorkspace
+from hubsmooth.solvers.exact.free.corners import underestimators
+from hubsmooth.solvers.exact.free.corners.groups import ORIGIN, Groups
+from hubsmooth.solvers.exact.free.corners.workspace import ESTIMATED, MID, BoundWorkspace
 
 
 @inlined

@@ -12,7 +12,7 @@ from hubsmooth.arrays import Floats
 from hubsmooth.kernels.jit.compiler import inlined, kernel
 from hubsmooth.kernels.jit.struct import Struct, record
 from hubsmooth.kernels.jit.vectors import BLOCK
-from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
+from hubsmooth.solvers.exact.free.corners.scaled_problem import ScaledProblem
 
 LOW, HIGH = 0, 1
 TOUCH = 2  # where the planes touch the distances: from -1 at the low side to 1 at the high side

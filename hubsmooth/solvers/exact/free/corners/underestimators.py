@@ -4,7 +4,7 @@ import math
 
 from hubsmooth.kernels.jit.compiler import inlined
 from hubsmooth.kernels.jit.vectors import Vector, filled, maximum, sqrt, total
-from hubsmooth.solvers.exact.bounds.workspace import MID, SLOT_BITS, BoundWorkspace
+from hubsmooth.solvers.exact.free.corners.workspace import MID, SLOT_BITS, BoundWorkspace
 
 _TINY = 1e-200  # under a root, so that u is zero where a hub is on a point
 

@@ -2,8 +2,8 @@
 
 from hubsmooth.kernels.jit.compiler import inlined
 from hubsmooth.kernels.jit.vectors import BLOCK, first_slot
-from hubsmooth.solvers.exact.bounds.workspace import BoundWorkspace
-from hubsmooth.solvers.exact.boxes import HIGH, LOW, Stack, symmetric_hubs
+from hubsmooth.solvers.exact.free.corners.boxes import HIGH, LOW, Stack, symmetric_hubs
+from hubsmooth.solvers.exact.free.corners.workspace import BoundWorkspace
 
 
 @inlined

@@ -6,8 +6,8 @@ from hubsmooth.arrays import Floats
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.problem import Problem, Rates
 from hubsmooth.runtime.caching import kept_with_instance
-from hubsmooth.solvers.exact.bounds.flow_tiles import FlowTiles
-from hubsmooth.solvers.exact.bounds.groups import FEW, MANY, Groups, group_points
+from hubsmooth.solvers.exact.free.corners.flow_tiles import FlowTiles
+from hubsmooth.solvers.exact.free.corners.groups import FEW, MANY, Groups, group_points
 
 _EPSILON = 2.0**-52
 

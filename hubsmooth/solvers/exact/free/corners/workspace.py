@@ -14,8 +14,8 @@ import numpy as np
 from hubsmooth.kernels.jit.indexing import rows
 from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.kernels.jit.vectors import BLOCK
-from hubsmooth.solvers.exact.bounds.groups import MANY
-from hubsmooth.solvers.exact.scaled_problem import ScaledProblem
+from hubsmooth.solvers.exact.free.corners.groups import MANY
+from hubsmooth.solvers.exact.free.corners.scaled_problem import ScaledProblem
 
 MID = 2
 SLOT_BITS = BLOCK.bit_length() - 1

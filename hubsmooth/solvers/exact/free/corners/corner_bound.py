@@ -8,9 +8,9 @@ from typing import Any
 
 from hubsmooth.kernels.jit.compiler import inlined, kernel
 from hubsmooth.kernels.jit.vectors import BLOCK, first_slot, total, where
-from hubsmooth.solvers.exact.bounds import candidate_routes, concave_terms, underestimators
-from hubsmooth.solvers.exact.bounds.candidate_routes import ENTRY, EXIT
-from hubsmooth.solvers.exact.bounds.workspace import ESTIMATED, SETTLED, BoundWorkspace
+from hubsmooth.solvers.exact.free.corners import candidate_routes, concave_terms, underestimators
+from hubsmooth.solvers.exact.free.corners.candidate_routes import ENTRY, EXIT
+from hubsmooth.solvers.exact.free.corners.workspace import ESTIMATED, SETTLED, BoundWorkspace
 
 
 @kernel

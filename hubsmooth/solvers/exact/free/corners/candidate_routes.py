@@ -5,8 +5,8 @@ A route is dropped only if another is cheaper throughout the box, by more than r
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined
 from hubsmooth.kernels.jit.vectors import EVERY, filled, minimum
-from hubsmooth.solvers.exact.bounds.underestimators import blocks, largest_deviation
-from hubsmooth.solvers.exact.bounds.workspace import MID, BoundWorkspace
+from hubsmooth.solvers.exact.free.corners.underestimators import blocks, largest_deviation
+from hubsmooth.solvers.exact.free.corners.workspace import MID, BoundWorkspace
 
 ENTRY, EXIT, PAIRS = 0, 1, 2  # the columns of `routes`
 _MARGIN = 1e-13

@@ -1,1 +1,0 @@
-"""Lower bounds on the cost of every network in a box."""

@@ -1,0 +1,1 @@
+"""Lower bounds for hubs that may stand anywhere."""
