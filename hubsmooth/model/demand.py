@@ -36,6 +36,11 @@ def od_pairs(problem: Problem) -> OdPairs:
     )
 
 
+def points_with_flow(problem: Problem) -> Ints:
+    weights, flows = problem.instance.weights, problem.instance.flows
+    return np.flatnonzero(sum(flows_out_and_in(None, flows)) if weights is None else weights)
+
+
 def flows_out_and_in(
     weights: Floats | None, listed: sparse.sparray | None
 ) -> tuple[Floats, Floats]:

@@ -3,30 +3,30 @@
 import numpy as np
 from scipy import sparse
 
-from hubsmooth.arrays import Floats, Ints
+from hubsmooth.arrays import Floats, Ints, totals
 from hubsmooth.kernels.blocks import Demand, on_sphere
 
 
 def coarsen(demand: Demand, size: int) -> Demand:
     """At most `size` points, each the centre of mass of a cell, with all of the flow."""
     points, weights, listed, activity, _, radius = demand
-    cell = _cells(points, activity, size)
+    cell = compact_cells(points, activity, size)
     cells = int(cell.max()) + 1
     if listed is not None:
         listed = listed.tocoo()
         ends = cell[listed.row], cell[listed.col]
         listed = sparse.csr_array((listed.data, ends), (cells, cells)).tocoo()
     elif weights is not None:
-        squares, weights = _totals(cell, weights**2), _totals(cell, weights)
+        squares, weights = totals(cell, weights**2), totals(cell, weights)
         within = np.maximum(weights**2 - squares, 0) / 2
         listed = sparse.coo_array((within, (np.arange(cells), np.arange(cells))))
-    centres, mass = _centres(points, activity, cell), _totals(cell, activity)
+    centres, mass = _centres(points, activity, cell), totals(cell, activity)
     # The mean distance to a cell's points is about sqrt(d² + variance / 2), d being the centre's.
     variance = np.bincount(cell, activity * ((points - centres[cell]) ** 2).sum(axis=1)) / mass
     return Demand(on_sphere(centres, radius), weights, listed, mass, variance / 2, radius)
 
 
-def _cells(points: Floats, mass: Floats, size: int) -> Ints:
+def compact_cells(points: Floats, mass: Floats, size: int) -> Ints:
     """Cut the most spread-out cells across their principal axis until there are enough."""
     cell, cells = np.zeros(len(points), np.int64), 1
     while cells < size:
@@ -57,7 +57,3 @@ def _principal_axes(moments: Floats) -> Floats:
 def _centres(points: Floats, mass: Floats, cell: Ints) -> Floats:
     moments = [np.bincount(cell, mass * coordinate) for coordinate in points.T]
     return np.column_stack(moments) / np.bincount(cell, mass)[:, None]
-
-
-def _totals(cell: Ints, values: Floats) -> Floats:
-    return np.asarray(np.bincount(cell, values), np.float64)

@@ -42,8 +42,7 @@ class TabulatedProblem:
         self.opening = problem.opening_costs(everywhere)
         self.capacity = problem.capacities(everywhere)
         costs = _costs(problem, point_set, problem.locations(everywhere))
-        # Blocks of neighbouring points let the kernels skip more pairs.
-        order = spatial_order(_profiles(_landmarks(costs.from_hub)))
+        order = order_by_costs(costs.from_hub)
         self.points = None if point_set.points is None else point_set.points[order]
         flows = point_set.flows[order] if self.serve else point_set.flows[np.ix_(order, order)]
         self.flows = (flows > 0).astype(float) if self.center else flows
@@ -147,6 +146,11 @@ class TabulatedProblem:
             else np.full(len(self), FAR),
             resident=resident,
         )
+
+
+def order_by_costs(costs: Floats) -> Ints:
+    """Points in blocks whose [point, site] costs are alike. That lets kernels skip more pairs."""
+    return spatial_order(_profiles(_landmarks(costs)))
 
 
 def _costs(problem: Problem, point_set: PointSet, sites: Locations) -> Legs:
