@@ -1,0 +1,1 @@
+"""Exact proofs for hubs at sites."""
