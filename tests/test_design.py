@@ -13,7 +13,7 @@ from hubsmooth.experiment.preparation import prepare
 from hubsmooth.model.declaration import file, option
 from hubsmooth.model.options import ProblemOptions, ProofOptions, SolverOptions
 from hubsmooth.model.problem import Problem
-from hubsmooth.solvers.exact.scope import PROOF
+from hubsmooth.solvers.exact.scope import FREE_PROOF, SITE_PROOF
 from hubsmooth.solvers.methods import HEURISTICS
 from hubsmooth.solvers.pipeline import Pipeline
 from hubsmooth.solvers.solver import Solver
@@ -76,7 +76,9 @@ def test_every_method_refuses_a_newly_declared_option(method):
         Pipeline([WithTolls(INSTANCE, 2, toll=1.0)], SolverOptions(method), ProofOptions())
 
 
-@pytest.mark.parametrize("solver", [*HEURISTICS, PROOF], ids=lambda solver: solver.name)
+@pytest.mark.parametrize(
+    "solver", [*HEURISTICS, FREE_PROOF, SITE_PROOF], ids=lambda solver: solver.name
+)
 def test_a_solver_refuses_a_newly_declared_option_until_it_lists_it(solver):
     problem = WithTolls(INSTANCE, 2, toll=1.0)
     with pytest.raises(InputError, match="the option toll"):

@@ -29,6 +29,7 @@ class Solution(SolveResult):
             `cost` as a share of that, and whether this is within the gap that was asked for.
         starts: The `cost`, `hubs` and CPU `seconds` of each start.
         stopped_early: Whether a time limit or Ctrl-C ended the work.
+        search_stopped_early: Whether that cut the search short, and not only a proof.
     """
 
     _network: Network | None = field(default=None, repr=False, kw_only=True)

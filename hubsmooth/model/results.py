@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Self
 
+import numpy as np
+
 from hubsmooth.arrays import Floats, Ints
 from hubsmooth.model.options import Method, SolverOptions
 from hubsmooth.model.problem import Design, Problem, Rates
@@ -29,10 +31,11 @@ class StartResult:
 
 @dataclass(frozen=True, eq=False)
 class ProofResult:
-    """What one task of a proof showed about its boxes."""
+    """What one task of a proof showed about its regions, which are sets of networks."""
 
-    level: float  # no network in them is cheaper
-    counts: Ints  # of the bounds that each box needed
+    level: float  # no network in them is cheaper, unless it is in one of the regions that are left
+    regions: np.ndarray  # those that are left
+    bounds: Floats  # for each of those
     cheaper: StartResult | None = None  # a network that beats the incumbent, if it met one
 
 
@@ -54,6 +57,7 @@ class SolveResult:
     lower_bound: float | None = None  # with `prove`: no network is cheaper
     gap: float | None = None  # (cost − lower_bound) / cost
     proven: bool = False  # whether that is within the gap that was asked for
+    search_stopped_early: bool = False  # and not only a proof after it
 
     @classmethod
     def best_of(

@@ -17,7 +17,8 @@ def values(result: SolveResult) -> dict[str, Any]:
 def sentence(result: SolveResult) -> str:
     least, words = _texts(result)
     words = f"Proven {words}" if result.proven else words.capitalize()
-    return f"{words}. No network costs less than {least}."
+    cut_short = " The proof was cut short." * (result.stopped_early and not result.proven)
+    return f"{words}. No network costs less than {least}.{cut_short}"
 
 
 def columns(results: Sequence[SolveResult]) -> dict[str, list[str]]:

@@ -143,7 +143,7 @@ def _heading(network: Network) -> str:
     if restrictions := text.restrictions(network.problem, count_sites=network.result is not None):
         heading += f"; {restrictions}"
     if solution := network.result:
-        early = "; stopped early, with the best so far" if solution.stopped_early else ""
+        early = "; stopped early, with the best so far" if solution.search_stopped_early else ""
         heading += f"\n{solution.method}, T = {len(solution.starts)}, seed {solution.seed}{early}"
     return heading
 

@@ -58,7 +58,7 @@ class Pipeline:
             solver_for(problem, self.solver_options.method)
             infeasibility.check_capacity(problem)
         if self.proof_options.prove:
-            exact.check(self.problems)
+            exact.check(self.problems, self.proof_options.allowed_gap)
 
     def warm_up(self) -> None:
         """Compile or load the kernels now, so that this counts towards no time limit."""
@@ -104,7 +104,13 @@ class Pipeline:
         for row, problem in batch.problems.items():
             own = [finished[row][index] for index in sorted(finished[row])]
             cut_short = len(own) < len(starts[row]) or any(one.stopped_early for one in own)
-            best = SolveResult.best_of(problem, self.solver_options, own, stopped_early=cut_short)
+            best = SolveResult.best_of(
+                problem,
+                self.solver_options,
+                own,
+                stopped_early=cut_short,
+                search_stopped_early=cut_short,
+            )
             if best.cost == math.inf:
                 raise infeasibility.no_network(problem, best)
             if problem.fixed:  # rows that differ only in p share this cost

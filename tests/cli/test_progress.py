@@ -33,6 +33,6 @@ def test_a_long_solve_shows_its_best_cost_and_the_time_spent(spawn):
 
 
 def test_a_proof_shows_its_gap_and_ends_with_no_wider_one(spawn):
-    line = "solve german_towns -p 5 --alpha 0.5 --starts 1 --prove --jobs 1"
-    match, stdout = watch(spawn, line, r"proving: gap ([\d.]+) %")
-    assert 0 < float(re.search(r"Not proven: gap ([\d.]+) %", stdout)[1]) <= float(match[1]) + 1
+    line = "solve german_towns -p 7 --alpha 0.5 --starts 1 --prove --jobs 1"
+    match, stdout = watch(spawn, line, r"proving: gap (0\.\d+) %")
+    assert 0 < float(re.search(r"Not proven: gap ([\d.]+) %", stdout)[1]) <= float(match[1]) + 0.01

@@ -9,8 +9,8 @@ import pytest
 
 from hubsmooth.errors import RunError
 from hubsmooth.experiment import preparation
-from hubsmooth.solvers.exact import partition
-from hubsmooth.solvers.exact.subtree import SubtreeTask
+from hubsmooth.solvers.exact import rounds
+from hubsmooth.solvers.exact.task import ProofTask
 from hubsmooth.solvers.start import StartTask
 from tests.helpers import journal_lines, proofs, read_json, start_costs, wait_until
 
@@ -135,9 +135,9 @@ def test_finished_experiments_of_a_broken_command_are_not_repeated(spawn, comman
 
 
 def test_a_proof_resumes_from_its_finished_parts(command, write, monkeypatch):
-    write("c.yaml", "instance: p.csv\np: [1, 2]\nalpha: 0.5\nstarts: 2\nprove: true\n")
-    monkeypatch.setattr(partition, "_TASK_SIZE", 1e6)
-    names, run, fail_at = [], SubtreeTask.run, [None]
+    write("c.yaml", "instance: p.csv\np: [1, 3]\nalpha: 0.5\nstarts: 2\nprove: true\n")
+    monkeypatch.setattr(rounds, "_TASK_WORK", 1e-3)
+    names, run, fail_at = [], ProofTask.run, [None]
 
     def spy(task, *arguments):
         if len(names) == fail_at[0]:
@@ -145,7 +145,7 @@ def test_a_proof_resumes_from_its_finished_parts(command, write, monkeypatch):
         names.append(task.name)
         return run(task, *arguments)
 
-    monkeypatch.setattr(SubtreeTask, "run", spy)
+    monkeypatch.setattr(ProofTask, "run", spy)
     command(f"{RUN} --jobs 1 --out unbroken")
     unbroken, names[:], fail_at[0] = list(names), [], len(names) - 3
     command(f"{RUN} --jobs 1", status=1)

@@ -10,7 +10,6 @@ from hubsmooth.model.problem import Problem
 from hubsmooth.model.results import ProofResult, SolveResult
 from hubsmooth.runtime.locks import setting_up
 from hubsmooth.runtime.threads import Control
-from hubsmooth.solvers.exact.scope import can_branch
 from hubsmooth.solvers.exact.scope import check as check
 
 # Yields tasks with their results, in any order. Once stopped, it may leave some out.
@@ -19,11 +18,10 @@ Dispatch = Callable[[Sequence[Any]], Iterable[tuple[Any, ProofResult]]]
 
 def warm_up(problem: Problem) -> None:
     """Compile or load what `prove` will need, so that this counts towards no time limit."""
-    if can_branch(problem):
-        with setting_up:
-            from hubsmooth.solvers.exact import subtree
+    with setting_up:
+        from hubsmooth.solvers.exact.task import explorer_for
 
-            subtree.warm_up()
+        explorer_for(problem).warm_up(problem)
 
 
 def prove(

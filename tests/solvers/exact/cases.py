@@ -1,11 +1,18 @@
 """Seeded problems with all that could trip a bound."""
 
+from functools import partial
+
 import numpy as np
 
 from hubsmooth import Instance
+from hubsmooth.model.options import SolverOptions
 from hubsmooth.model.problem import Problem
+from hubsmooth.model.results import SolveResult, StartResult
 from hubsmooth.model.sites import Sites
-from tests.helpers import random_instance
+from hubsmooth.runtime.dispatch import run_locally
+from hubsmooth.runtime.threads import Control
+from hubsmooth.solvers import exact
+from tests.helpers import brute_force, random_instance, true_distances
 
 RATES = [(0.5, 1, 1), (0, 1, 1), (1, 1, 1), (0.9, 1, 1), (0.75, 3, 2), (0.6, 0.4, 1.5), (0.2, 1, 4)]
 
@@ -23,3 +30,19 @@ def random_problem(seed, points=(3, 80), free=(1, 5), fixed=None):
     named = Sites.at(fixed) if len(fixed) else None
     p = len(fixed) + int(rng.integers(*free))
     return instance, Problem(instance, p, *RATES[seed % len(RATES)], fixed=named), rng
+
+
+def prove_from(problem, hubs, gap=1e-6, jobs=1, control=None, run=None):
+    """A proof that begins with these free hubs, and with no search."""
+    start = StartResult(true_cost(problem, hubs), hubs, 0.0)
+    found, control = SolveResult.best_of(problem, SolverOptions(), [start]), control or Control()
+    run = run or partial(run_locally, problem, jobs=jobs, control=control)
+    return exact.prove(problem, found, gap, run, control)
+
+
+def true_cost(problem, hubs):
+    instance = problem.instance
+    if problem.demand != "serve":
+        return brute_force(instance, hubs, *problem.rates)
+    nearest = true_distances(instance, instance.points, hubs).min(axis=1)
+    return problem.distribution * instance.distance_unit * instance.weights @ nearest

@@ -8,9 +8,17 @@ import sys
 import numpy as np
 import pytest
 
-from hubsmooth import InputError, Instance, solve
+from hubsmooth import InputError, Instance, limits, solve
 from hubsmooth.errors import InputWarning
-from tests.helpers import best_known, distances, flow_matrix, on_globe, read_csv, read_json
+from hubsmooth.solvers.exact import rounds
+from hubsmooth.solvers.exact.task import ProofTask
+from tests.helpers import (
+    best_known,
+    random_globe,
+    random_instance,
+    read_csv,
+    read_json,
+)
 
 SOLVE = "solve german_towns --alpha 0.5"
 
@@ -35,29 +43,80 @@ def test_the_config_key(command, write):
     assert float(read_csv("results/c.csv")[1]["lower_bound"]) == row["lower_bound"]
 
 
-@pytest.mark.parametrize("p", [7, 10])
-def test_a_large_p_says_so_and_gives_the_bound_so_far(named, p):
-    instance = named("german_towns")
-    with pytest.warns(InputWarning, match=f"p = {p} .*too large to finish"):
-        solution = solve(instance, p, 0.5, starts=1, prove=True, time_limit=0.5)
-    direct = 0.5 * (flow_matrix(instance) * distances(instance.points, instance.points)).sum()
-    assert direct * (1 - 1e-10) <= solution.lower_bound <= best_known()["german_towns", p, 0.5]
-    assert not solution.proven
+def test_a_gap_of_one_per_cent_is_soon_shown_for_many_hubs(named):
+    solution = solve(named("german_towns"), 10, 0.5, starts=2, prove=True, gap=0.01)
+    assert solution.proven
+    assert solution.lower_bound <= best_known()["german_towns", 10, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ({"p": 9}, "p = 9 is too large to finish"),
+        ({"p": 3, "allocation": "single"}, "that for multiple allocation"),
+        (
+            {"p": 3, "sites": "points"},
+            "20 sites is past the limit of 10, so the bound is that for free",
+        ),
+    ],
+)
+def test_a_proof_that_cannot_close_says_so_and_ends(options, reason, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_PROOF_SITES", 10)
+    monkeypatch.setattr(rounds, "_TASK_WORK", 0.05)
+    instance = Instance(np.random.default_rng(0).random((20, 2)))
+    with pytest.warns(InputWarning, match=reason):
+        solution = solve(instance, alpha=0.5, starts=2, prove=True, **options)
+    least = solve(instance, options["p"], 0.5, starts=2).cost
+    assert 0.98 * least < solution.lower_bound <= least
+    assert not solution.stopped_early
+
+
+@pytest.mark.parametrize("demand", ["pairs", "serve"])
+def test_on_the_globe(demand):
+    instance = random_globe(np.random.default_rng(2), 40, "weights", width=8)
+    solution = solve(instance, 4, demand=demand, fixed=instance.points[:1], prove=True, gap=0.01)
+    assert solution.proven
+
+
+def test_serving_in_the_plane_closes():
+    instance = random_instance(np.random.default_rng(2), 60, "weights")
+    assert solve(instance, 4, demand="serve", starts=1, prove=True).proven
+
+
+def test_a_time_limit_that_cuts_only_the_proof_does_not_blame_the_search(
+    named, monkeypatch, command
+):
+    run = ProofTask.run
+
+    def stopping(task, problem, threads, control):
+        result = run(task, problem, threads, control)
+        control.flag[0] = True  # as the timer does
+        return result
+
+    monkeypatch.setattr(ProofTask, "run", stopping)
+    with pytest.warns(InputWarning, match="p = 8 on 59 points is probably too large to finish"):
+        solution = solve(named("german_towns"), 8, 0.5, starts=1, prove=True, time_limit=600)
+    assert solution.stopped_early
+    assert not solution.search_stopped_early
+    assert 0.98 * solution.cost < solution.lower_bound <= best_known()["german_towns", 8, 0.5]
+    printed = command(f"{SOLVE} -p 6 --starts 1 --prove --time-limit 600").stdout
+    assert "The proof was cut short." in printed
+    assert "stopped early" not in printed
 
 
 def test_ctrl_c_prints_the_gap():
-    """The child interrupts itself, once its proof has begun."""
+    """The child interrupts itself, once its proof has a bound."""
     script = f"""
 import os, sys
 from hubsmooth.cli import main
-from hubsmooth.solvers.exact.subtree import SubtreeTask
-run = SubtreeTask.run
+from hubsmooth.solvers.exact.task import ProofTask
+run = ProofTask.run
 def interrupting(task, *arguments):
-    if task.level > 0.5 * task.cost and not sent:
+    if task.work and not sent:
         sent.append(os.kill(os.getpid(), {int(signal.SIGINT)}))
     return run(task, *arguments)
-SubtreeTask.run, sent = interrupting, []
-sys.argv[1:] = "{SOLVE} -p 5 --starts 1 --jobs 1 --prove".split()
+ProofTask.run, sent = interrupting, []
+sys.argv[1:] = "{SOLVE} -p 7 --starts 1 --jobs 1 --prove".split()
 main()"""
     process = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert process.returncode == 130
@@ -70,15 +129,18 @@ def test_with_every_hub_fixed_there_is_nothing_to_search():
     assert solution.proven
 
 
-def test_what_is_refused():
-    points = [[0, 0], [1, 0], [0, 1]]
-    for instance, options, name in [
-        (on_globe(points), {}, "globe"),
-        (Instance(points), {"sites": "points"}, "sites"),
-        (Instance(points), {"allocation": "single"}, "single allocation"),
-        (Instance(np.arange(10_002).reshape(-1, 2)), {}, "past the limit of 5,000"),
-        (Instance(points), {"gap": 0}, "gap: "),
-        (Instance(points), {"prove": False, "gap": 0.1}, "gap: has no effect without prove"),
+def test_what_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_PROOF_POINTS", 3)
+    monkeypatch.setattr(limits, "MAX_PROOF_PAIRS_TIMES_SITES", 20)
+    for points, options, name in [
+        (3, {"direct": 2}, "cannot handle --direct with free hubs; give --sites"),
+        (3, {"objective": "center"}, "cannot handle --objective center with free hubs"),
+        (3, {"opening_cost": 1}, "cannot handle --opening-cost with free hubs"),
+        (3, {"sites": "points", "direct": 2}, "3 points with 3 sites is past the limit of 20"),
+        (4, {}, "4 points with flow is past the limit of 3"),
+        (3, {"gap": 0}, "gap: "),
+        (3, {"prove": False, "gap": 0.1}, "gap: has no effect without prove"),
     ]:
+        instance = Instance(np.arange(2 * points).reshape(-1, 2))
         with pytest.raises(InputError, match=name):
             solve(instance, 2, 0.5, **{"prove": True} | options)

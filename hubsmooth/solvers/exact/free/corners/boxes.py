@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.arrays import Floats
 from hubsmooth.kernels.jit.compiler import inlined, kernel
 from hubsmooth.kernels.jit.struct import Struct, record
 from hubsmooth.kernels.jit.vectors import BLOCK
-from hubsmooth.solvers.exact.free.corners.scaled_problem import ScaledProblem
+from hubsmooth.solvers.exact.free.scaled_problem import ScaledProblem
 
 LOW, HIGH = 0, 1
 TOUCH = 2  # where the planes touch the distances: from -1 at the low side to 1 at the high side
@@ -36,15 +35,6 @@ def new_stack(scaled: ScaledProblem) -> Stack:
     reach = (places[:, None] * normals).sum(axis=2).max(axis=0) + _SLACK
     boxes = np.zeros((2 * _HALVINGS * (scaled.free + 1), scaled.p, 3, 2))
     return Stack(scaled.free, scaled.p, boxes, np.column_stack([normals, reach]), record(size=0))
-
-
-def whole_box(scaled: ScaledProblem) -> Floats:
-    """It holds an optimal network, as moving hubs onto the convex hull lengthens no leg."""
-    places = np.vstack([scaled.points, scaled.fixed])
-    box = np.zeros((scaled.p, 3, 2))
-    box[:, LOW], box[:, HIGH] = places.min(axis=0), places.max(axis=0)
-    box[scaled.free :, LOW] = box[scaled.free :, HIGH] = scaled.fixed
-    return box
 
 
 @inlined

@@ -52,6 +52,19 @@ def _compare_near_hubs(w: BoundWorkspace, side: int, k: int, far: int) -> None:
 
 
 @inlined
+def only_near_hub(w: BoundWorkspace, side: int, k: int, slots: int) -> int:
+    """The hub that these points of block k use whatever the far hub is, or -1 if there is none."""
+    found = -1
+    for far in range(w.p):
+        for a in range(w.p):
+            if w.may[side, k, far, a] & slots and a != found:
+                if found >= 0:
+                    return -1
+                found = a
+    return found
+
+
+@inlined
 def list_routes(w: BoundWorkspace, k: int, slot: int) -> int:
     """List the routes that the origin in this slot of block k may take. Returns how many."""
     count = 0

@@ -7,7 +7,7 @@ entry or exit hub is the same throughout the box is summed into totals by point 
 from typing import Any
 
 from hubsmooth.kernels.jit.compiler import inlined, kernel
-from hubsmooth.kernels.jit.vectors import BLOCK, first_slot, total, where
+from hubsmooth.kernels.jit.vectors import BLOCK, EVERY, filled, first_slot, total, where
 from hubsmooth.solvers.exact.free.corners import candidate_routes, concave_terms, underestimators
 from hubsmooth.solvers.exact.free.corners.candidate_routes import ENTRY, EXIT
 from hubsmooth.solvers.exact.free.corners.workspace import ESTIMATED, SETTLED, BoundWorkspace
@@ -19,10 +19,16 @@ def bound_corners(w: BoundWorkspace, stop: Any) -> bool:
     _clear(w)
     underestimators.choose_planes(w, w.damping)
     candidate_routes.find_near_hubs(w)
+    for k in range(underestimators.blocks(w)):
+        w.only_exit[k] = candidate_routes.only_near_hub(w, len(w.rate) - 1, k, EVERY)
     for origin in range(len(w.first_tile) - 1):
         if stop[0]:
             return False
-        _add_origin(w, origin)
+        entry = candidate_routes.only_near_hub(w, 0, origin // BLOCK, 1 << origin % BLOCK)
+        if entry >= 0:
+            _add_settled_origin(w, origin, entry)
+        else:
+            _add_origin(w, origin)
     for side in range(len(w.rate)):
         for far in range(w.p):
             for k in range(underestimators.blocks(w)):
@@ -50,6 +56,15 @@ def _clear(w: BoundWorkspace) -> None:
 
 
 @inlined
+def _add_settled_origin(w: BoundWorkspace, origin: int, entry: int) -> None:
+    sent = filled(0.0)
+    for tile in range(w.first_tile[origin], w.first_tile[origin + 1]):
+        w.bound_for[len(w.rate) - 1, entry, w.block[tile]] += w.flow[tile]
+        sent += w.flow[tile]
+    w.leg_flow[SETTLED, entry, origin // BLOCK, origin % BLOCK] += w.rate[0] * total(sent)
+
+
+@inlined
 def _add_origin(w: BoundWorkspace, origin: int) -> None:
     k, slot, last = origin // BLOCK, origin % BLOCK, len(w.rate) - 1
     count, tabulated = candidate_routes.list_routes(w, k, slot), 0
@@ -57,6 +72,10 @@ def _add_origin(w: BoundWorkspace, origin: int) -> None:
         w.ends[ENTRY, a] = w.ends[EXIT, a] = w.unsettled[a] = 0.0
     for tile in range(w.first_tile[origin], w.first_tile[origin + 1]):
         to, flow = w.block[tile], w.flow[tile]
+        if w.only_exit[to] >= 0:
+            w.ends[EXIT, w.only_exit[to]] += flow
+            w.leg_flow[SETTLED, w.only_exit[to], to] += w.rate[last] * flow
+            continue
         candidate_routes.match_routes(w, count, to, flow > 0.0)
         open_exit = open_pairs = candidate_routes.undecided(w, count, EXIT)
         if open_exit:

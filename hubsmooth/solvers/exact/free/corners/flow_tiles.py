@@ -17,25 +17,26 @@ class FlowTiles:
         """If `symmetric`, each flow is merged with its opposite."""
         outflow, inflow = flows_out_and_in(instance.weights, instance.flows)
         order = _in_blocks(instance.points, np.flatnonzero(outflow + inflow))
-        self.symmetric, self.total = symmetric, float(outflow.sum())
-        self.points = instance.points[order]
+        self.symmetric, total = symmetric, float(outflow.sum())
+        self.points, self.order = instance.points[order], order
         self.count = 0  # of pairs with a flow
-        self.direct = 0.0  # the mean distance from origin to destination
         blocks, tiles, ends = [], [], [0]
-        for j, point in enumerate(self.points):
+        for j in range(len(order)):
             flows = _flows(instance, order[j], outwards=True)[order]
             if symmetric:
                 flows[j + 1 :] += _flows(instance, order[j], outwards=False)[order[j + 1 :]]
                 flows[:j] = 0
-            flows /= self.total
+            flows /= total
             self.count += int(np.count_nonzero(flows))
-            self.direct += float((flows * np.hypot(*(self.points - point).T)).sum())
             tiled = np.pad(flows, (0, -len(flows) % BLOCK)).reshape(-1, BLOCK)
             blocks.append(np.flatnonzero(tiled.any(axis=1)))
             tiles.append(tiled[blocks[-1]])
             ends.append(ends[-1] + len(blocks[-1]))
         self.first_tile, self.block = np.array(ends, np.int64), np.concatenate(blocks)
         self.flow = np.concatenate(tiles, out=rows(ends[-1]))
+
+
+tiles_of = kept_with_instance(FlowTiles)
 
 
 def _flows(instance: Instance, point: int, outwards: bool) -> Floats:

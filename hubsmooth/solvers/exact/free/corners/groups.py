@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from hubsmooth.arrays import Floats, Ints
+from hubsmooth.arrays import Floats
 from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.kernels.jit.vectors import BLOCK
-from hubsmooth.solvers.exact.free.corners.flow_tiles import FlowTiles
+from hubsmooth.solvers.exact.free.corners.flow_tiles import tiles_of
+from hubsmooth.solvers.exact.free.groups import group_points
+from hubsmooth.solvers.exact.free.scaled_problem import ScaledProblem
 
 ORIGIN, DESTINATION = 0, 1
 FEW, MANY = 6, 20  # groups, at most
-_PASSES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +25,10 @@ class Groups(Struct):
     between: Any  # [group of origins, group of destinations]
 
 
-def group_points(pairs: FlowTiles, most: int) -> Groups:
-    m, group = len(pairs.points), _k_means(pairs.points, most)
+def new_groups(scaled: ScaledProblem, most: int, hubs: Floats) -> Groups:
+    """They lose least for networks near these charted hubs."""
+    pairs, m = tiles_of(scaled.instance, scaled.rates.symmetric), len(scaled.points)
+    group = group_points(scaled, most, hubs)[np.searchsorted(scaled.active, pairs.order)]
     count = group.max() + 1
     flow = np.zeros((2, m, count))
     for j in range(m):
@@ -42,12 +45,3 @@ def group_points(pairs: FlowTiles, most: int) -> Groups:
     share = activity / np.bincount(group, activity)[group]
     first = np.cumsum([0, *np.bincount(group)])
     return Groups(first, np.argsort(group, kind="stable"), share, flow, between)
-
-
-def _k_means(points: Floats, count: int) -> Ints:
-    """A group for each point. Neighbours are next to each other in `points`."""
-    group = np.arange(len(points)) * count // len(points)
-    for _ in range(_PASSES):
-        centres = np.array([points[group == one].mean(axis=0) for one in np.unique(group)])
-        group = ((points[:, None] - centres) ** 2).sum(axis=2).argmin(axis=1)
-    return np.unique(group, return_inverse=True)[1]

@@ -12,25 +12,24 @@ from hubsmooth.solvers.exact.free.corners import branching, flow_estimate
 from hubsmooth.solvers.exact.free.corners.bound_tightening import tighten
 from hubsmooth.solvers.exact.free.corners.boxes import HIGH, LOW, TOUCH, Stack, halve, new_stack
 from hubsmooth.solvers.exact.free.corners.corner_bound import bound_corners
+from hubsmooth.solvers.exact.free.corners.flow_tiles import tiles_of
 from hubsmooth.solvers.exact.free.corners.group_bound import (
     GroupBound,
     bound_by_groups,
     new_group_bound,
 )
-from hubsmooth.solvers.exact.free.corners.groups import Groups
-from hubsmooth.solvers.exact.free.corners.scaled_problem import ScaledProblem
+from hubsmooth.solvers.exact.free.corners.groups import FEW, MANY, Groups, new_groups
 from hubsmooth.solvers.exact.free.corners.workspace import BoundWorkspace, new_bound_workspace
+from hubsmooth.solvers.exact.free.scaled_problem import ScaledProblem
 
 DONE, UNFINISHED, CHEAPER = 0, 1, 2
-_COARSE, _FINE, _FULL = (
-    0,
-    1,
-    2,
-)  # the bounds, from quick to tight: by few or many groups, or by pairs
+# The bounds, from quick to tight: by few groups, by many groups, and by pairs.
+_COARSE, _FINE, _FULL = range(3)
 _DENSE = 60  # pairs for each point: with fewer, the full bound is as quick as one by groups
+_SLIGHT = 1e-6  # a box whose planes lose less needs a tighter bound. This exceeds any allowance
 _RETRIES = 3  # of one box, before it is halved
 _MUCH_SMALLER = 0.3  # of a box's volume: what is left of it is then worth a retry
-_SLIGHT = 1e-6  # a box whose planes lose less needs a tighter bound. This exceeds any allowance
+_EPSILON = 2.0**-52
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,48 +41,69 @@ class Tree(Struct):
     stack: Stack
     tier: Any  # [box]
     first_tier: int
+    pairs: int  # that have flow
     bound_address: int
     group_bound_address: int
     allowance: float  # for rounding
-    grain: float
+    grain: float  # hubs that are this close have the same coordinates in the input's terms
     # The `level`, the best `cost`, the `bounds` so far and the `retries` of the top box. `paused`
     # says whether a descent has already started from that box.
     state: Any
 
 
-def new_tree(scaled: ScaledProblem) -> Tree:
-    work, stack, stop = new_bound_workspace(scaled), new_stack(scaled), np.zeros(1, np.bool_)
-    group_bound, dense = new_group_bound(work), scaled.pairs.count > _DENSE * len(scaled.points)
+def new_tree(scaled: ScaledProblem, hubs: Floats) -> Tree:
+    """It is quickest for boxes around these hubs."""
+    work, surface = new_bound_workspace(scaled), scaled.surface
+    pairs = tiles_of(scaled.instance, scaled.rates.symmetric).count
+    centre = surface.restore(np.zeros((1, 2)))
+    stack, group_bound, stop = new_stack(scaled), new_group_bound(work), np.zeros(1, np.bool_)
+    few, many = (new_groups(scaled, most, hubs) for most in (FEW, MANY))
     return Tree(
         work=work,
         group_bound=group_bound,
-        few_groups=scaled.few_groups,
-        many_groups=scaled.many_groups,
+        few_groups=few,
+        many_groups=many,
         stack=stack,
         tier=np.zeros(len(stack.boxes), np.int64),
-        first_tier=_COARSE if dense else _FULL,
+        first_tier=_COARSE if pairs > _DENSE * len(scaled.points) else _FULL,
+        pairs=pairs,
         bound_address=address_of(bound_corners, work, stop),
-        group_bound_address=address_of(bound_by_groups, work, group_bound, scaled.few_groups, stop),
-        allowance=scaled.allowance,
-        grain=scaled.grain,
+        group_bound_address=address_of(bound_by_groups, work, group_bound, few, stop),
+        allowance=rounding_allowance(scaled),
+        grain=_EPSILON / 16 * float(np.abs(centre).max()) / surface.radius,
         state=record(level=0.0, cost=0.0, bounds=0, retries=0, paused=0),
     )
 
 
+def rounding_allowance(scaled: ScaledProblem) -> float:
+    """No term of a bound passes through more roundings than are counted: see docs/method.md."""
+    pairs = tiles_of(scaled.instance, scaled.rates.symmetric).count
+    return 8 * _EPSILON * (pairs + (4 * scaled.p + 2 * MANY) * len(scaled.points) + 1000)
+
+
 def set_root(tree: Tree, box: Floats) -> None:
     tree.stack.boxes[0], tree.stack.top["size"], tree.tier[0] = box, 1, tree.first_tier
+    tree.state["bounds"] = tree.state["retries"] = tree.state["paused"] = 0
+
+
+def touching_hubs(tree: Tree) -> Floats:
+    """The free hubs where the planes touch."""
+    w = tree.work
+    return (w.centre + w.touch * w.half)[: w.free]
 
 
 @kernel
-def explore(tree: Tree, stop: Any) -> int:
-    """Empty the stack. It pauses if hubs seem CHEAPER where the planes then touch."""
+def explore(tree: Tree, most_bounds: int, stop: Any) -> int:
+    """Empty the stack. It pauses if the `touching_hubs` seem CHEAPER than the best cost."""
     w, stack, state = tree.work, tree.stack, tree.state
     while stack.top.size:
         n, goal = stack.top.size - 1, state.level + tree.allowance
         tier = tree.tier[n]
         groups = tree.few_groups if tier == _COARSE else tree.many_groups
         load_box(w, stack, n)
-        if n + w.free >= len(stack.boxes) or not _bound(tree, tier, groups, stop):
+        if state.bounds >= most_bounds or n + w.free >= len(stack.boxes):
+            return UNFINISHED
+        if not _bound(tree, tier, groups, stop):
             return UNFINISHED
         state.bounds += 1
         lowest, corner = branching.lowest_corner(w, False)

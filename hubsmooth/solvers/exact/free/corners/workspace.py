@@ -14,8 +14,9 @@ import numpy as np
 from hubsmooth.kernels.jit.indexing import rows
 from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.kernels.jit.vectors import BLOCK
+from hubsmooth.solvers.exact.free.corners.flow_tiles import tiles_of
 from hubsmooth.solvers.exact.free.corners.groups import MANY
-from hubsmooth.solvers.exact.free.corners.scaled_problem import ScaledProblem
+from hubsmooth.solvers.exact.free.scaled_problem import ScaledProblem
 
 MID = 2
 SLOT_BITS = BLOCK.bit_length() - 1
@@ -45,6 +46,7 @@ class BoundWorkspace(Struct):
     leg: Any  # [hub, block, part of a plane]: below the distances from the points
     link: Any  # [hub a, hub b, part]: below α times their distance; the slopes are a's
     may: Any  # [side, block, far hub, near hub]: bits of the points that may go that way
+    only_exit: Any  # [block]: the exit hub of all its points, or -1
 
     leg_flow: Any  # [SETTLED or ESTIMATED, hub, block], times χ or δ
     link_flow: Any  # [SETTLED or ESTIMATED, hub, hub]
@@ -65,12 +67,12 @@ class BoundWorkspace(Struct):
 
 
 def new_bound_workspace(scaled: ScaledProblem) -> BoundWorkspace:
-    p, free, pairs = scaled.p, scaled.free, scaled.pairs
+    p, free, pairs = scaled.p, scaled.free, tiles_of(scaled.instance, scaled.rates.symmetric)
     alpha, chi, delta = scaled.rates
     rate = np.array([chi] if chi == delta else [chi, delta])
     blocks, count = -(-len(scaled.points) // BLOCK), max(1, 4**free // BLOCK)
     place = rows(2, blocks)
-    place.reshape(2, -1)[:, : len(scaled.points)] = scaled.points.T
+    place.reshape(2, -1)[:, : len(scaled.points)] = scaled.surface.chart(pairs.points).T
     sign = rows(p, 4, 2)
     for a, bits, axis in np.ndindex(free, 4, 2):
         corners = np.arange(BLOCK) | (bits << 2 * a) // BLOCK * BLOCK
@@ -101,6 +103,7 @@ def new_bound_workspace(scaled: ScaledProblem) -> BoundWorkspace:
         leg=rows(p, blocks, 3),
         link=np.zeros((p, p, 3)),
         may=np.zeros((len(rate), blocks, p, p), np.int64),
+        only_exit=np.zeros(blocks, np.int64),
         leg_flow=rows(2, p, blocks),
         link_flow=np.zeros((2, p, p)),
         bound_for=rows(len(rate), p, blocks),

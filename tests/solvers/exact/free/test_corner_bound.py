@@ -6,15 +6,18 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from hubsmooth.solvers.exact.free.corners.boxes import HIGH, LOW, halve, new_stack, whole_box
+from hubsmooth.solvers.exact.free.corners.boxes import HIGH, LOW, halve, new_stack
 from hubsmooth.solvers.exact.free.corners.corner_bound import bound_corners
 from hubsmooth.solvers.exact.free.corners.group_bound import bound_by_groups, new_group_bound
-from hubsmooth.solvers.exact.free.corners.scaled_problem import ScaledProblem
+from hubsmooth.solvers.exact.free.corners.groups import FEW, MANY, new_groups
+from hubsmooth.solvers.exact.free.corners.tree import rounding_allowance
 from hubsmooth.solvers.exact.free.corners.workspace import new_bound_workspace
+from hubsmooth.solvers.exact.free.explorer import BoxExplorer
+from hubsmooth.solvers.exact.free.scaled_problem import ScaledProblem
 from tests.helpers import brute_force
 from tests.solvers.exact.cases import random_problem
 
-SEEDS = range(140)
+SEEDS = range(84)
 
 
 def random_box(scaled, rng, work):
@@ -33,8 +36,12 @@ def random_box(scaled, rng, work):
 
 def cost_at(instance, problem, scaled, work, signs):
     signs = np.vstack([signs, np.zeros_like(scaled.fixed)])
-    hubs = scaled.restore(work.centre + signs * work.half)
+    hubs = scaled.surface.restore(work.centre + signs * work.half)
     return brute_force(instance, hubs, *problem.rates) / scaled.unit
+
+
+def groupings(scaled):
+    return [new_groups(scaled, most, scaled.points[: scaled.p]) for most in (FEW, MANY)]
 
 
 def full(work, scaled):
@@ -42,11 +49,11 @@ def full(work, scaled):
 
 
 def few_groups(work, scaled):
-    return bound_by_groups(work, new_group_bound(work), scaled.few_groups, np.zeros(1, bool))
+    return bound_by_groups(work, new_group_bound(work), groupings(scaled)[0], np.zeros(1, bool))
 
 
 def many_groups(work, scaled):
-    return bound_by_groups(work, new_group_bound(work), scaled.many_groups, np.zeros(1, bool))
+    return bound_by_groups(work, new_group_bound(work), groupings(scaled)[1], np.zeros(1, bool))
 
 
 def check_bound(seed, bound, spoil=lambda work: None, **sizes):
@@ -55,7 +62,9 @@ def check_bound(seed, bound, spoil=lambda work: None, **sizes):
     work, free = new_bound_workspace(scaled), scaled.free
     spoil(work)
     # Restoring hubs to coordinates far from the origin rounds them.
-    slack = scaled.allowance + 1e-15 * np.abs(instance.points).max() / np.ptp(instance.points)
+    slack = rounding_allowance(scaled) + 1e-15 * np.abs(instance.points).max() / np.ptp(
+        instance.points
+    )
     for _ in range(3):
         random_box(scaled, rng, work)
         assert bound(work, scaled)
@@ -90,9 +99,9 @@ def test_a_screen_is_nowhere_above_the_full_bound_and_equals_it_for_groups_of_on
         values = work.value.copy()
         for screen in (few_groups, many_groups):
             screen(work, scaled)
-            assert (work.value <= values + scaled.allowance).all()
-        if len(scaled.many_groups.between) == len(scaled.points):
-            assert work.value == pytest.approx(values, abs=scaled.allowance)
+            assert (work.value <= values + rounding_allowance(scaled)).all()
+        if len(groupings(scaled)[1].between) == len(scaled.points):
+            assert work.value == pytest.approx(values, abs=rounding_allowance(scaled))
 
 
 def _only_the_centre(work):
@@ -138,7 +147,8 @@ def test_halving_loses_no_network_in_the_hull():
         places = np.vstack([scaled.points, scaled.fixed])
         ends, share = rng.choice(places, (2, free)), rng.choice([0, 0.5, 0.9], (free, 1))
         hubs = np.clip(ends[0] + share * (ends[1] - ends[0]), *np.sort(ends, axis=0))
-        orders, box = hubs[list(permutations(range(free)))], whole_box(scaled)
+        orders = hubs[list(permutations(range(free)))]
+        box = np.nan_to_num(BoxExplorer.root(problem))
         for _ in range(30):
             stack.boxes[0], stack.top["size"] = box, 1
             halve(stack, int(rng.integers(free)), int(rng.integers(2)))

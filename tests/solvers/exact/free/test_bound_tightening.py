@@ -6,8 +6,8 @@ from scipy.interpolate import interpn
 
 from hubsmooth.solvers.exact.free.corners.bound_tightening import tighten
 from hubsmooth.solvers.exact.free.corners.boxes import HIGH, LOW, new_stack
-from hubsmooth.solvers.exact.free.corners.scaled_problem import ScaledProblem
 from hubsmooth.solvers.exact.free.corners.workspace import new_bound_workspace
+from hubsmooth.solvers.exact.free.scaled_problem import ScaledProblem
 from tests.solvers.exact.cases import random_problem
 
 

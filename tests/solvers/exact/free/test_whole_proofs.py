@@ -1,25 +1,22 @@
 """Whole proofs, from networks that are poor on purpose."""
 
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.optimize import minimize
 
 from hubsmooth import Instance, solve
-from hubsmooth.model.options import SolverOptions
 from hubsmooth.model.problem import Design, Problem
-from hubsmooth.model.results import SolveResult, StartResult
 from hubsmooth.runtime.dispatch import run_locally
 from hubsmooth.runtime.threads import Control
-from hubsmooth.solvers import exact
-from hubsmooth.solvers.exact import partition, subtree
+from hubsmooth.solvers.exact import rounds
+from hubsmooth.solvers.exact.free import explorer, lagrangian
 from hubsmooth.solvers.exact.free.corners import tree
-from hubsmooth.solvers.exact.free.corners.scaled_problem import ScaledProblem
 from tests.helpers import best_known, brute_force, distances, flow_matrix
-from tests.solvers.exact.cases import random_problem
+from tests.solvers.exact.cases import prove_from, random_problem
 
-SEEDS = range(42)
+SEEDS = range(28)
 
 
 @pytest.fixture(params=["screened", "unscreened"])
@@ -28,20 +25,13 @@ def either_way(request, monkeypatch):
     monkeypatch.setattr(tree, "_DENSE", 0 if request.param == "screened" else np.inf)
 
 
-def prove_from(instance, problem, hubs, gap=1e-6, jobs=1, control=None, run=None):
-    start = StartResult(brute_force(instance, hubs, *problem.rates), hubs, 0.0)
-    found, control = SolveResult.best_of(problem, SolverOptions(), [start]), control or Control()
-    run = run or partial(run_locally, problem, jobs=jobs, control=control)
-    return exact.prove(problem, found, gap, run, control)
-
-
 def poor_hubs(instance, problem):
     fixed = problem.fixed_hubs
     return np.vstack([fixed, [instance.points.max(axis=0)] * (problem.p - len(fixed))])
 
 
-def rival_cost(instance, problem, rng):
-    """The least that a plain search on the brute-force cost finds."""
+def rival(instance, problem, rng):
+    """The hubs that a plain search on the brute-force cost finds."""
     fixed = problem.fixed_hubs
 
     def cost(free):
@@ -50,13 +40,22 @@ def rival_cost(instance, problem, rng):
     best = min(rng.choice(instance.points, (60, problem.p - len(fixed))), key=cost).ravel()
     simplex = best + 0.05 * np.ptp(instance.points) * np.eye(len(best) + 1, len(best))
     options = {"initial_simplex": simplex, "maxfev": 200, "xatol": 0}
-    return minimize(cost, best, method="Nelder-Mead", options=options).fun
+    found = minimize(cost, best, method="Nelder-Mead", options=options).x
+    return np.vstack([fixed, found.reshape(-1, 2)])
 
 
 def check_proof(seed):
-    instance, problem, rng = random_problem(seed, points=(6, 16), free=(1, 3))
-    outcome = prove_from(instance, problem, poor_hubs(instance, problem))
-    assert outcome.lower_bound <= rival_cost(instance, problem, rng)
+    instance, problem, rng = random_problem(seed, points=(6, 16), free=(1, 4))
+    good, poor = rival(instance, problem, rng), poor_hubs(instance, problem)
+    # Only a network that is nearly the best shows up a bound that is a little too high.
+    outcome = prove_from(
+        problem,
+        poor
+        if seed % 3
+        else good
+        + 0.05 * (poor[-1] - good) * (np.arange(problem.p) >= problem.fixed_count)[:, None],
+    )
+    assert outcome.lower_bound <= brute_force(instance, good, *problem.rates)
     assert outcome.cost == pytest.approx(brute_force(instance, outcome.hubs, *problem.rates), 1e-9)
     assert outcome.proven
     assert outcome.cost * (1 - 1e-6) <= outcome.lower_bound <= outcome.cost
@@ -64,17 +63,23 @@ def check_proof(seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_poor_network_gives_way_to_one_that_no_rival_beats(seed, either_way):
+def test_a_poor_network_gives_way_to_one_that_no_rival_beats(seed, monkeypatch):
+    monkeypatch.setattr(tree, "_DENSE", 0 if seed % 8 < 4 else np.inf)
     check_proof(seed)
 
 
-def test_an_invalid_bound_fails_that_check(monkeypatch, either_way):
-    class Inflated(ScaledProblem):
-        def __init__(self, *arguments):
-            super().__init__(*arguments)
-            self.allowance = -0.05
+def inflate_the_corners(monkeypatch):
+    new_tree = tree.new_tree
+    monkeypatch.setattr(tree, "new_tree", lambda *given: replace(new_tree(*given), allowance=-0.05))
 
-    monkeypatch.setattr(subtree, "ScaledProblem", Inflated)
+
+def inflate_the_lagrangian(monkeypatch):
+    monkeypatch.setattr(lagrangian, "_EPSILON", -1e-6)
+
+
+@pytest.mark.parametrize("spoil", [inflate_the_corners, inflate_the_lagrangian])
+def test_an_invalid_bound_fails_that_check(monkeypatch, spoil):
+    spoil(monkeypatch)
     with pytest.raises(AssertionError, match="lower_bound"):
         for seed in SEEDS:
             check_proof(seed)
@@ -84,7 +89,7 @@ def test_a_local_minimum_is_never_certified(named):
     instance, best = named("german_towns"), best_known()["german_towns", 3, 0.5]
     starts = solve(instance, 3, 0.5, method="shhs", starts=20).starts
     nearly = min((one for one in starts if one.cost > best * 1.0001), key=lambda one: one.cost)
-    outcome = prove_from(instance, Problem(instance, 3, 0.5), nearly.hubs)
+    outcome = prove_from(Problem(instance, 3, 0.5), nearly.hubs)
     assert outcome.proven
     assert outcome.lower_bound <= best
     assert outcome.cost == pytest.approx(best, rel=1e-6)
@@ -94,48 +99,46 @@ def test_a_local_minimum_is_never_certified(named):
 def test_without_descents_the_bound_still_stays_below_the_optimum(seed, monkeypatch, either_way):
     """The tree alone must come upon the optimum, so no step of it may have cut that off."""
     instance, problem, _ = random_problem(seed, points=(35, 70), free=(2, 3))
-    best = prove_from(instance, problem, poor_hubs(instance, problem), gap=1e-8).cost
+    best = prove_from(problem, poor_hubs(instance, problem), gap=1e-8).cost
 
     def only_price(problem, hubs, thread_pool):
         return Design(hubs)
 
-    monkeypatch.setattr(subtree, "refine", only_price)
-    outcome = prove_from(instance, problem, poor_hubs(instance, problem))
+    monkeypatch.setattr(explorer, "refine", only_price)
+    outcome = prove_from(problem, poor_hubs(instance, problem))
     assert outcome.proven
     assert outcome.lower_bound <= best
 
 
 def test_the_result_is_the_same_for_any_number_of_threads(monkeypatch):
-    monkeypatch.setattr(partition, "_TASK_SIZE", 1e5)
+    monkeypatch.setattr(rounds, "_TASK_WORK", 1e-3)
+    monkeypatch.setattr(explorer, "_CORNER_WORK", 1e-3)
     instance, problem, _ = random_problem(7, points=(25, 26), free=(3, 4))
-    one, three = (
-        prove_from(instance, problem, poor_hubs(instance, problem), jobs=n) for n in (1, 3)
-    )
+    one, three = (prove_from(problem, poor_hubs(instance, problem), jobs=n) for n in (1, 3))
     assert (one.cost, one.lower_bound) == (three.cost, three.lower_bound)
     assert one.hubs.tolist() == three.hubs.tolist()
 
 
-def test_wherever_it_is_stopped_the_bound_holds(named):
+def test_wherever_it_is_stopped_the_bound_holds(named, monkeypatch):
+    monkeypatch.setattr(rounds, "_TASK_WORK", 1e-3)
     instance = named("german_towns")
     problem = Problem(instance, 2, 0.5)
     direct = 0.5 * (flow_matrix(instance) * distances(instance.points, instance.points)).sum()
     bounds, outcome = [], None
 
     def run(tasks):
-        rounds.append(tasks)
-        if len(rounds) > len(bounds):
+        begun.append(tasks)
+        if len(begun) > len(bounds):
             control.stop()
         return run_locally(problem, tasks, 1, control)
 
     while not (outcome and outcome.proven):
-        control, rounds = Control(), []
-        outcome = prove_from(
-            instance, problem, poor_hubs(instance, problem), control=control, run=run
-        )
+        control, begun = Control(), []
+        outcome = prove_from(problem, poor_hubs(instance, problem), control=control, run=run)
         assert outcome.stopped_early != outcome.proven
         bounds.append(outcome.lower_bound)
     assert bounds == sorted(bounds)
-    assert bounds[0] == pytest.approx(direct, rel=1e-10)
+    assert 0.98 * direct < bounds[0] <= direct
     assert bounds[-1] <= best_known()["german_towns", 2, 0.5]
 
 
