@@ -4,6 +4,7 @@ import sys
 from typing import get_args
 
 from benchmarks import (
+    bounds,
     cores,
     kernel,
     large,
@@ -28,6 +29,8 @@ _MODULES = methods, seeds, rivals, models, site_optima, large, scaling, cores, r
 PARTS = {module.__name__.removeprefix("benchmarks."): module.measure for module in _MODULES} | {
     part.__name__: part
     for part in (
+        bounds.site_proofs,
+        bounds.real_bounds,
         waiting.many_hubs,
         waiting.waiting,
         site_rivals.highs,

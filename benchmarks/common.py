@@ -8,8 +8,8 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -41,9 +41,22 @@ def data_file(name: str) -> Path:
 
 def in_parallel(function: Callable[..., Any], cases: Sequence[tuple[Any, ...]]) -> list[Any]:
     """In a process for each core, so that each case has its own CPU time."""
-    quiet = functools.partial(warnings.simplefilter, "ignore", InputWarning)
-    with ProcessPoolExecutor(available_cores(), get_context("spawn"), quiet) as pool:
+    with _processes() as pool:
         return list(pool.map(function, *zip(*cases, strict=True)))
+
+
+def each_in_parallel(
+    function: Callable[..., Any], cases: Sequence[tuple[Any, ...]]
+) -> Iterator[Any]:
+    """The same, but each result as soon as it is there."""
+    with _processes() as pool:
+        for future in as_completed([pool.submit(function, *case) for case in cases]):
+            yield future.result()
+
+
+def _processes() -> ProcessPoolExecutor:
+    quiet = functools.partial(warnings.simplefilter, "ignore", InputWarning)
+    return ProcessPoolExecutor(available_cores(), get_context("spawn"), quiet)
 
 
 @functools.cache
