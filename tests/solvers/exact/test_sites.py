@@ -104,15 +104,16 @@ def losses_too_high(monkeypatch):
     monkeypatch.setattr(Choice, "losses", lambda *arguments: 20 * losses(*arguments))
 
 
-def highs_overrated(monkeypatch):
-    def overrated(program, *more):
-        return solve_program(program._replace(cost=2 * program.cost), *more)
+def costs_mistaken_for_highs(monkeypatch):
+    def mistaken(program, *more):
+        factors = 1 + np.arange(len(program.cost)) % 2
+        return solve_program(program._replace(cost=factors * program.cost), *more)
 
-    monkeypatch.setattr(explorer, "solve_program", overrated)
+    monkeypatch.setattr(explorer, "solve_program", mistaken)
     monkeypatch.setattr(SiteLagrangian, "ascend", lambda *_: None)
 
 
-@pytest.mark.parametrize("spoil", [routes_too_dear, losses_too_high, highs_overrated])
+@pytest.mark.parametrize("spoil", [routes_too_dear, losses_too_high, costs_mistaken_for_highs])
 def test_an_invalid_bound_fails_that_check(no_search, monkeypatch, spoil):
     spoil(monkeypatch)
     with pytest.raises(AssertionError, match="too high"):
