@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from hubsmooth.arrays import Floats, Ints
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.problem import Problem
 
 
@@ -36,9 +37,11 @@ def od_pairs(problem: Problem) -> OdPairs:
     )
 
 
-def points_with_flow(problem: Problem) -> Ints:
-    weights, flows = problem.instance.weights, problem.instance.flows
-    return np.flatnonzero(sum(flows_out_and_in(None, flows)) if weights is None else weights)
+def active_points(instance: Instance) -> Ints:
+    """Those that have flow or a weight."""
+    if instance.weights is not None:
+        return np.flatnonzero(instance.weights)
+    return np.flatnonzero(sum(flows_out_and_in(None, instance.flows)))
 
 
 def flows_out_and_in(

@@ -1,7 +1,7 @@
 """What the solvers return."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -77,6 +77,16 @@ class SolveResult:
             tuple(starts),
         )
         return cls(*found, assignment=best.assignment, site_rows=best.site_rows, **more)
+
+    def with_network(self, found: StartResult) -> Self:
+        """With a network that was found after the starts."""
+        return replace(
+            self,
+            cost=found.cost,
+            hubs=found.hubs,
+            assignment=found.assignment,
+            site_rows=found.site_rows,
+        )
 
     @property
     def design(self) -> Design:

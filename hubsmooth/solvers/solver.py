@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from hubsmooth.errors import InputError
 from hubsmooth.model.options import SolverOptions
 from hubsmooth.model.problem import Design, Problem
@@ -52,6 +54,8 @@ class Heuristic(Solver):
     # Compiles or loads the kernels that the problem needs.
     warm_up: Callable[[Problem, SolverOptions], None]
     check_size: Callable[[Problem], None] = lambda _: None
+    # The local minimum below hubs that are as many as the problem has. Any assignment is ignored.
+    descend: Callable[[Problem, Design, np.random.Generator, ThreadPool], Design] | None = None
     needs: str | None = None  # a feature without which it does not apply
 
     def applies_to(self, problem: Problem) -> bool:

@@ -131,7 +131,14 @@ def _check_reference_size(problem: Problem) -> None:
         )
 
 
-SEARCH = Heuristic("search", _FREE_HUBS | {"allocation=single"}, _start, usual_starts, _warm_up)
+SEARCH = Heuristic(
+    "search",
+    _FREE_HUBS | {"allocation=single"},
+    _start,
+    usual_starts,
+    _warm_up,
+    descend=lambda problem, design, _, pool: refine(problem, design.hubs, pool),
+)
 SHHS = Heuristic("shhs", _FREE_HUBS, _start, lambda _: _CHAPTER_4_STARTS, _warm_up)
 REFERENCE = Heuristic(
     "reference", _FREE_HUBS, _start, SHHS.usual_starts, _warm_up, _check_reference_size

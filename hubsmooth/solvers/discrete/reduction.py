@@ -9,7 +9,7 @@ import numpy as np
 
 from hubsmooth.arrays import Floats, Ints
 from hubsmooth.metrics.geodesic import to_directions
-from hubsmooth.model.demand import flows_out_and_in
+from hubsmooth.model.demand import active_points
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.problem import Problem
 from hubsmooth.model.sites import Sites
@@ -20,12 +20,6 @@ from hubsmooth.solvers.discrete.tabulated import PointSet
 ALL_SITES = 1200  # up to so many, the search sees them all at once
 _ANCHORS, _RANDOM_SITES = 800, 150
 _SERVED_PER_PAIRED = 8  # with `serve` there are no pairs, so this many times the points are kept
-
-
-def active_points(instance: Instance) -> Ints:
-    if instance.weights is not None:
-        return np.flatnonzero(instance.weights)
-    return np.flatnonzero(sum(flows_out_and_in(None, instance.flows)))
 
 
 def point_set(problem: Problem, size: int) -> PointSet:

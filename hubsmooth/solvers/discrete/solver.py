@@ -11,6 +11,7 @@ from hubsmooth import limits
 from hubsmooth.arrays import Ints
 from hubsmooth.errors import InputError
 from hubsmooth.evaluation.legs import leg_distances
+from hubsmooth.model.demand import active_points
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Allocation, SolverOptions
 from hubsmooth.model.problem import Design, Problem
@@ -40,6 +41,24 @@ def search_sites(problem: Problem, rng: np.random.Generator, pool: ThreadPool) -
     found = minimise(problem, tables, None, _patience(problem, tables), rng, pool.control)
     if tables.points is None or len(tables) < len(problem.site_table):
         tables, found = _refined(problem, tables, found, rng, pool)
+    return _finished(problem, tables, found, pool)
+
+
+def _descend(
+    problem: Problem, design: Design, rng: np.random.Generator, pool: ThreadPool
+) -> Design:
+    assert design.sites is not None
+    tables, rows = _first_tables(problem), np.sort(design.sites)
+    if tables.points is not None and len(tables) == len(problem.site_table):
+        found = minimise(
+            problem, tables, np.searchsorted(tables.site_rows, rows), 0, rng, pool.control
+        )
+    else:
+        tables, found = _refined(problem, *_descended_around(problem, rows, rng, pool), rng, pool)
+    return _finished(problem, tables, found, pool)
+
+
+def _finished(problem: Problem, tables: TabulatedProblem, found: Found, pool: ThreadPool) -> Design:
     if tables.points is None:
         rows, ties = tables.site_rows[found.hubs], near_ties(tables, found.hubs, found.cost)
         return _design(problem, *verify_on_all_points(problem, rows, ties, pool))
@@ -57,21 +76,26 @@ def _refined(
     rng: np.random.Generator,
     pool: ThreadPool,
 ) -> tuple[TabulatedProblem, Found]:
-    points = reduction.point_set(problem, min(max(_FINE, _FINE_PER_HUB * len(found.hubs)), _FINEST))
     for _ in range(_MOST_REFINEMENTS):
         if pool.stopped:
             break
         before = tables.site_rows[found.hubs]
-        each = max(_SITES_IN_REFINEMENT // len(before), 8)
-        tables = TabulatedProblem(
-            problem, points, reduction.sites_around(problem, before, each, rng)
-        )
-        found = minimise(
-            problem, tables, np.searchsorted(tables.site_rows, before), 0, rng, pool.control
-        )
+        tables, found = _descended_around(problem, before, rng, pool)
         if np.array_equal(before, tables.site_rows[found.hubs]):
             break
     return tables, found
+
+
+def _descended_around(
+    problem: Problem, rows: Ints, rng: np.random.Generator, pool: ThreadPool
+) -> tuple[TabulatedProblem, Found]:
+    """On more points, and on the sites near these hubs."""
+    points = reduction.point_set(problem, min(max(_FINE, _FINE_PER_HUB * len(rows)), _FINEST))
+    sites = reduction.sites_around(problem, rows, max(_SITES_IN_REFINEMENT // len(rows), 8), rng)
+    tables = TabulatedProblem(problem, points, sites)
+    return tables, minimise(
+        problem, tables, np.searchsorted(tables.site_rows, rows), 0, rng, pool.control
+    )
 
 
 def _first_tables(problem: Problem) -> TabulatedProblem:
@@ -121,7 +145,7 @@ def _start(problem: Problem, options: SolverOptions, index: int, pool: ThreadPoo
 
 def _usual_starts(problem: Problem) -> int:
     """Fewer on a large problem, where single allocation keeps more: it has more local minima."""
-    points = len(reduction.active_points(problem.instance))
+    points = len(active_points(problem.instance))
     p = max(problem.least_p, _USUAL_P // 2 * problem.choose_p)
     if problem.allocation == "single":
         return int(np.clip(24_000 // (points * p), 2, 8))
@@ -131,7 +155,7 @@ def _usual_starts(problem: Problem) -> int:
 
 
 def _check_size(problem: Problem) -> None:
-    points, sites = len(reduction.active_points(problem.instance)), len(problem.site_table)
+    points, sites = len(active_points(problem.instance)), len(problem.site_table)
     serve = problem.demand == "serve"
     most = limits.MAX_SERVED_POINTS if serve else limits.MAX_PAIRWISE_POINTS
     if problem.pairwise and points > most:
@@ -169,5 +193,6 @@ SITE_SEARCH = Heuristic(
     _usual_starts,
     warm_up,
     _check_size,
+    _descend,
     needs="sites",
 )

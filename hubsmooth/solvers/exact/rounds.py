@@ -34,11 +34,7 @@ def raise_bound(
             break
     reached = _gap(incumbent, bound)
     return replace(
-        found,
-        cost=incumbent.cost,
-        hubs=incumbent.hubs,
-        assignment=incumbent.assignment,
-        site_rows=incumbent.site_rows,
+        found.with_network(incumbent),
         lower_bound=bound,
         gap=reached,
         proven=reached <= gap,

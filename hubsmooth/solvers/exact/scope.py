@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from hubsmooth import limits
 from hubsmooth.errors import InputError, warn
 from hubsmooth.kernels.jit.vectors import BLOCK
-from hubsmooth.model.demand import points_with_flow
+from hubsmooth.model.demand import active_points
 from hubsmooth.model.problem import Problem
 from hubsmooth.solvers.solver import Solver
 
@@ -57,7 +57,7 @@ def can_close(problem: Problem) -> bool:
 
 
 def _past_site_limits(problem: Problem) -> str | None:
-    sites, points = len(problem.site_table), len(points_with_flow(problem))
+    sites, points = len(problem.site_table), len(active_points(problem.instance))
     if sites > limits.MAX_PROOF_SITES:
         return f"{sites:,} sites is past the limit of {limits.MAX_PROOF_SITES:,}"
     # Flows are kept in blocks, and a listed one may have a block to itself.
@@ -70,7 +70,7 @@ def _past_site_limits(problem: Problem) -> str | None:
 
 
 def _check_free_size(problem: Problem) -> None:
-    points = len(points_with_flow(problem))
+    points = len(active_points(problem.instance))
     most = min(limits.MAX_PROOF_POINTS, limits.MAX_PROOF_POINTS_TIMES_HUBS // problem.p)
     if points > most:
         raise InputError(
@@ -91,14 +91,14 @@ def _why_no_corners(problem: Problem) -> str | None:
     if free > limits.MAX_CORNER_FREE_HUBS or problem.p > limits.MAX_CORNER_HUBS:
         most = f"{limits.MAX_CORNER_FREE_HUBS} free hubs or {limits.MAX_CORNER_HUBS} in all"
         return f"p = {problem.p} is too large to finish, past the limit of {most}"
-    if (points := len(points_with_flow(problem))) > limits.MAX_CORNER_POINTS:
+    if (points := len(active_points(problem.instance))) > limits.MAX_CORNER_POINTS:
         most = f"{limits.MAX_CORNER_POINTS:,}"
         return f"{points:,} points is too large to finish, past the limit of {most}"
     return None
 
 
 def _caution(problem: Problem, gap: float) -> str | None:
-    points, free = len(points_with_flow(problem)), problem.p - problem.fixed_count
+    points, free = len(active_points(problem.instance)), problem.p - problem.fixed_count
     if by_sites(problem) or gap >= NARROW_GAP or free >= points:
         return None
     if reason := _why_no_corners(problem):

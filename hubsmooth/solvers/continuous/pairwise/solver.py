@@ -48,6 +48,22 @@ def _start(problem: Problem, options: SolverOptions, index: int, pool: ThreadPoo
     return _sorted(problem, best)
 
 
+def _descend(
+    problem: Problem, design: Design, rng: np.random.Generator, pool: ThreadPool
+) -> Design:
+    assert design.sites is not None
+    objective = SmoothedPairs(problem, pool.control)
+    hubs = design.hubs[
+        np.argsort(np.where(design.sites == FREE, problem.p, design.sites), kind="stable")
+    ]
+    first = (
+        _reassigned(problem, hubs, rng, pool) if problem.allocation == "single" else Design(hubs)
+    )
+    found = _descended(problem, objective, first, _taus(_FIRST_TAUS[-1], _ROUGH), rng, pool)
+    found = objective.descend(found, _taus(_ROUGH, _FINEST), rough=False)
+    return _sorted(problem, min(found, first, key=objective.value))
+
+
 def _near(design: Design, other: Design) -> bool:
     return bool(np.abs(design.hubs - other.hubs).max() < 0.01 * np.ptp(other.hubs, axis=0).max())
 
@@ -150,4 +166,5 @@ PAIRWISE_SEARCH = Heuristic(
     SITE_SEARCH.usual_starts,
     _warm_up,
     SITE_SEARCH.check_size,
+    _descend,
 )

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from hubsmooth.arrays import Floats, Ints
-from hubsmooth.model.demand import points_with_flow
+from hubsmooth.model.demand import active_points
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.problem import Design, Problem
 from hubsmooth.model.sites import Sites
@@ -45,7 +45,7 @@ class SiteExplorer(Explorer):
     @staticmethod
     def root(problem: Problem) -> Ints:
         status = np.where(np.arange(len(problem.site_table)) < problem.fixed_count, OPEN, UNDECIDED)
-        points = len(points_with_flow(problem)) * (problem.allocation == "single")
+        points = len(active_points(problem.instance)) * (problem.allocation == "single")
         return np.append(status, np.full(points, -1)).astype(np.int32)
 
     @staticmethod

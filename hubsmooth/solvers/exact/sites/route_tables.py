@@ -16,7 +16,7 @@ from hubsmooth.kernels.jit.compiler import FAR
 from hubsmooth.kernels.jit.indexing import rows
 from hubsmooth.kernels.jit.struct import Struct
 from hubsmooth.kernels.jit.vectors import BLOCK
-from hubsmooth.model.demand import OdPairs, od_pairs, points_with_flow
+from hubsmooth.model.demand import OdPairs, active_points, od_pairs
 from hubsmooth.model.problem import Problem
 from hubsmooth.solvers.discrete.tabulated import order_by_costs
 
@@ -47,7 +47,7 @@ class SiteProblem:
         self.serve, self.center = problem.demand == "serve", problem.objective == "center"
         self.single = problem.allocation == "single"
         everywhere = problem.design_at(np.arange(len(problem.site_table)))
-        points = points_with_flow(problem)
+        points = active_points(problem.instance)
         distances = leg_distances(
             problem, instance.locations[points], problem.locations(everywhere)
         )
