@@ -21,6 +21,11 @@ def sentence(result: SolveResult) -> str:
     return f"{words}. No network costs less than {least}.{cut_short}"
 
 
+def in_plain_words(gap: float, others: str) -> str:
+    share = f"{_rounded(100 * gap, 2, ROUND_CEILING):.12f}".rstrip("0").rstrip(".")
+    return f"It is proven that no {others} is cheaper by more than {share} %."
+
+
 def columns(results: Sequence[SolveResult]) -> dict[str, list[str]]:
     bounds, verdicts = zip(*map(_texts, results), strict=True)
     return {"lower bound": list(bounds), "proof": list(verdicts)}
@@ -30,6 +35,11 @@ def verdict(gap: float, proven: bool) -> str:
     if proven:
         return f"optimal within {_rounded(gap, 2, ROUND_CEILING):g}".replace("e-0", "e-")
     return f"not proven: gap {_rounded(100 * gap, 2, ROUND_CEILING):g} %"
+
+
+def rounded_down(lower_bound: float | None) -> float | None:
+    """To the six digits that a table shows at least, so that showing it rounds no further."""
+    return lower_bound and _rounded(lower_bound, 6, ROUND_FLOOR)
 
 
 def bound(lower_bound: float) -> str:

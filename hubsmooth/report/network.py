@@ -1,6 +1,6 @@
 """A design with its evaluation, and the three tables that list it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +10,7 @@ from hubsmooth.arrays import Floats, Ints
 from hubsmooth.evaluation.evaluator import Evaluation, evaluate
 from hubsmooth.io.roads.matrix import RoadMatrix
 from hubsmooth.io.roads.paths import road_paths
+from hubsmooth.io.towns import NearestTown, nearest_towns
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.problem import FREE, Design, Problem
 from hubsmooth.model.results import SolveResult
@@ -27,6 +28,8 @@ class Network:
     result: SolveResult | None = None  # if the hubs were found rather than given
     jobs: int | None = None  # threads for the evaluation
     searched: bool = False  # whether given hubs came with no assignment, so that one was found
+    # With a range of p: the best network for each, or None where no feasible one was found.
+    curve: "dict[int, Network | None]" = field(default_factory=dict)
 
     @property
     def instance(self) -> Instance:
@@ -87,6 +90,11 @@ class Network:
         )
         return named[self.evaluation.distances.from_hub[named].argmin(axis=0)].tolist()
 
+    @cached_property
+    def towns(self) -> list[NearestTown] | None:
+        """The nearest to each hub, if the hubs are on the globe."""
+        return nearest_towns(self.hubs) if self.instance.geographic and self.has_map else None
+
     @property
     def split(self) -> dict[str, float]:
         return self.evaluation.split
@@ -134,6 +142,9 @@ class Network:
             columns["capacity"] = _finite(problem.capacities(self.design))
         if problem.opening_cost:
             columns["opening_cost"] = problem.opening_costs(self.design).tolist()
+        if self.towns:
+            columns["town"] = [town.name for town in self.towns]
+            columns["town_distance_km"] = [town.km for town in self.towns]
         return columns
 
     def allocation_columns(self) -> dict[str, list[Any]]:

@@ -40,9 +40,9 @@ def restrictions(problem: Problem, count_sites: bool = True) -> str:
     """How the problem differs from the dissertation's, or empty text."""
     parts = ["single allocation"] * (problem.allocation == "single")
     if problem.fixed:
-        parts.append(f"{len(problem.fixed)} fixed hub{'s' * (len(problem.fixed) > 1)}")
+        parts.append(counted(len(problem.fixed), "fixed hub"))
     if problem.sites and count_sites:
-        parts.append(f"{len(problem.sites):,} site{'s' * (len(problem.sites) > 1)}")
+        parts.append(counted(len(problem.sites), "site"))
     parts += ["hubs serve the points"] * (problem.demand == "serve")
     parts += ["min–max"] * (problem.objective == "center") + ["p chosen by cost"] * problem.choose_p
     for key in ("opening_cost", "capacity", "max_distance", "direct"):
@@ -76,6 +76,23 @@ def column(values: Sequence[float], digits: int = 8) -> list[str]:
         return [f"{value:z.{digits - 1}e}" for value in values]
     whole = math.floor(math.log10(largest)) + 1 if largest else digits
     return [f"{value:z,.{max(0, digits - whole)}f}" for value in values]
+
+
+def rounded(value: float, digits: int) -> str:
+    """To so many significant digits, but with all those before the point and no trailing zeros."""
+    shown = column([value], digits)[0]
+    return shown.rstrip("0").rstrip(".") if "." in shown and "e" not in shown else shown
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def in_a_row(words: Sequence[str], most: int = 12) -> str:
+    """As a list in a sentence."""
+    if len(words) > most:
+        words = [*words[: most - 2], f"{len(words) - most + 2} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def fixed(value: float | None, places: int) -> str:
