@@ -12,10 +12,13 @@ from typing import Any
 
 _CSV_HEADER = re.compile(
     r"hub,(id,)?(x,y,|lon,lat,)?nearest,distance\w*,throughput"
-    r"(,fixed)?(,site)?(,load,capacity)?(,opening_cost)?"
+    r"(,fixed)?(,site)?(,load,capacity)?(,opening_cost)?(,town,town_distance_km)?"
     r"|id,(name,)?hub,collected,distributed,distance\w*(,return_distance\w*)?"
     r"|from_hub,to_hub,flow,distance\w*"
     r"|(km|minutes) by road,.*"
+    r"|p,cost,saving,hubs"
+    r"|scenario,p,cost,change,change_percent,hubs,opened,closed,cost_with_first_hubs"
+    r"(,lower_bound,gap,proven)?"
     r"|((instance,)?(allocation,)?p,alpha,f_SHHS,Ocorr,E_Med,T_Med|alpha(,alloc_\d+)+,access_arcs)"
     r"(,(published|gap_percent|verdict|fixed_cost|saving|f_free|free_percent"
     r"|lower_bound|gap|proven))*"
@@ -26,8 +29,10 @@ _SECTION = (
     r"(\n((Costs|Distances) are in .*|From α = .* of σ\.|!\[\w+\]\(.*\.png\))\n)*"
 )
 _SUMMARY = r"# Results\n\nWritten by `hubsmooth run --summary` .*\n(\n[^#\n].*\n)+"
-_MARKDOWN = re.compile(rf"{_SECTION}|{_SUMMARY}(\n{_SECTION})*")
+_SCENARIOS = r"# .*\n\n.*\n\n(\|.*\|\n)+(\n.*\n)?\nWritten by hubsmooth [\w.]+\n"
+_MARKDOWN = re.compile(rf"{_SCENARIOS}|{_SECTION}|{_SUMMARY}(\n{_SECTION})*")
 _PNG_MARKS = b"Software\0Matplotlib", b"pHYs\0\0\x1e\xc2"  # the second is 200 dots per inch
+WORKBOOK_MARK = b"Written by hubsmooth"  # as a zip file's comment, which goes if anyone saves it
 _HEAD = 4096  # bytes
 
 
@@ -50,6 +55,8 @@ def _has_our_content(path: Path, index: Path | None) -> bool:
         return bool(_MARKDOWN.fullmatch(path.read_text(encoding="utf-8")))
     if path.suffix == ".html":
         return bool(re.search(rb"Written by hubsmooth \d", path.read_bytes()))
+    if path.suffix.lower() == ".xlsx":
+        return path.read_bytes().endswith(WORKBOOK_MARK)
     if not (index and index.is_file() and (result := _result_in(index))):
         return False
     if path.suffix == ".csv":

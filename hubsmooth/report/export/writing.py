@@ -14,9 +14,13 @@ from hubsmooth.errors import InputError, RunError, warn
 from hubsmooth.report.export.ownership import is_earlier_result
 from hubsmooth.runtime.locks import replacing_files
 
+_FILE_LIKE = (".xlsx", ".xls", ".csv", ".html", ".json", ".geojson", ".png", ".pdf", ".md")
+
 
 def prepare_folder(folder: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:
     """Refuse now, rather than after solving, what could not or must not be written."""
+    if folder.suffix.lower() in _FILE_LIKE and not folder.exists():
+        warn(f"{folder}: this will be a folder of results, though it is named like a file")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -27,6 +31,11 @@ def prepare_folder(folder: Path, names: Iterable[str], inputs: Sequence[Path]) -
             raise InputError(f"{target}: a folder is in the way of this result")
         if is_among(target, inputs):
             raise InputError(f"{target}: a result would replace this input; choose another --out")
+
+
+def is_workbook(out: Path) -> bool:
+    """Whether `--out` names a workbook rather than a folder."""
+    return out.suffix.lower() == ".xlsx" and not out.is_dir()
 
 
 def is_among(file: Path, others: Sequence[Path]) -> bool:
