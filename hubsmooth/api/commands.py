@@ -1,13 +1,14 @@
 """The steps of `solve` and `evaluate`, which the command line and the public functions share."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from hubsmooth.errors import InputError, warn
 from hubsmooth.io import site_tables
-from hubsmooth.io.build_problem import build_problem, problem_around, remark_on_defaults
+from hubsmooth.io.build_problem import build_problems, problem_around, remark_on_defaults
 from hubsmooth.io.formats.design import read_design
 from hubsmooth.io.formats.sites import read_sites
 from hubsmooth.io.loading import load as load
@@ -16,6 +17,7 @@ from hubsmooth.kernels.jit.compiler import on_compile as on_compile
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import (
     DesignOptions,
+    OutputOptions,
     ProblemOptions,
     ProofOptions,
     ReadOptions,
@@ -26,6 +28,7 @@ from hubsmooth.model.problem import Problem
 from hubsmooth.report import description, text
 from hubsmooth.report.export import solution_files
 from hubsmooth.report.network import Network
+from hubsmooth.report.places import warn_of_water
 from hubsmooth.runtime.dispatch import run_locally
 from hubsmooth.runtime.observer import Observer
 from hubsmooth.runtime.threads import Control
@@ -33,30 +36,43 @@ from hubsmooth.solvers.given_hubs import with_best_assignment
 from hubsmooth.solvers.pipeline import Pipeline
 
 
-def state_problem(
+def state_problems(
     instance: Instance, options: ProblemOptions, read_options: ReadOptions, observer: Observer
-) -> Problem:
+) -> list[Problem]:
     remark_on_defaults(instance, options, observer)
-    return build_problem(instance, options, read_options, observer)
+    return build_problems(instance, options, read_options, observer)
 
 
 def find_network(
-    problem: Problem,
+    problems: list[Problem],
+    has_curve: bool,
     solver_options: SolverOptions,
     proof_options: ProofOptions,
     resources: ResourceOptions,
     observer: Observer,
     out: Path | None = None,
 ) -> Network:
-    """Solve the problem. A folder `out` that could not take the result is refused first."""
-    pipeline, control = Pipeline([problem], solver_options, proof_options), Control()
+    """The cheapest for any of the problems, which differ only in p.
+
+    A place `out` that could not take the result is refused first.
+    """
+    pipeline, control = Pipeline(problems, solver_options, proof_options, has_curve), Control()
     if out:
-        solution_files.prepare(out, problem)
+        solution_files.prepare(out, problems[0], has_curve)
     pipeline.warm_up()
     with observer.solving(solver_options.method, control):
         backend = partial(run_locally, jobs=resources.jobs, control=control)
-        (result,) = pipeline.solve(backend, control, resources)
-    return Network(problem, result.design, result, resources.jobs)
+        results = pipeline.solve(backend, control, resources)
+    networks = {
+        problem.p: Network(problem, result.design, result, resources.jobs)
+        if result.cost < math.inf
+        else None
+        for problem, result in zip(problems, results, strict=True)
+        if result
+    }
+    best = min(filter(None, networks.values()), key=lambda network: network.cost)
+    warn_of_water(best)
+    return replace(best, curve=networks) if has_curve else best
 
 
 def given_network(
@@ -68,8 +84,8 @@ def given_network(
 ) -> Network:
     """The network to evaluate. Options that are not given are those of a saved solution."""
     sites = None
-    if options.sites is not None and (
-        given := read_sites("sites", options.sites, instance, read_options)
+    if given := read_sites(
+        "sites", options.sites, instance, read_options, sheet=options.sites_sheet
     ):
         sites = site_tables.described(given, "sites", instance, options, read_options)
     saved = read_design(instance, design_options, options.allocation, read_options, sites)
@@ -78,9 +94,13 @@ def given_network(
     problem, design = problem_around(saved, instance, options, read_options, sites, observer)
     if saved.digest and saved.digest != problem.instance.digest():
         warn(
-            f"{design_options.hubs}: these hubs were found for other points or flows, "
-            "or other distances"
+            f"{design_options.files().get('hubs', 'hubs')}: these hubs were found for other "
+            "points or flows, or other distances"
         )
+    problem = replace(
+        problem,
+        files=(*problem.files, *(path.absolute() for path in design_options.files().values())),
+    )
     searched = problem.allocation == "single" and design.assignment is None
     if searched:
         with observer.solving("assignment", control := Control()):
@@ -96,14 +116,15 @@ def given_network(
     return network
 
 
-def save_network(network: Network, out: Path, observer: Observer) -> None:
-    solution_files.save(network, out, observer.say)
-
-
-def describe(network: Network, as_json: bool) -> str:
-    if as_json:
-        return text.json_text(description.document(network)).rstrip()
-    return description.for_terminal(network)
+def present(network: Network, output: OutputOptions, as_json: bool, observer: Observer) -> None:
+    try:
+        if output.out:  # first, as nobody may be reading what is printed
+            solution_files.save(network, output.out, output.title, observer.say)
+    finally:
+        if as_json:
+            observer.show(text.json_text(description.document(network)).rstrip())
+        else:
+            observer.show(description.for_terminal(network))
 
 
 def measured(instance: Any, options: ReadOptions) -> Instance:

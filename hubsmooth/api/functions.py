@@ -3,10 +3,10 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from hubsmooth.api import commands
-from hubsmooth.api.solution import Solution, solution_of
+from hubsmooth.api.solution import Solution, saved_form, solution_of
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import (
     Allocation,
@@ -85,13 +85,15 @@ def load(
 
 def solve(
     instance: Instance,
-    p: int | Literal["auto"] | None = None,
+    p: int | range | str | None = None,
     alpha: float | None = None,
     *,
     collection: float | None = None,
     distribution: float | None = None,
     fixed: Any = None,
     sites: Any = None,
+    fixed_sheet: str | None = None,
+    sites_sheet: str | None = None,
     allocation: Allocation = "multiple",
     demand: DemandModel | None = None,
     opening_cost: float | str | None = None,
@@ -116,13 +118,16 @@ def solve(
 
     Args:
         instance: The points and flows, from `load` or `Instance`.
-        p: The number of hubs, or "auto" to weigh it against `opening_cost`. An OR-Library AP file
-            has its own, and its own three rates.
+        p: The number of hubs, or "auto" to weigh it against `opening_cost`. With a range, such
+            as `range(1, 9)` or "1-8", it solves each and returns the cheapest, which has a `curve`.
+            An OR-Library AP file has its own, and its own three rates.
         alpha: The cost of a unit of flow and distance between hubs, from 0 to 1. Default: 0.5.
         collection, distribution: The same cost to the first hub, and from the last. Default: 1.
         fixed: Hubs that stay where they are, and count towards `p`: coordinates, ids of points,
             a file or a DataFrame.
-        sites: The places that the other hubs must be at, in the same forms, or "points".
+        sites: The places that the other hubs must be at, in the same forms, or "points",
+            or "towns" for the real towns of the region.
+        fixed_sheet, sites_sheet: Their workbook sheets. Alone, they are in the points' workbook.
         allocation: With "single", all of a point's flow uses one hub.
         demand: What weights mean: flows between all "pairs" of points, the default, or amounts
             that the hubs "serve".
@@ -156,6 +161,8 @@ def solve(
         distribution=distribution,
         fixed=fixed,
         sites=sites,
+        fixed_sheet=fixed_sheet,
+        sites_sheet=sites_sheet,
         allocation=allocation,
         demand=demand,
         opening_cost=opening_cost,
@@ -173,7 +180,8 @@ def solve(
     )
     instance = commands.measured(instance, measuring)
     network = commands.find_network(
-        commands.state_problem(instance, options, measuring, Observer()),
+        commands.state_problems(instance, options, measuring, Observer()),
+        isinstance(options.p, range),
         SolverOptions(method=method, starts=starts, seed=seed),
         ProofOptions(prove=prove, gap=gap),
         ResourceOptions(time_limit=time_limit, jobs=jobs),
@@ -192,6 +200,8 @@ def evaluate(
     allocation: Allocation | None = None,
     assignment: Any = None,
     sites: Any = None,
+    hubs_sheet: str | None = None,
+    sites_sheet: str | None = None,
     demand: DemandModel | None = None,
     opening_cost: float | str | None = None,
     capacity: float | str | None = None,
@@ -208,8 +218,9 @@ def evaluate(
 
     Args:
         instance: The points and flows, from `load` or `Instance`.
-        hubs: Coordinates as the instance has them, ids, a file of either, or a saved solution. A
+        hubs: Whatever `fixed` takes in `solve`, a `Solution`, or the file of a saved one. A
             solution brings its own rates, limits and assignment.
+        hubs_sheet: Their workbook sheet.
         assignment: Each point's hub, counted from 1, or an `allocations.csv`. Single allocation
             without one uses the best assignment that a search finds.
 
@@ -227,6 +238,7 @@ def evaluate(
         distribution=distribution,
         allocation=allocation,
         sites=sites,
+        sites_sheet=sites_sheet,
         demand=demand,
         opening_cost=opening_cost,
         capacity=capacity,
@@ -242,7 +254,11 @@ def evaluate(
         max_snap=max_snap,
     )
     instance = commands.measured(instance, measuring)
-    design = DesignOptions(hubs=hubs, assignment=assignment)
+    design = DesignOptions(
+        hubs=saved_form(hubs) if isinstance(hubs, Solution) else hubs,
+        hubs_sheet=hubs_sheet,
+        assignment=assignment,
+    )
     return commands.given_network(instance, design, options, measuring, Observer()).cost
 
 
@@ -274,8 +290,8 @@ def run(
         InputError: For a bad config or file, or an instance that is not downloaded.
         RuntimeError: If a result cannot be written, or the cluster fails.
     """
-    from hubsmooth.experiment import batch, tables
+    from hubsmooth.experiment import batch
 
     options = RunOptions(Path(out), scheduler, summary, no_figures, method, seed, jobs)
-    results = batch.run_all([os.fspath(config) for config in configs], options, Observer())
-    return {one.experiment.name: text.frame(tables.csv_columns(one.rows)) for one in results}
+    tables = batch.run_all([os.fspath(config) for config in configs], options, Observer())
+    return {name: text.frame(columns) for name, columns in tables.items()}

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from hubsmooth.errors import InputError
 from hubsmooth.model.results import SolveResult
+from hubsmooth.report import curve, description, summary
 from hubsmooth.report.export import solution_files
+from hubsmooth.report.export.webpage import page
 from hubsmooth.report.network import Network
 from hubsmooth.report.text import frame
 
@@ -44,6 +46,17 @@ class Solution(SolveResult):
         return network_of(self).hub_ids
 
     @property
+    def towns(self) -> list[str] | None:
+        """The real town nearest to each hub, if the hubs are on the globe."""
+        towns = network_of(self).towns
+        return [town.name for town in towns] if towns else None
+
+    @property
+    def curve(self) -> list[dict[str, Any]] | None:
+        """With a range of p: each `p` with its `cost`, `saving`, `hub_names` and `hubs`."""
+        return curve.records(network_of(self)) or None
+
+    @property
     def cost_split(self) -> dict[str, float]:
         """The cost of collection, transfer and distribution, and of any `direct` and `opening`."""
         return network_of(self).split
@@ -75,14 +88,27 @@ class Solution(SolveResult):
 
         return flow_map.plot(network_of(self), ax)
 
-    def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write the files of `hubsmooth solve --out` in `folder`.
+    def save(self, folder: str | os.PathLike[str], title: str | None = None) -> None:
+        """Write the files of `hubsmooth solve --out` in `folder`, or in a workbook `NAME.xlsx`.
 
         Raises:
             InputError: If the folder cannot be used, or a file would replace an input.
             RuntimeError: If a file cannot be written. An earlier result then stays whole.
         """
-        solution_files.save(network_of(self), Path(folder), say=lambda _: None)
+        solution_files.save(network_of(self), Path(folder), title, say=lambda _: None)
+
+    def _repr_html_(self) -> str | None:
+        """For a notebook: the answer and its tables."""
+        if (network := self._network) is None:
+            return None
+        tables = [summary.hub_table(network), summary.cost_table(network)]
+        tables += [curve.table(network)] if network.curve else []
+        parts = [
+            page.paragraph(summary.answer(network)),
+            *(page.table(one.as_text()) for one in tables),
+        ]
+        # The classes keep a notebook from reading dollar signs in names as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
 def solution_of(network: Network) -> Solution:
@@ -90,6 +116,11 @@ def solution_of(network: Network) -> Solution:
     values: dict[str, Any] = dict(vars(network.result))
     values["hubs"] = network.hubs if network.has_map else None
     return Solution(**values, _network=network)
+
+
+def saved_form(solution: Solution) -> Any:
+    """What its `solution.json` would hold."""
+    return solution.hubs if solution._network is None else description.document(solution._network)
 
 
 def network_of(solution: Solution) -> Network:

@@ -13,19 +13,29 @@ PATH = click.Path(path_type=Path, readable=False)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 
 
-def flags(group: type[Options], *only: str, required: str = "") -> Callable[[Any], Any]:
+def output(command: Any) -> Any:
+    """The flags of `OutputOptions`."""
+    out = click.option(
+        "--out",
+        type=PATH,
+        help="A folder for the report, map and tables, or FILE.xlsx for the workbook.",
+    )
+    return out(click.option("--title", help="For the report and the workbook.")(command))
+
+
+def flags(group: type[Options], *only: str) -> Callable[[Any], Any]:
     """A decorator with the group's flags, or `only` some. One that is not given is None."""
 
     def decorate(command: Any) -> Any:
         for name, option in reversed(group.declared().items()):
             if name in only or not only:
-                command = _flag(name, option, name == required)(command)
+                command = _flag(name, option)(command)
         return command
 
     return decorate
 
 
-def _flag(name: str, option: Option, required: bool) -> Callable[[Any], Any]:
+def _flag(name: str, option: Option) -> Callable[[Any], Any]:
     kind = option.kind
     settings: dict[type, dict[str, Any]] = {
         bool: {"is_flag": True, "default": None},
@@ -37,6 +47,5 @@ def _flag(name: str, option: Option, required: bool) -> Callable[[Any], Any]:
         f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}",
         metavar=kind.metavar,
         help=option.help,
-        required=required,
         **settings.get(kind.type, {"type": kind.type}),
     )

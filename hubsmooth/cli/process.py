@@ -7,6 +7,7 @@ place are waited for.
 """
 
 import contextlib
+import functools
 import gc
 import io
 import logging
@@ -53,7 +54,8 @@ class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings(action="always", category=InputWarning):
             warnings.filterwarnings("ignore", "Mismatched versions")  # dispatch/ checks Dask's
-            warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+            say_once = functools.cache(say)  # scenarios may read the same file
+            warnings.showwarning = lambda message, *_, **__: say_once(f"Warning: {message}")
             try:
                 return super().invoke(ctx)
             except BrokenPipeError:

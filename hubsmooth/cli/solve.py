@@ -4,10 +4,11 @@ from typing import Any
 
 import click
 
-from hubsmooth.cli.flags import PATH, as_json, flags
+from hubsmooth.cli.flags import as_json, flags, output
 from hubsmooth.cli.process import INTERRUPTED, say
 from hubsmooth.model.options import (
     DesignOptions,
+    OutputOptions,
     ProblemOptions,
     ProofOptions,
     ReadOptions,
@@ -23,7 +24,7 @@ from hubsmooth.model.options import (
 @flags(ReadOptions)
 @flags(SolverOptions)
 @flags(ResourceOptions)
-@click.option("--out", type=PATH, help="A folder for the solution, CSV files, a map and a report.")
+@output
 @as_json
 def solve(source: str, as_json: bool, **options: Any) -> None:
     """Find the best network. INSTANCE is a file of points, or a name from `data list`.
@@ -34,21 +35,19 @@ def solve(source: str, as_json: bool, **options: Any) -> None:
     from hubsmooth.cli.feedback import Terminal
 
     with Terminal() as terminal:
-        read_options = ReadOptions.of(options)
+        read_options, problem_options = ReadOptions.of(options), ProblemOptions.of(options)
+        output_options = OutputOptions(options["out"], options["title"])
         instance = commands.load(source, read_options)
         network = commands.find_network(
-            commands.state_problem(instance, ProblemOptions.of(options), read_options, terminal),
+            commands.state_problems(instance, problem_options, read_options, terminal),
+            isinstance(problem_options.p, range),
             SolverOptions.of(options),
             ProofOptions.of(options),
             ResourceOptions.of(options),
             terminal,
             options["out"],
         )
-        try:
-            if options["out"]:  # first, as nobody may be reading what is printed
-                commands.save_network(network, options["out"], terminal)
-        finally:
-            terminal.show(commands.describe(network, as_json))
+        commands.present(network, output_options, as_json, terminal)
     if terminal.interrupted:
         say("Interrupted: that is the best so far.")
         raise click.exceptions.Exit(INTERRUPTED)
@@ -56,9 +55,13 @@ def solve(source: str, as_json: bool, **options: Any) -> None:
 
 @click.command()
 @click.argument("source", metavar="INSTANCE")
-@flags(DesignOptions, required="hubs")
-@flags(ProblemOptions, *(name for name in ProblemOptions.declared() if name not in ("p", "fixed")))
+@flags(DesignOptions)
+@flags(
+    ProblemOptions,
+    *(name for name in ProblemOptions.declared() if name not in ("p", "fixed", "fixed_sheet")),
+)
 @flags(ReadOptions)
+@output
 @as_json
 def evaluate(source: str, as_json: bool, **options: Any) -> None:
     """Print the exact cost of given hubs. A saved solution brings its own rates and limits."""
@@ -66,12 +69,13 @@ def evaluate(source: str, as_json: bool, **options: Any) -> None:
     from hubsmooth.cli.feedback import Terminal
 
     with Terminal() as terminal:
-        read_options = ReadOptions.of(options)
+        read_options, problem_options = ReadOptions.of(options), ProblemOptions.of(options)
+        output_options = OutputOptions(options["out"], options["title"])
         network = commands.given_network(
             commands.load(source, read_options),
             DesignOptions.of(options),
-            ProblemOptions.of(options),
+            problem_options,
             read_options,
             terminal,
         )
-        terminal.show(commands.describe(network, as_json))
+        commands.present(network, output_options, as_json, terminal)

@@ -6,7 +6,7 @@ from typing import Any
 from hubsmooth import limits
 from hubsmooth.errors import quoted
 from hubsmooth.io.tables.numerals import plain
-from hubsmooth.model.options import AUTO
+from hubsmooth.model.options import AUTO, P_RANGE
 
 _FORMS = "a number, a list such as [2, 4] or a range such as {from: 2, to: 10}"
 
@@ -14,6 +14,8 @@ _FORMS = "a number, a list such as [2, 4] or a range such as {from: 2, to: 10}"
 def expand(value: Any, usual_step: str | None) -> list[float] | list[str]:
     if value == AUTO and usual_step:
         return [AUTO]
+    if isinstance(value, str) and usual_step and (ends := P_RANGE.fullmatch(value)):
+        value = {"from": ends[1], "to": ends[2]}
     if isinstance(value, dict):
         values = _range({"step": usual_step} | value)
     else:

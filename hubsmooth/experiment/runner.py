@@ -31,7 +31,7 @@ def run_experiment(
 
     with observer.running(experiment.name, control), journal.appending() as append:
         results = experiment.pipeline.solve(journalled, control, ResourceOptions(jobs=1))
-    return summarise(experiment, results)
+    return summarise(experiment, list(filter(None, results)))
 
 
 def _announce(

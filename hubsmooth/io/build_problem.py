@@ -24,19 +24,35 @@ WEIGHTS_NOTE = (
 )
 
 
-def build_problem(
+def build_problems(
     instance: Instance, options: ProblemOptions, read_options: ReadOptions, observer: Observer
-) -> Problem:
-    """The instance's own parameters stand in for options that are not given."""
+) -> list[Problem]:
+    """One, or one for each of a range of p. The instance's own parameters are the defaults."""
     p = options.p or instance.defaults.p
     if p is None:
         raise InputError("p: give the number of hubs")
-    _check_p(instance, p)
+    first = p[0] if isinstance(p, range) else p
+    _check_p(instance, first)
     fixed, sites = site_tables.read(instance, options, read_options)
     _check_other_places(instance, [one for one in (fixed, sites) if one])
     instance, (fixed, sites) = with_road_distances(instance, [fixed, sites], observer)
-    least = max(1, len(fixed or ())) if p == AUTO else int(p)
-    return vary(_problem(instance, options, p=least, fixed=fixed, sites=sites), p=p)
+    least = max(1, len(fixed or ()))
+    count = least if p == AUTO else min(least, p[-1]) if isinstance(p, range) else int(p)
+    problem = _problem(instance, options, p=count, fixed=fixed, sites=sites)
+    return [
+        vary(problem, p=one) for one in (_possible(problem, p) if isinstance(p, range) else [p])
+    ]
+
+
+def _possible(problem: Problem, wanted: range) -> list[int]:
+    """Those of a range of p that leave room for the fixed hubs, and have enough places."""
+    most = min(len(problem.instance), len(problem.site_table) if problem.sites else wanted[-1])
+    possible = [p for p in wanted if problem.fixed_count <= p <= most]
+    if possible and wanted[0] < possible[0]:
+        warn(f"p: the range begins at {possible[0]}, as the fixed hubs count towards p")
+    if possible and possible[-1] < wanted[-1]:
+        warn(f"p: the range ends at {possible[-1]}, as there are no more points or sites")
+    return possible or [wanted[0]]
 
 
 def problem_around(
@@ -89,6 +105,7 @@ def vary(problem: Problem, p: int | str | None = None, **changes: Any) -> Proble
 
 def _problem(instance: Instance, options: ProblemOptions, **read: Any) -> Problem:
     values = ProblemOptions(**asdict(instance.defaults)).given() | options.given()
+    values = {key: value for key, value in values.items() if not key.endswith("_sheet")}
     for key in ATTRIBUTES:
         if values.get(key) == NONE:
             del values[key]

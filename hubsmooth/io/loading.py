@@ -37,7 +37,7 @@ _FlowReader = Callable[[Keys], PairValues] | None
 def load(given: Any, options: ReadOptions) -> Instance:
     entry = catalogue.find(given)
     document = open_document(entry.require() if entry else _existing(given), "points")
-    sheets = Sheets(document)
+    sheets = Sheets(document, options.sheets_of_places)
     flows = _other_sheets("flows", options.flows, options.flows_sheet, [sheets])
     reader = partial(read_flows, flows, options) if flows else None
     own = replace(options, decimal=None) if entry else options

@@ -17,10 +17,9 @@ def read(
     instance: Instance, options: ProblemOptions, read_options: ReadOptions
 ) -> tuple[Sites | None, Sites | None]:
     """The fixed hubs and the candidates. A candidate whose status says so is fixed too."""
-    default = ALL_POINTS if instance.matrix or instance.roads else []
-    given = read_sites(
-        "sites", default if options.sites is None else options.sites, instance, read_options
-    )
+    default = ALL_POINTS if instance.matrix or instance.roads else None
+    named = default if options.sites is None and options.sites_sheet is None else options.sites
+    given = read_sites("sites", named, instance, read_options, sheet=options.sites_sheet)
     if given is None and default:
         raise InputError(
             "sites: the list is empty, but with distances or roads hubs stand at sites"
@@ -33,10 +32,10 @@ def read(
         for key in _headings(options):
             raise InputError(f"{key}: a value for each site needs --sites FILE or --sites points")
     files = options.files()
-    one_table = required is not None and files.get("fixed", 0) == files.get("sites")
-    listed_apart = None if one_table else options.fixed
-    if listed_apart is not None and (
-        given := read_sites("fixed", listed_apart, instance, read_options, sites)
+    if not (_is_one_table(options) and required is not None) and (
+        given := read_sites(
+            "fixed", options.fixed, instance, read_options, sites, options.fixed_sheet
+        )
     ):
         fixed = described(given, "fixed", instance, options, read_options, sites)
         if given.roles:
@@ -90,6 +89,15 @@ def described(
         chosen = {option: getattr(options, option) for option in site_columns.ATTRIBUTES}
         site_columns.warn_of_unused(given, instance, chosen)
     return sites
+
+
+def _is_one_table(options: ProblemOptions) -> bool:
+    """Whether the fixed hubs and the sites are given as the same file or sheet."""
+    files = options.files()
+    same_file = files.get("fixed", 0) == files.get("sites") or (
+        options.fixed is None and options.sites is None
+    )
+    return same_file and options.fixed_sheet == options.sites_sheet
 
 
 def _headings(options: ProblemOptions) -> dict[str, str]:

@@ -6,10 +6,11 @@
 from __future__ import annotations
 
 import contextlib
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, Literal, Self, get_args
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError
@@ -34,11 +35,20 @@ Criterion = Literal["median", "center"]
 RoadCost = Literal["km", "minutes"]
 DecimalMark = Literal["point", "comma"]
 
-ALL_POINTS = "points"  # as the value of `sites`
+ALL_POINTS, TOWNS = "points", "towns"  # as the value of `sites`
 AUTO = "auto"  # as the value of `p`
+P_RANGE = re.compile(r"\s*(\d{1,9})\s*[-–]\s*(\d{1,9})\s*")
 
 
-def _hub_count(key: str, value: Any) -> int | str:
+def _hub_count(key: str, value: Any) -> int | str | range:
+    if isinstance(value, str) and (ends := P_RANGE.fullmatch(value)):
+        value = range(int(ends[1]), int(ends[2]) + 1)
+    if isinstance(value, range):
+        if not value or value.step < 0:
+            raise InputError(f"{key}: a range must go upwards, as 1-8 does")
+        for end in (value[0], value[-1]):
+            scalars.integer(key, end, 1, limits.MAX_HUBS)
+        return value
     if isinstance(value, str) and value.strip().lower() == AUTO:
         return AUTO
     with contextlib.suppress(ValueError):
@@ -101,6 +111,15 @@ class ReadOptions(RoadOptions):
         choice(*get_args(DecimalMark)), "The decimal mark, for files that leave it in doubt."
     )
 
+    # Sheets of the points' workbook that hold hubs or sites, so that nothing else is sought there.
+    sheets_of_places: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        keys = (key for key in ("sites", "fixed", "hubs") if values.get(key) is None)
+        sheets = tuple(filter(None, (values.get(f"{key}_sheet") for key in keys)))
+        return replace(super().of(values), sheets_of_places=sheets)
+
     @property
     def has_distances(self) -> bool:
         return self.distances is not None or self.distances_sheet is not None
@@ -110,9 +129,10 @@ class ReadOptions(RoadOptions):
 class ProblemOptions(Options):
     """The problem as the user states it. `build_problem` fills in defaults and reads the tables."""
 
-    p: int | str | None = option(
-        Kind(object, _hub_count, f"N|{AUTO}"),
-        "The number of hubs, or auto to weigh it against --opening-cost. An AP file has its own.",
+    p: int | str | range | None = option(
+        Kind(object, _hub_count, f"N|N-N|{AUTO}"),
+        "The number of hubs, a range to compare, or auto to weigh it against --opening-cost. "
+        "An AP file has its own.",
     )
     alpha: float | None = option(
         between(0, 1), "α, the rate between hubs, from 0 to 1. Default: the file's, or 0.5."
@@ -125,8 +145,11 @@ class ProblemOptions(Options):
     )
     fixed: Any = option(file(), "Hubs that stay where they are. They count towards p.")
     sites: Any = option(
-        file(ALL_POINTS), "The other hubs must be at these places, or at the instance's points."
+        file(ALL_POINTS, TOWNS),
+        "The other hubs must be at these places, at the instance's points, or in real towns.",
     )
+    fixed_sheet: str | None = option(NAME, "The workbook sheet of the fixed hubs.")
+    sites_sheet: str | None = option(NAME, "The workbook sheet of the sites.")
     allocation: Allocation | None = option(
         choice(*get_args(Allocation)),
         "With single, all of a point's flow uses one hub. Default: multiple.",
@@ -158,6 +181,7 @@ class DesignOptions(Options):
     """A network to evaluate."""
 
     hubs: Any = option(file(), "A file of coordinates or ids, or a solution.")
+    hubs_sheet: str | None = option(NAME, "The workbook sheet of the hubs.")
     assignment: Any = option(file(), "Each point's one hub, as in allocations.csv.")
 
 
@@ -216,6 +240,20 @@ class ResourceOptions(Options):
         "Then return the best so far.",
     )
     jobs: int | None = option(whole(1, limits.MAX_JOBS), "Threads. Default: all cores.")
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    """Where one network's files go."""
+
+    out: Path | None = None  # a folder, or a workbook
+    title: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.title is not None and self.out is None:
+            raise InputError("title: has no effect without --out")
+        if self.title is not None:
+            scalars.text("title", self.title)
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,15 @@
 """A network in words and tables, for the terminal and the report, and as JSON."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from hubsmooth.model.results import RESULT_FORMAT, SolveResult
-from hubsmooth.report import bounds, input_summary, provenance, text
+from hubsmooth.report import bounds, curve, input_summary, provenance, text
 from hubsmooth.report.network import Network
+from hubsmooth.report.tables import TextTable
 
 _BY_HUB = ("nearest", "throughput", "load")
-
-
-class TextTable(NamedTuple):
-    """A table whose cells are already text."""
-
-    title: str
-    columns: dict[str, list[str]]
-    left: list[str]  # the headings of the columns that hold words
 
 
 def document(network: Network) -> dict[str, Any]:
@@ -46,10 +39,10 @@ def document(network: Network) -> dict[str, Any]:
             **bounds.values(solution),
             "stopped_early": solution.stopped_early,
             "starts": start_values(solution),
-            "versions": provenance.versions(),
-            "cpu": provenance.cpu(),
         }
-    return values
+    if network.curve:
+        values["curve"] = curve.records(network)
+    return values | {"versions": provenance.versions(), "cpu": provenance.cpu()}
 
 
 def start_values(result: SolveResult) -> list[dict[str, float | None]]:
@@ -64,6 +57,9 @@ def problem_values(network: Network) -> dict[str, Any]:
     """The hubs, and what the problem's options add to the JSON."""
     problem, hubs = network.problem, network.hubs.tolist() if network.has_map else None
     values: dict[str, Any] = {"hubs": hubs, "hub_ids": network.hub_ids}
+    if network.towns:
+        values["towns"] = [town.name for town in network.towns]
+        values["town_distances_km"] = [town.km for town in network.towns]
     used = {feature.partition("=")[0] for feature in problem.features}
     for key in ("demand", "objective", "opening_cost", "capacity", "max_distance", "direct"):
         if key in used:
@@ -84,20 +80,26 @@ def problem_values(network: Network) -> dict[str, Any]:
     return values
 
 
-def parts(network: Network) -> list[str | TextTable]:
-    """Paragraphs of plain text and tables, the heading first. The report shows them all too."""
-    read = input_summary.summary(network.instance, network.problem.demand == "serve")
-    return [_heading(network), read, _cost_table(network), _hub_table(network), *_notes(network)]
-
-
 def for_terminal(network: Network) -> str:
+    heading, read = method(network)
+    tables = [curve.table(network).as_text()] if network.curve else []
+    tables += [_cost_table(network), _hub_table(network)]
+    parts: list[str | TextTable] = [heading, read, *tables, *notes(network)]
     return "\n\n".join(
         part if isinstance(part, str) else text.grid(part.columns, "simple", part.left)
-        for part in parts(network)
+        for part in parts
     )
 
 
-def _notes(network: Network) -> list[str]:
+def method(network: Network) -> list[str]:
+    """Two paragraphs: the model with the solver's settings, and what was read."""
+    return [
+        _heading(network),
+        input_summary.summary(network.instance, network.problem.demand == "serve"),
+    ]
+
+
+def notes(network: Network) -> list[str]:
     notes = []
     if network.result and (alone := network.result.fixed_cost) is not None:
         notes.append(_saving(network, alone))
@@ -196,4 +198,7 @@ def _hub_table(network: Network) -> TextTable:
         shown["status"] = ["fixed" if fixed else "new" for fixed in columns["fixed"]]
     if "site" in columns:
         shown["site"] = list(map(text.one_line, columns["site"]))
-    return TextTable("Hubs", shown, left=["nearest point", "status", "site"])
+    if "town" in columns:
+        towns = zip(columns["town"], columns["town_distance_km"], strict=True)
+        shown["nearest town"] = [f"{name}, {km:,.0f} km" for name, km in towns]
+    return TextTable("Hubs", shown, left=["nearest point", "status", "site", "nearest town"])

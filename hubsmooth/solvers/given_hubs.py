@@ -26,6 +26,12 @@ def with_best_assignment(
     return replace(design, assignment=own_hub[best.site_rows[best.assignment - 1]] + 1)
 
 
+def cost_of_keeping(problem: Problem, hubs: Sites, jobs: int | None) -> float | None:
+    """What just these hubs would cost in the problem, or None if that is not feasible."""
+    held = replace(problem, p=len(hubs), choose_p=False, fixed=hubs, sites=problem.sites and hubs)
+    return cost_of_fixed_hubs(held, jobs, Control())
+
+
 def cost_of_fixed_hubs(problem: Problem, jobs: int | None, control: Control) -> float | None:
     """What the network would cost with no other hubs, or None if that is not feasible."""
     design = problem.design_at(np.arange(problem.fixed_count))

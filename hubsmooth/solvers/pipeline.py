@@ -6,6 +6,7 @@
 import contextlib
 import math
 import time
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -17,7 +18,7 @@ from hubsmooth.model.problem import Problem
 from hubsmooth.model.results import SolveResult, StartResult
 from hubsmooth.runtime.dispatch import Backend
 from hubsmooth.runtime.threads import Control
-from hubsmooth.solvers import exact, infeasibility, start
+from hubsmooth.solvers import exact, infeasibility, neighbours, start
 from hubsmooth.solvers.given_hubs import cost_of_fixed_hubs
 from hubsmooth.solvers.methods import solver_for
 
@@ -52,11 +53,15 @@ class Pipeline:
     problems: Sequence[Problem]
     solver_options: SolverOptions
     proof_options: ProofOptions
+    # Whether the problems differ only in p, which rises. Neighbours then start from each other's
+    # networks, and one with no feasible network gets an infinite cost, unless all do.
+    curve: bool = False
 
     def __post_init__(self) -> None:
         for problem in self.problems:
             solver_for(problem, self.solver_options.method)
-            infeasibility.check_capacity(problem)
+            if not self.curve or problem is self.problems[-1]:
+                infeasibility.check_capacity(problem)
         if self.proof_options.prove:
             exact.check(self.problems, self.proof_options.allowed_gap)
 
@@ -69,8 +74,11 @@ class Pipeline:
 
     def solve(
         self, backend: Backend, control: Control, resources: ResourceOptions
-    ) -> list[SolveResult]:
-        """A result for each problem. With a proof, the search gets half of any time limit."""
+    ) -> list[SolveResult | None]:
+        """A result for each problem, or None if it was stopped before beginning on one.
+
+        With a proof, the search gets half of any time limit.
+        """
         began, limit, prove = time.monotonic(), resources.time_limit, self.proof_options.prove
         starts = [start.plan_starts(problem, self.solver_options) for problem in self.problems]
         control.total = sum(map(len, starts))
@@ -80,10 +88,12 @@ class Pipeline:
             with control.stopping_after(limit / 2 if limit and prove else limit):
                 results |= self._search(batch, starts, backend, control, resources.jobs)
             for row, problem in batch.problems.items() if prove else ():
+                if row not in results or results[row].cost == math.inf:
+                    continue
                 run, gap = partial(_run_on_row, backend, batch, row), self.proof_options.allowed_gap
                 with control.stopping_after(limit and max(began + limit - time.monotonic(), 1e-9)):
                     results[row] = exact.prove(problem, results[row], gap, run, control)
-        return list(results.values())
+        return [results.get(row) for row in range(len(self.problems))]
 
     def _search(
         self,
@@ -93,35 +103,43 @@ class Pipeline:
         control: Control,
         threads: int | None,
     ) -> dict[int, SolveResult]:
-        jobs = [Job(row, task) for row in batch.problems for task in starts[row]]
-        finished: dict[int, dict[int, StartResult]] = {row: {} for row in batch.problems}
-        with contextlib.closing(backend(batch, jobs)) as running:
-            for job, result in running:
-                finished[job.row][job.task.index] = result
-                control.done += 1
-        fixed_cost = cache(partial(cost_of_fixed_hubs, jobs=threads, control=control))
+        tasks = [(row, task) for row in batch.problems for task in starts[row]]
+        if self.curve:  # so that every p has an answer soon
+            tasks.sort(key=lambda one: (one[1].index, -one[0]))
+        run, options = partial(_run_tasks, backend, batch), self.solver_options
+        finished: dict[int, dict[int, StartResult]] = defaultdict(dict)
+        for row, task, result in run(tasks):
+            finished[row][task.index] = result
+            control.done += 1
         results = {}
-        for row, problem in batch.problems.items():
+        for row in sorted(finished):
             own = [finished[row][index] for index in sorted(finished[row])]
             cut_short = len(own) < len(starts[row]) or any(one.stopped_early for one in own)
-            best = SolveResult.best_of(
-                problem,
-                self.solver_options,
-                own,
-                stopped_early=cut_short,
-                search_stopped_early=cut_short,
-            )
-            if best.cost == math.inf:
-                raise infeasibility.no_network(problem, best)
-            if problem.fixed:  # rows that differ only in p share this cost
+            cut_short |= len(finished) < len(batch.problems)
+            stopped = {"stopped_early": cut_short, "search_stopped_early": cut_short}
+            results[row] = SolveResult.best_of(batch.problems[row], options, own, **stopped)
+        if self.curve:
+            neighbours.exchange(batch.problems, results, options, run, control)
+        failed = [row for row, result in results.items() if result.cost == math.inf]
+        if len(failed) == len(results) or (failed and not self.curve):
+            raise infeasibility.no_network(batch.problems[failed[-1]], results[failed[-1]])
+        fixed_cost = cache(partial(cost_of_fixed_hubs, jobs=threads, control=control))
+        for row in results:
+            if (problem := batch.problems[row]).fixed:  # rows that differ only in p share this cost
                 alone = replace(problem, p=len(problem.fixed), choose_p=False)
-                best = replace(best, fixed_cost=fixed_cost(alone))
-            results[row] = best
+                results[row] = replace(results[row], fixed_cost=fixed_cost(alone))
         return results
+
+
+def _run_tasks(
+    backend: Backend, batch: Batch, tasks: Sequence[tuple[int, Any]]
+) -> Iterator[tuple[int, Any, Any]]:
+    """Each row and task, with its result."""
+    with contextlib.closing(backend(batch, [Job(*task) for task in tasks])) as running:
+        yield from ((job.row, job.task, result) for job, result in running)
 
 
 def _run_on_row(
     backend: Backend, batch: Batch, row: int, tasks: Sequence[Any]
 ) -> Iterator[tuple[Any, Any]]:
-    with contextlib.closing(backend(batch, [Job(row, task) for task in tasks])) as running:
-        yield from ((job.task, result) for job, result in running)
+    return (done[1:] for done in _run_tasks(backend, batch, [(row, task) for task in tasks]))

@@ -11,7 +11,9 @@ from hubsmooth.io.tables.table import Table
 
 
 class Sheets:
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, reserved: Sequence[str] = ()) -> None:
+        """The `reserved` sheets are never guessed at."""
+        self._reserved = {name.casefold() for name in reserved}
         self.name, self.document = document.name, document
         self._tables: list[Table] = []  # all of them, once any had to be guessed
         self._mentioned: set[str | None] = set()
@@ -30,7 +32,12 @@ class Sheets:
         if wanted is not None:
             self._named = True
             return self.document.tables(wanted, option)
-        tables = self._tables = self._tables or self.document.tables()
+        if not self._tables:
+            every = self.document.tables()
+            self._tables = [
+                one for one in every if (one.sheet or "").casefold() not in self._reserved
+            ] or every
+        tables = self._tables
         if len(tables) == 1:
             return tables
         free = [table for table in tables if table.sheet not in self._mentioned] or tables

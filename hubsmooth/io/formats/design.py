@@ -25,9 +25,11 @@ def read_design(
 ) -> SavedHubs:
     """An assignment implies single allocation."""
     hubs, given = options.hubs, options.assignment
+    if hubs is None and options.hubs_sheet is None:
+        raise InputError("hubs: give the hubs to evaluate, with --hubs FILE or --hubs-sheet NAME")
     if given is None and _is_path(hubs) and (beside := _hubs_beside(Path(hubs))):
         hubs, given = beside, hubs
-    saved = read_hubs(hubs, instance, read_options, known)
+    saved = read_hubs(hubs, instance, read_options, known, options.hubs_sheet)
     if allocation == "multiple":
         if given is not None:
             raise InputError("assignment: gives each point one hub, but allocation is multiple")
@@ -43,7 +45,12 @@ def read_design(
     elif given is not None:
         assignment = _checked("assignment", given, instance, saved.hubs)
     elif saved.assignment is not None:
-        assignment = _checked(f"{hubs}: assignment", saved.assignment, instance, saved.hubs)
+        assignment = _checked(
+            f"{hubs if _is_path(hubs) else 'hubs'}: assignment",
+            saved.assignment,
+            instance,
+            saved.hubs,
+        )
     else:
         return saved
     return saved._replace(

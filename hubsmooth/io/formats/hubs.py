@@ -16,6 +16,7 @@ from hubsmooth.io.formats.directory import Directory
 from hubsmooth.io.formats.site_columns import ATTRIBUTES, with_values
 from hubsmooth.io.formats.sites import (
     SiteInput,
+    document_of_places,
     from_table,
     located,
     read_sites,
@@ -23,7 +24,6 @@ from hubsmooth.io.formats.sites import (
 )
 from hubsmooth.io.site_tables import AS_SAVED
 from hubsmooth.io.tables.cells import Cells
-from hubsmooth.io.tables.document import open_document
 from hubsmooth.io.tables.frames import is_frame
 from hubsmooth.model import checks, scalars
 from hubsmooth.model.instance import Instance
@@ -47,21 +47,26 @@ class SavedHubs(NamedTuple):
 
 
 def read_hubs(
-    given: Any, instance: Instance, options: ReadOptions, known: Sites | None = None
+    given: Any,
+    instance: Instance,
+    options: ReadOptions,
+    known: Sites | None = None,
+    sheet: str | None = None,
 ) -> SavedHubs:
-    """From a file, coordinates, or the ids of points or of `known` sites."""
-    if isinstance(given, str | os.PathLike) or _is_labelled_frame(given):
-        document = open_document(given, "hubs")
+    """From whatever gives fixed hubs, or from a solution: its file, or its content as a dict."""
+    if isinstance(given, dict):
+        return _read_solution(json.dumps(given), "hubs", instance)
+    if sheet is not None or isinstance(given, str | os.PathLike) or _is_labelled_frame(given):
+        document = document_of_places("hubs", given, instance, sheet)
         text, path = document.text, document.path
         is_json = path and text and (path.suffix == ".json" or text.lstrip()[0] == "{")
-        if path and is_json and not document.is_geojson:
+        if path and is_json and not document.is_geojson and sheet is None:
             return _read_solution(text, path, instance)
-        hubs = from_table(table_of_places(document), instance, options, known, any_axes=True)
+        table = table_of_places(document, "hubs", sheet)
+        hubs = from_table(table, instance, options, known, any_axes=True)
         with about(document.name):
             return SavedHubs(_counted(hubs, instance))
-    are_ids = (
-        isinstance(given, list | tuple) and given and all(isinstance(one, str) for one in given)
-    )
+    are_ids = isinstance(given, set) or np.array(given, dtype=object).ndim == 1
     if (are_ids or not instance.metric.continuous) and (
         named := read_sites("hubs", given, instance, options, known)
     ):
@@ -71,7 +76,10 @@ def read_hubs(
 
 def _is_labelled_frame(given: Any) -> bool:
     """Any other DataFrame is two columns of coordinates, as an array is."""
-    return is_frame(given) and bool(pairs_in(list(map(str, given.columns))) or given.shape[1] != 2)
+    if not is_frame(given):
+        return False
+    two_numbers = given.shape[1] == given.select_dtypes("number").shape[1] == 2
+    return bool(pairs_in(list(map(str, given.columns)))) or not two_numbers
 
 
 def _at(coordinates: Any, instance: Instance) -> SiteInput:
@@ -86,7 +94,7 @@ def _counted(hubs: SiteInput, instance: Instance) -> SiteInput:
     return hubs
 
 
-def _read_solution(text: str, path: Path, instance: Instance) -> SavedHubs:
+def _read_solution(text: str, path: Path | str, instance: Instance) -> SavedHubs:
     try:
         saved = json.loads(text, object_pairs_hook=_without_repeats)
         if not isinstance(saved, dict):

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,10 +25,11 @@ from hubsmooth.io.tables.frames import is_frame
 from hubsmooth.io.tables.numerals import is_number
 from hubsmooth.io.tables.spelling import as_text, words
 from hubsmooth.io.tables.table import Table
+from hubsmooth.io.towns import towns_as_sites
 from hubsmooth.metrics.geodesic import angle_fault
 from hubsmooth.model import checks
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.options import ALL_POINTS, ReadOptions
+from hubsmooth.model.options import ALL_POINTS, TOWNS, ReadOptions
 from hubsmooth.model.sites import NO_NODE, Sites
 
 _IDS = (*vocabulary.ID, *vocabulary.OTHER_IDS)
@@ -41,13 +43,28 @@ class SiteInput(NamedTuple):
 
 
 def read_sites(
-    key: str, given: Any, instance: Instance, options: ReadOptions, known: Sites | None = None
+    key: str,
+    given: Any,
+    instance: Instance,
+    options: ReadOptions,
+    known: Sites | None = None,
+    sheet: str | None = None,
 ) -> SiteInput | None:
     """The places of the option `key`, if it lists any. Labels may be those of `known` sites."""
-    if key == "sites" and isinstance(given, str) and given == ALL_POINTS:
+    keyword = given if key == "sites" and isinstance(given, str) and sheet is None else None
+    if keyword == ALL_POINTS:
         return SiteInput(at_nodes(instance, np.arange(len(instance))))
-    if isinstance(given, str | os.PathLike) or (is_frame(given) and len(given)):
-        return from_table(table_of_places(open_document(given, key)), instance, options, known)
+    if keyword == TOWNS and not Path(TOWNS).is_file():  # up to release 1.1 it could only be a file
+        return SiteInput(towns_as_sites(instance))
+    if (
+        sheet is not None
+        or isinstance(given, str | os.PathLike)
+        or (is_frame(given) and len(given))
+    ):
+        document = document_of_places(key, given, instance, sheet)
+        return from_table(table_of_places(document, key, sheet), instance, options, known)
+    if given is None:
+        return None
     cells = np.array(list(given) if isinstance(given, set | range) else given, dtype=object)
     if not cells.size:
         return None
@@ -71,8 +88,24 @@ def located(source: str, where: Floats, instance: Instance) -> Sites:
     return sites
 
 
-def table_of_places(document: Document) -> Table:
-    return Sheets(document).choose(lambda table: points.coordinate_header(table, {}) is not None)
+def document_of_places(key: str, given: Any, instance: Instance, sheet: str | None) -> Document:
+    """With a sheet but no file, the table is in the workbook of the points."""
+    if given is None:
+        if not (instance.source and instance.source.points and instance.source.points.sheet):
+            raise InputError(f"{key}_sheet: give the workbook too, as {key}")
+        given = instance.files[0]
+    elif sheet is not None and (
+        not isinstance(given, str | os.PathLike) or given in (ALL_POINTS, TOWNS)
+    ):
+        raise InputError(f"{key}_sheet: does not apply, as {key} is not a workbook")
+    return open_document(given, key)
+
+
+def table_of_places(document: Document, key: str, sheet: str | None) -> Table:
+    def suits(table: Table) -> bool:
+        return points.coordinate_header(table, {}) is not None
+
+    return Sheets(document).choose(suits, sheet, f"--{key}-sheet")
 
 
 def read_coordinates(

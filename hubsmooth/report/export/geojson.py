@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from hubsmooth.arrays import Floats
+from hubsmooth.metrics.geodesic import to_directions
 from hubsmooth.report.maps.basemap import tracing
 from hubsmooth.report.network import Network
 
@@ -24,7 +25,10 @@ _OF_HUBS = (
     "load",
     "capacity",
     "opening_cost",
+    "town",
+    "town_distance_km",
 )
+_NO_LENGTH = 1e-9  # of the Earth's radius: 6 mm
 _BATCH = 10_000  # lines that are traced at once
 
 
@@ -46,25 +50,35 @@ def _features(network: Network) -> Iterator[_Json]:
 
     for hub, place in enumerate(_points(network.hubs)):
         yield _feature(place, "hub", **{key: table[key][hub] for key in keys})
+    access = evaluation.collected + evaluation.distributed
+    flows = (access.sum(axis=1) + evaluation.routed.direct_flows).tolist()
+    main_hubs = np.where(access.any(axis=1), access.argmax(axis=1) + 1, np.array(None)).tolist()
     for point, place in enumerate(_points(instance.points)):
-        yield _feature(place, "point", id=instance.id_of(point), name=instance.name_of(point))
-    links = np.argwhere(evaluation.transferred * ~np.eye(len(network.hubs), dtype=bool))
+        labels = {"id": instance.id_of(point), "name": instance.name_of(point)}
+        yield _feature(place, "point", **labels, hub=main_hubs[point], flow=flows[point])
+    links = np.argwhere(evaluation.transferred)
+    links = links[_apart(*network.hubs[links.T])]
     for (a, b), line in zip(links.tolist(), _lines(*network.hubs[links.T]), strict=True):
         flow = evaluation.transferred[a, b]
         yield _feature(
             on_roads(line, nodes[a], nodes[b]), "transfer", from_hub=a + 1, to_hub=b + 1, flow=flow
         )
     arcs = np.argwhere(evaluation.allocated)
+    arcs = arcs[_apart(instance.points[arcs[:, 0]], network.hubs[arcs[:, 1]])]
     lines = _lines(instance.points[arcs[:, 0]], network.hubs[arcs[:, 1]])
     for (point, hub), line in zip(arcs.tolist(), lines, strict=True):
-        flow = evaluation.collected[point, hub] + evaluation.distributed[point, hub]
         yield _feature(
             on_roads(line, point, nodes[hub]),
             "access",
             id=instance.id_of(point),
             hub=hub + 1,
-            flow=flow,
+            flow=access[point, hub],
         )
+
+
+def _apart(starts: Floats, ends: Floats) -> np.ndarray:
+    """Which lines have a length. A GIS takes the others for invalid."""
+    return np.abs(to_directions(starts) - to_directions(ends)).max(axis=1) > _NO_LENGTH
 
 
 def _feature(geometry: _Json, kind: str, **properties: Any) -> _Json:

@@ -1,4 +1,4 @@
-"""The files that `hubsmooth solve --out` writes."""
+"""The files that `--out` writes for one network."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -8,44 +8,65 @@ import numpy as np
 from hubsmooth.io.roads.matrix import RoadMatrix
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.problem import Problem
-from hubsmooth.report import text
+from hubsmooth.report import curve, text
 from hubsmooth.report.description import document
 from hubsmooth.report.export import writing
 from hubsmooth.report.network import Network
 
-_TABLES = ("solution.json", "hubs.csv", "allocations.csv", "hub_flows.csv")
+_INDEX, _WORKBOOK = "solution.json", "network.xlsx"
+_ALWAYS = (_INDEX, "hubs.csv", "allocations.csv", "hub_flows.csv", _WORKBOOK, "report.html")
 _MAP, _GEOJSON, _DISTANCES = "map.png", "network.geojson", "distances.csv"
+_CURVE, _CURVE_PLOT = "curve.csv", "curve.png"
 
 
-def prepare(folder: Path, problem: Problem) -> None:
-    """Refuse a folder that could not, or must not, take the files."""
-    names = [*_TABLES, "report.html", _MAP, _GEOJSON]
+def prepare(out: Path, problem: Problem, has_curve: bool) -> None:
+    """Refuse a place that could not, or must not, take the files."""
+    if writing.is_workbook(out):
+        return writing.prepare_folder(out.parent, [out.name], problem.files)
+    names = [*_ALWAYS, _MAP, _GEOJSON, *[_CURVE, _CURVE_PLOT] * has_curve]
     names += [_DISTANCES] * isinstance(problem.instance.matrix, RoadMatrix)
-    writing.prepare_folder(folder, names, problem.files)
+    writing.prepare_folder(out, names, problem.files)
 
 
-def save(network: Network, folder: Path, say: Callable[[str], None]) -> None:
-    prepare(folder, network.problem)
-    contents = _render(network)
-    with writing.locked(folder, "solution", say):
-        # Road distances took long to get, and stay good for the next result.
-        writing.write_result(folder, contents, "solution.json", stale=[_MAP, _GEOJSON])
-    say(f"Wrote {', '.join(contents)} in {folder}")
+def save(network: Network, out: Path, title: str | None, say: Callable[[str], None]) -> None:
+    """In the folder `out`. If that is named like a workbook, it is the workbook alone."""
+    from hubsmooth.report.export.network_workbook import xlsx_bytes  # slow to import
+
+    prepare(out, network.problem, bool(network.curve))
+    if writing.is_workbook(out):
+        with writing.locked(out.parent, out.name, say):
+            writing.write_result(out.parent, {out.name: xlsx_bytes(network, title)}, index=None)
+        return say(f"Wrote {out}. For the map and the report too, give --out a folder")
+    contents = _render(network, title) | {_WORKBOOK: xlsx_bytes(network, title)}
+    # Road distances are not stale: they took long to get, and stay good for the next result.
+    stale = [
+        name
+        for name in (_MAP, _GEOJSON, _CURVE, _CURVE_PLOT)
+        if not writing.is_among(out / name, network.problem.files)
+    ]
+    with writing.locked(out, "solution", say):
+        writing.write_result(out, contents, _INDEX, stale)
+    say(f"Wrote {', '.join(contents)} in {out}")
 
 
-def _render(network: Network) -> dict[str, bytes]:
-    from hubsmooth.report.export import geojson, webpage  # slow to import
+def _render(network: Network, title: str | None) -> dict[str, bytes]:
+    from hubsmooth.report import charts  # these are slow to import
+    from hubsmooth.report.export import geojson
+    from hubsmooth.report.export.webpage.network_page import html_bytes
     from hubsmooth.report.maps import drawing, flow_map, scene
 
     contents = {
-        "solution.json": text.json_text(document(network)).encode(),
+        _INDEX: text.json_text(document(network)).encode(),
         "hubs.csv": text.csv_bytes(network.hub_columns()),
         "allocations.csv": text.csv_bytes(network.allocation_columns()),
         "hub_flows.csv": text.csv_bytes(network.link_columns()),
     }
+    if network.curve:
+        contents[_CURVE] = text.csv_bytes(curve.csv_columns(network))
+        contents[_CURVE_PLOT] = charts.cost_curve(network)
     if page := scene.lay_out(network) if network.has_map else None:
         contents[_MAP] = drawing.file_bytes(flow_map.draw(network, page), "png")
-    contents["report.html"] = webpage.html_bytes(network, page)
+    contents["report.html"] = html_bytes(network, page, title)
     if page and network.instance.geographic:
         contents[_GEOJSON] = geojson.geojson_bytes(network)
     if isinstance(roads := network.instance.matrix, RoadMatrix):

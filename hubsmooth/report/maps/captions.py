@@ -8,16 +8,13 @@ from matplotlib.patheffects import withStroke
 from matplotlib.text import Annotation
 
 from hubsmooth.errors import warn
-from hubsmooth.report import text
 from hubsmooth.report.maps import palette
 from hubsmooth.report.maps.fonts import FontSet
 from hubsmooth.report.maps.label_placement import Label, LabelPlacer, Marks
-from hubsmooth.report.maps.scene import Scene, hub_label, title
+from hubsmooth.report.maps.names import NAMED_HUBS, hub_names, hubs_in_key, point_names
+from hubsmooth.report.maps.scene import Scene, title
 from hubsmooth.report.network import Network
 
-_NAMED_HUBS = 20  # with more, they only have numbers
-_BUSIEST = 20  # points that are named on a crowded map
-_LONGEST, _SHORT, _IN_KEY = 30, 12, 42  # letters of a name: on a map, a crowded one, and its key
 _INK_SPACING = 1 / 250  # of the map's width
 _MOST_MARKS = 20_000
 _SITE_RADIUS = 3  # typographic points
@@ -25,7 +22,7 @@ _SITE_RADIUS = 3  # typographic points
 
 def add(axes: Axes, network: Network, scene: Scene, hub_radius: float, radii: np.ndarray) -> None:
     """`radii` are those of the points' dots."""
-    hubs, points = _hub_names(network, scene), _point_names(network, scene)
+    hubs, points = hub_names(network, scene), point_names(network, scene)
     names = [*points.values(), *(names[0] for names in hubs), *hubs_in_key(network, scene)]
     face = FontSet([title(network), *names])
     if face.missing:
@@ -38,7 +35,7 @@ def add(axes: Axes, network: Network, scene: Scene, hub_radius: float, radii: np
         return axes.annotate(face.literal(name), tuple(place), (0, 0), **style)
 
     plate = {"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.85}
-    bold = {"fontsize": 8.5 if len(hubs) <= _NAMED_HUBS else 6.5, "weight": "bold", "bbox": plate}
+    bold = {"fontsize": 8.5 if len(hubs) <= NAMED_HUBS else 6.5, "weight": "bold", "bbox": plate}
     labels = [
         Label([write(name, place, **bold) for name in names], hub_radius, (0, 9, 18, 30, 45))
         for names, place in zip(hubs, scene.hubs, strict=True)
@@ -59,48 +56,6 @@ def add(axes: Axes, network: Network, scene: Scene, hub_radius: float, radii: np
         np.r_[radii[active] * (0.3 if scene.crowded else 1), np.full(len(sites), _SITE_RADIUS)],
     )
     axes.add_artist(LabelPlacer(labels, scene.chart.frame, solid, dots, _ink(scene)))
-
-
-def hubs_in_key(network: Network, scene: Scene) -> list[str]:
-    """A crowded map has no room for the hubs' names."""
-    return _named_hubs(network, _IN_KEY) if scene.crowded else []
-
-
-def _hub_names(network: Network, scene: Scene) -> list[list[str]]:
-    """For each hub, its wordings from long to short."""
-    named = [] if scene.crowded else _named_hubs(network, _LONGEST)
-    return [[*named[hub : hub + 1], f"H{hub + 1}"] for hub in range(len(network.hubs))]
-
-
-def _named_hubs(network: Network, letters: int) -> list[str]:
-    if len(network.hubs) > _NAMED_HUBS or not (_has_names(network) or any(network.sites)):
-        return []
-    hubs = range(len(network.hubs))
-    return [f"H{hub + 1} {text.shortened(hub_label(network, hub), letters)}" for hub in hubs]
-
-
-def _point_names(network: Network, scene: Scene) -> dict[int, str]:
-    """The busiest first. A point under a hub is named by the hub."""
-    if not _has_names(network):
-        return {}
-    instance, count = network.instance, _BUSIEST if scene.crowded else scene.active
-    points = np.argsort(-scene.flow, kind="stable")[:count].tolist()
-    if len(network.hubs) <= _NAMED_HUBS:
-        points = [
-            point for point in points if network.evaluation.distances.from_hub[point].min() > 0
-        ]
-    if not scene.crowded:
-        return {point: text.shortened(instance.name_of(point), _LONGEST) for point in points}
-    for label in (instance.name_of, instance.id_of):  # codes such as ATL, if the names are long
-        names = {point: text.one_line(label(point)) for point in points}
-        short = {key: name for key, name in names.items() if len(name) <= _SHORT}
-        if len(short) > len(names) / 2 and not all(map(str.isdigit, short.values())):
-            return short
-    return {}
-
-
-def _has_names(network: Network) -> bool:
-    return bool(network.instance.names) or not all(map(str.isdigit, network.instance.ids or ()))
 
 
 def _ink(scene: Scene) -> Marks:

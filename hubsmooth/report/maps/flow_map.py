@@ -14,7 +14,7 @@ from hubsmooth.report.network import Network
 
 _WIDEST, _TALLEST = 12.0, 8.5  # inches, of the map itself
 _LEFT, _RIGHT, _ABOVE = 0.8, 0.4, 0.45
-_CAPTION = 5.0  # the narrowest map that has it on one line
+_CAPTION = 6.5  # the narrowest map that has it on one line
 
 
 def draw(network: Network, scene: Scene, figure: Figure | None = None) -> Figure:

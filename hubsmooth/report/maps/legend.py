@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from hubsmooth.report import text
-from hubsmooth.report.maps import captions, drawing, palette
+from hubsmooth.report.maps import drawing, names, palette
 from hubsmooth.report.maps.fonts import FontSet
 from hubsmooth.report.maps.scene import Scene
 from hubsmooth.report.network import Network
@@ -19,7 +19,7 @@ _MARGIN = 0.35  # that subplots have below them anyway
 
 def entries(network: Network, scene: Scene) -> list[Line2D]:
     key, colours = [], palette.colours(len(scene.hubs))
-    for hub, name in enumerate(captions.hubs_in_key(network, scene)):
+    for hub, name in enumerate(names.hubs_in_key(network, scene)):
         key.append(_mark(name, MARKERS[network.fixed[hub]], 6, colours[hub], "k"))
     for fixed in sorted(set(network.fixed) - {False} if key else set(network.fixed)):
         key.append(_mark("fixed hub" if fixed else "hub", MARKERS[fixed], 6, "0.7", "k"))

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hubsmooth.arrays import Floats, Ints
+from hubsmooth.io.towns import CREDIT, TownSites
 from hubsmooth.report import text
 from hubsmooth.report.maps import visible_arcs
 from hubsmooth.report.maps.basemap import backdrop
@@ -99,22 +100,19 @@ def title(network: Network) -> str:
 
 
 def credit(network: Network, scene: Scene) -> str:
-    return backdrop.caption(scene.chart) + " Roads © OpenStreetMap contributors." * bool(
-        network.road_lines
-    )
-
-
-def hub_label(network: Network, hub: int) -> str:
-    """The hub's own name if it has one, else its nearest point."""
-    point = network.nearest[hub]
-    where = "near" if network.evaluation.distances.from_hub[point, hub] > 0 else "at"
-    return network.sites[hub] or f"{where} {network.instance.name_of(point)}"
+    towns = f" {CREDIT}." * bool(network.towns)
+    roads = " Roads © OpenStreetMap contributors." * bool(network.road_lines)
+    return backdrop.caption(scene.chart) + towns + roads
 
 
 def _spare_sites(network: Network) -> tuple[Floats, list[str]]:
-    """The sites that were not chosen, unless they are simply the points."""
+    """The sites that were not chosen, unless they are simply the points or the towns."""
     sites = network.problem.sites
-    if not sites or np.array_equal(sites.coordinates, network.instance.points):
+    if (
+        not sites
+        or isinstance(sites, TownSites)
+        or np.array_equal(sites.coordinates, network.instance.points)
+    ):
         return np.empty((0, 2)), []
     table = network.problem.site_table
     spare = table.take(np.setdiff1d(np.arange(len(table)), network.site_rows))

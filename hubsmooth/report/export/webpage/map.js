@@ -63,15 +63,43 @@ function siteTrace(view) {
 
 function hubTrace(fixed) {
   const chosen = [...hubs.x.keys()].filter((i) => hubs.fixed[i] === fixed);
-  const trace = markers(fixed ? "fixed hubs" : "hubs", hubs, chosen, (i) => hubs.lines[i], {
+  return markers(fixed ? "fixed hubs" : "hubs", hubs, chosen, (i) => hubs.lines[i], {
     symbol: fixed ? "diamond" : "square",
     size: hubSize,
     color: chosen.map((i) => data.colours[i]),
     line: { width: 1.3, color: "black" },
   });
-  const text = chosen.map((i) => `H${i + 1}`);
-  const textfont = { color: "black", weight: "bold", shadow: "0 0 3px white, 0 0 3px white, 0 0 3px white" };
-  return { ...trace, mode: "markers+text", text, textposition: "top right", textfont };
+}
+
+// Plotly lets labels overlap. So each takes the first wording and side that is free, or is left out.
+function annotations([[left, right], [bottom, top]]) {
+  const { x, y, texts } = data.labels;
+  const pixel = Math.max((right - left) / (map.clientWidth - margin.l - margin.r), (top - bottom) / (map.clientHeight - margin.t - margin.b));
+  const ruler = document.createElement("canvas").getContext("2d");
+  const at = (i) => [(x[i] - left) / pixel, (y[i] - bottom) / pixel];
+  const taken = hubs.x.map((_, i) => [...at(i), hubSize / 2, hubSize / 2]); // centres and half sizes
+  const isFree = ([u, v, w, h]) =>
+    w <= u && u + w <= (right - left) / pixel && h <= v && v + h <= (top - bottom) / pixel &&
+    taken.every(([a, b, c, d]) => Math.abs(u - a) >= w + c || Math.abs(v - b) >= h + d);
+  return texts.flatMap((wordings, i) => {
+    const isHub = i < hubs.x.length;
+    const [size, gap] = isHub ? [12, hubSize / 2 + 2] : [10, 5];
+    const font = { size, family: "sans-serif", color: "#23292e", weight: isHub ? "bold" : "normal" };
+    ruler.font = `${font.weight} ${size}px ${font.family}`;
+    for (const text of wordings) {
+      const [w, h] = [ruler.measureText(text).width / 2 + 2, size * 0.7];
+      for (const [across, up] of [[0, 1], [1, 0], [0, -1], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1]]) {
+        const [xshift, yshift] = [across * (w + gap), up * (h + gap)];
+        const box = [at(i)[0] + xshift, at(i)[1] + yshift, w, h];
+        if (isFree(box)) {
+          taken.push(box);
+          const look = isHub ? { bgcolor: "#ffffffd9", font } : { font: { ...font, shadow: "0 0 2px white, 0 0 2px white" } };
+          return [{ x: x[i], y: y[i], text: literal(text), xshift, yshift, showarrow: false, borderpad: 0, ...look }];
+        }
+      }
+    }
+    return [];
+  });
 }
 
 // Lines are shapes, which are far quicker than traces. An empty trace stands for them in the legend.
@@ -93,7 +121,7 @@ const axis = (range) => ({
 });
 
 // Margins that found their own size would have the map drawn twice.
-const margin = { l: data.axes ? 70 : 2, r: 2, t: map.clientWidth < 900 ? 90 : 32, b: data.axes ? 26 : 2 };
+const margin = { l: data.axes ? 70 : 2, r: 2, t: map.clientWidth < 600 ? 90 : map.clientWidth < 900 ? 52 : 32, b: data.axes ? 26 : 2 };
 const layout = {
   xaxis: axis(data.view[0]),
   yaxis: { ...axis(data.view[1]), scaleanchor: "x" },
@@ -110,9 +138,10 @@ const config = {
 };
 
 const [width, height] = data.view.map(([low, high]) => high - low);
-map.style.aspectRatio = width / (1.06 * height);
+map.style.height = `${(map.clientWidth - margin.l - margin.r) * (height / width) + margin.t + margin.b}px`;
+layout.annotations = annotations(data.view);
 Plotly.newPlot(map, traces(data.view), layout, config).then(() => {
   const view = () => [map.layout.xaxis.range, map.layout.yaxis.range];
-  map.on("plotly_relayout", () => Plotly.react(map, traces(view()), map.layout, config));
+  map.on("plotly_relayout", () => Plotly.react(map, traces(view()), { ...map.layout, annotations: annotations(view()) }, config));
   map.on("plotly_restyle", () => Plotly.relayout(map, { shapes: shapes() }));
 });

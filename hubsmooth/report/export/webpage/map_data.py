@@ -7,11 +7,12 @@ import numpy as np
 
 from hubsmooth.arrays import Floats
 from hubsmooth.report import text
-from hubsmooth.report.maps import palette
+from hubsmooth.report.maps import names, palette
 from hubsmooth.report.maps.basemap.chart import EarthChart
-from hubsmooth.report.maps.scene import Scene, hub_label
+from hubsmooth.report.maps.scene import Scene
 from hubsmooth.report.maps.visible_arcs import Arcs
 from hubsmooth.report.network import Network
+from hubsmooth.report.places import hub_places
 
 _Json = dict[str, Any]
 _AT_ONCE = 3000  # points. Without WebGL, many more would make every zoom slow
@@ -40,6 +41,7 @@ def map_data(network: Network, scene: Scene) -> _Json:
         "points": _points(network, scene),
         "sites": _columns(scene, scene.spare_sites) | {"name": scene.spare_site_names},
         "hubs": _hubs(network, scene),
+        "labels": _labels(network, scene),
     }
 
 
@@ -58,16 +60,28 @@ def _points(network: Network, scene: Scene) -> _Json:
 
 
 def _hubs(network: Network, scene: Scene) -> _Json:
+    places = hub_places(network)
     throughputs = text.column(network.evaluation.throughput.tolist(), 5)
     lines = [
         [
-            f"H{hub + 1} {hub_label(network, hub)}",
+            f"H{hub + 1} {places[hub].in_full}",
             *["fixed"] * network.fixed[hub],
             f"throughput {throughput}",
         ]
         for hub, throughput in enumerate(throughputs)
     ]
     return _columns(scene, scene.hubs) | {"fixed": network.fixed, "lines": lines}
+
+
+def _labels(network: Network, scene: Scene) -> _Json:
+    """Those of the picture, hubs first, each with its wordings from long to short.
+
+    There is no key here, so a hub's wordings include the one from the picture's key.
+    """
+    in_key, points = names.hubs_in_key(network, scene), names.point_names(network, scene)
+    hubs = [in_key[hub : hub + 1] + own for hub, own in enumerate(names.hub_names(network, scene))]
+    places = np.vstack([scene.hubs, scene.points[list(points)]])
+    return _columns(scene, places) | {"texts": hubs + [[name] for name in points.values()]}
 
 
 def _arc_lines(scene: Scene, arcs_drawn: Arcs, colours: list[str]) -> list[_Json]:

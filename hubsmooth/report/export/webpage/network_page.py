@@ -1,0 +1,43 @@
+"""report.html: the answer, a map to zoom and hover on, the figures, and last the method."""
+
+import json
+from string import Template
+
+from plotly.offline import get_plotlyjs
+
+from hubsmooth.report import charts, curve, description, summary
+from hubsmooth.report.export.webpage.map_data import map_data
+from hubsmooth.report.export.webpage.page import own_file, page, paragraph, picture, section, table
+from hubsmooth.report.maps.scene import Scene, credit
+from hubsmooth.report.network import Network
+from hubsmooth.report.service import service
+
+
+def html_bytes(network: Network, scene: Scene | None, title: str | None = None) -> bytes:
+    """Without a scene, the page has no map."""
+    sections = []
+    if scene:
+        sections.append(Template(own_file("map.html")).substitute(credit=credit(network, scene)))
+    if served := service(network):
+        sections.append(
+            section("Service", paragraph(served.sentence), table(served.table.as_text()))
+        )
+    for figures in (summary.cost_table(network), summary.hub_table(network)):
+        sections.append(section(figures.title, table(figures.as_text())))
+    if network.curve:
+        figures, chart = (
+            curve.table(network),
+            picture(charts.cost_curve(network), "Cost by number of hubs"),
+        )
+        sections.append(section(figures.title, chart, table(figures.as_text()), kind="wide"))
+    details = map(paragraph, [*description.notes(network), *description.method(network)[::-1]])
+    sections.append(section("Data and method", *details, kind="wide small"))
+    scripts = _scripts(network, scene) if scene else ""
+    return page(summary.title_of(network, title), summary.answer(network), sections, scripts)
+
+
+def _scripts(network: Network, scene: Scene) -> str:
+    data = json.dumps(map_data(network, scene), allow_nan=False, separators=(",", ":"))
+    data = data.replace("<", "\\u003c")  # or a name could end the script
+    scripts = "".join(f"\n<script>{one}</script>" for one in (get_plotlyjs(), own_file("map.js")))
+    return f'<script id="data" type="application/json">{data}</script>{scripts}'

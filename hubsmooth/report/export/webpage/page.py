@@ -1,0 +1,61 @@
+"""A page of paragraphs, tables and pictures, as one file that needs no network."""
+
+import base64
+import html
+from collections.abc import Iterable
+from importlib import resources
+from string import Template
+
+from hubsmooth.report.tables import TextTable
+from hubsmooth.version import __version__
+
+_PHONE_LETTERS = 46
+
+
+def page(title: str, lead: str, sections: Iterable[str], scripts: str = "") -> bytes:
+    """The title and the lead are plain text, and the rest is HTML."""
+    filled = Template(own_file("page.html")).substitute(
+        title=html.escape(title),
+        lead=html.escape(lead),
+        sections="\n".join(sections),
+        version=__version__,
+        scripts=scripts,
+    )
+    return filled.encode(errors="replace")
+
+
+def section(heading: str, *parts: str, kind: str = "") -> str:
+    """`kind` is a class of page.html."""
+    return f'<section class="{kind}"><h2>{html.escape(heading)}</h2>\n{"".join(parts)}</section>'
+
+
+def paragraph(words: str) -> str:
+    return f"<p>{html.escape(words)}</p>"
+
+
+def picture(png: bytes, words: str, kind: str = "chart") -> str:
+    data = base64.b64encode(png).decode()
+    return f'<img class="{kind}" alt="{html.escape(words)}" src="data:image/png;base64,{data}">'
+
+
+def table(shown: TextTable) -> str:
+    """On a phone, each row of a wide table becomes a list of its headings and cells."""
+
+    def row(tag: str, cells: Iterable[str]) -> str:
+        parts = (
+            f"<{tag} class={'words' if heading in shown.left else 'number'} "
+            f'data-heading="{html.escape(heading)}">{html.escape(cell)}</{tag}>'
+            for heading, cell in zip(shown.columns, cells, strict=True)
+        )
+        return f"<tr>{''.join(parts)}</tr>"
+
+    rows = [row("td", cells) for cells in zip(*shown.columns.values(), strict=True)]
+    letters = sum(
+        max(map(len, [*heading.split(), *cells])) + 1 for heading, cells in shown.columns.items()
+    )
+    start = f'<div class="table{" stacked" * (letters > _PHONE_LETTERS)}"><table>'
+    return "\n".join([start, row("th", shown.columns), *rows, "</table></div>"])
+
+
+def own_file(name: str) -> str:
+    return (resources.files(__package__) / name).read_text(encoding="utf-8")
