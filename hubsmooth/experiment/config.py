@@ -75,6 +75,7 @@ _WRITTEN: dict[Any, Any] = {
     dict: Any,
     object: Any,
 }
+_SCENARIOS = "scenarios"
 _DEFAULTS = {"method": "shhs", "starts": 10, "seed": 0}
 
 
@@ -136,9 +137,10 @@ class ConfigFile(NamedTuple):
     path: Path
     config: Any
     lines: dict[Place, int]
+    scenario: str | None = None  # whose overrides the config has
 
     def error(self, key: str, cause: object) -> InputError:
-        return _error(self.path, self.lines, (key,), str(cause).removeprefix(f"{key}: "))
+        return _error(self, (key,), str(cause).removeprefix(f"{key}: "))
 
     @contextlib.contextmanager
     def about(self, files: Mapping[str, Path] | None = None) -> Iterator[None]:
@@ -154,22 +156,65 @@ def key_of_file(error: InputError, files: Mapping[str, Path]) -> str | None:
     return next((key for key, path in files.items() if str(error).startswith(str(path))), None)
 
 
-def read_config(name_or_path: str) -> ConfigFile:
+def read_config(name_or_path: str) -> list[ConfigFile]:
+    """One config, or one for each of its scenarios."""
     path = _locate(name_or_path)
-    value, lines = read_yaml(path)
-    if not isinstance(value, dict):
+    keys, lines = read_yaml(path)
+    if not isinstance(keys, dict):
         raise InputError(f"{path}, line 1: expected keys such as `instance: german_towns`")
-    for flag in [key for key in value if "-" in key and key.replace("-", "_") in _DECLARED]:
-        key = flag.replace("-", "_")  # a key may be spelt as its flag is
-        if key in value:
-            raise _error(path, lines, (flag,), f"repeats {key}")
-        value[key], lines[key,] = value.pop(flag), lines[flag,]
+    file = ConfigFile(path, None, lines)
+    keys = _with_underscores(file, keys)
+    if _SCENARIOS not in keys:
+        return [_validated(file, keys)]
+    scenarios = keys.pop(_SCENARIOS)
+    if not (isinstance(scenarios, dict) and 0 < len(scenarios) <= limits.MAX_SCENARIOS):
+        cause = f"expected from 1 to {limits.MAX_SCENARIOS} names, each with its own keys or {{}}"
+        raise file.error(_SCENARIOS, cause)
+    return [_scenario(file, keys, name, own) for name, own in scenarios.items()]
+
+
+def _scenario(file: ConfigFile, shared: dict[str, Any], name: str, own: Any) -> ConfigFile:
+    start: Place = (_SCENARIOS, name)
+    if not (name.strip() and isinstance(own, dict | None)):
+        raise _error(file, start, "expected a name, and the keys that it changes or {}")
+    own_lines = {place[2:]: line for place, line in file.lines.items() if place[:2] == start}
+    file = file._replace(lines=file.lines | own_lines, scenario=name)
+    own, shared = _with_underscores(file, own or {}), dict(shared)
+    if "title" in own:
+        raise file.error("title", "a scenario goes by its name; the title is for them all")
+    # A table's file and its sheet go together: a new one of either may leave the other useless.
+    for key in ("flows", "distances", "sites", "fixed"):
+        if key in own and not _is_workbook(own[key]):
+            shared.pop(f"{key}_sheet", None)
+        if own.get(f"{key}_sheet") and not _is_workbook(shared.get(key)):
+            shared.pop(key, None)
+    # No value brings back a key's default.
+    unset = {key for key, one in own.items() if one is None and key in Config.model_fields}
+    return _validated(file, {key: one for key, one in (shared | own).items() if key not in unset})
+
+
+def _is_workbook(value: Any) -> bool:
+    return isinstance(value, str) and value.lower().endswith((".xlsx", ".xlsm"))
+
+
+def _with_underscores(file: ConfigFile, keys: dict[str, Any]) -> dict[str, Any]:
+    """A key may be spelt as its flag is."""
+    keys = dict(keys)
+    for flag in [key for key in keys if "-" in key and key.replace("-", "_") in _DECLARED]:
+        key = flag.replace("-", "_")
+        if key in keys:
+            raise _error(file, (flag,), f"repeats {key}")
+        keys[key], file.lines[key,] = keys.pop(flag), file.lines.get((flag,), 0)
+    return keys
+
+
+def _validated(file: ConfigFile, keys: dict[str, Any]) -> ConfigFile:
     try:
-        return ConfigFile(path, Config.model_validate(value), lines)
+        return file._replace(config=Config.model_validate(keys))
     except ValidationError as error:
         # A misspelt key also leaves one missing, and is the more useful of the two to name.
         fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-        raise _error(path, lines, fault["loc"], _cause(fault)) from None
+        raise _error(file, fault["loc"], _cause(fault)) from None
 
 
 def _locate(name_or_path: str) -> Path:
@@ -182,10 +227,11 @@ def _locate(name_or_path: str) -> Path:
     return path
 
 
-def _error(path: Path, lines: dict[Place, int], place: Place, cause: str) -> InputError:
-    line = lines.get(place) or lines.get(place[:-1] or place)
+def _error(file: ConfigFile, place: Place, cause: str) -> InputError:
+    line = file.lines.get(place) or file.lines.get(place[:-1] or place)
     key = ".".join(part[:40] for part in place if isinstance(part, str))
-    return InputError(f"{path}{f', line {line}' if line else ''}: {key}: {cause}")
+    scenario = f"scenario {quoted(file.scenario)}: " * (file.scenario is not None)
+    return InputError(f"{file.path}{f', line {line}' if line else ''}: {scenario}{key}: {cause}")
 
 
 def _cause(fault: Any) -> str:
@@ -193,9 +239,9 @@ def _cause(fault: Any) -> str:
         case "extra_forbidden":
             keys = [*Config.model_fields, *SmoothingKeys.model_fields, *FigureKeys.model_fields]
             key = str(fault["loc"][-1])[:40]
-            if key in keys:
+            if key in [*keys, _SCENARIOS]:
                 return "unknown key here; check its indentation"
-            close = difflib.get_close_matches(key.lower(), keys, 1)
+            close = difflib.get_close_matches(key.lower(), [*keys, _SCENARIOS], 1)
             return f"unknown key; did you mean {close[0]}?" if close else "unknown key"
         case "missing":
             return "the key is missing"

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hubsmooth import limits
-from hubsmooth.experiment.cases import Case, list_cases
+from hubsmooth.experiment.cases import Case, Instances, list_cases
 from hubsmooth.experiment.config import ConfigFile, listed, read_config
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import AUTO, Method, ProofOptions, Smoothing, SolverOptions
@@ -45,20 +45,52 @@ class Experiment:
         return [self.path, *_data_files(self.cases)]
 
 
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A config with scenarios. Each is an experiment of one row."""
+
+    name: str
+    scenarios: dict[str, Experiment]
+
+    @property
+    def title(self) -> str:
+        return next(iter(self.scenarios.values())).config.title or self.name
+
+    @property
+    def inputs(self) -> list[Path]:
+        return [path for one in self.scenarios.values() for path in one.inputs]
+
+
 def prepare(
     name_or_path: str,
     method: Method | None = None,
     seed: int | None = None,
     observer: Observer | None = None,
-) -> Experiment:
+) -> "Experiment | Study":
     """Read a config and its data. `method` and `seed` take the place of the config's."""
-    file = read_config(name_or_path)
+    files, observer = read_config(name_or_path), observer or Observer()
     SolverOptions.of({"method": method, "seed": seed})  # their faults are not the file's
+    instances: Instances = {}
+    experiments = [_prepared(file, method, seed, instances, observer) for file in files]
+    if files[0].scenario is None:
+        return experiments[0]
+    scenarios = {str(file.scenario): one for file, one in zip(files, experiments, strict=True)}
+    return Study(files[0].path.stem, scenarios)
+
+
+def _prepared(
+    file: ConfigFile,
+    method: Method | None,
+    seed: int | None,
+    instances: Instances,
+    observer: Observer,
+) -> Experiment:
     _check_layout(file, file.config)
-    cases = list_cases(file, observer or Observer())
+    cases = list_cases(file, instances, observer)
     problems = [case.problem for case in cases]
     if method is None and "method" not in file.config.model_fields_set:
-        method = "shhs" if all(map(_is_the_dissertations, problems)) else "search"
+        plain = file.scenario is None and all(map(_is_the_dissertations, problems))
+        method = "shhs" if plain else "search"
     overrides = {key: one for key, one in (("method", method), ("seed", seed)) if one is not None}
     config = file.config.model_copy(update=overrides)
     keys = config.model_dump()
@@ -102,7 +134,13 @@ def _filled_in(config: Any, cases: list[Case]) -> Any:
 
 
 def _check_layout(file: ConfigFile, config: Any) -> None:
-    counts = [len(listed(getattr(config, key))) for key in ("p", "alpha", "instance", "allocation")]
+    keys = "p", "alpha", "instance", "allocation"
+    counts = [len(listed(getattr(config, key))) for key in keys]
+    if file.scenario is not None:
+        for key in (key for key, count in zip(keys, counts, strict=True) if count > 1):
+            raise file.error(key, "a scenario has one value; give each value a scenario")
+        for key in sorted({"table", "figures"} & config.model_fields_set):
+            raise file.error(key, "does not apply to scenarios, which have a page of their own")
     rows, (hub_counts, alphas), figures = math.prod(counts), counts[:2], config.figures
     if rows > limits.MAX_ROWS:
         raise file.error("alpha", f"{rows:,} rows with p is past the limit of {limits.MAX_ROWS:,}")
