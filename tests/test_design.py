@@ -87,7 +87,9 @@ def test_a_solver_refuses_a_newly_declared_option_until_it_lists_it(solver):
 
 
 def test_every_option_of_a_problem_reaches_the_solvers():
-    assert set(ProblemOptions.declared()) <= {one.name for one in fields(Problem)}
+    assert {name.removesuffix("_sheet") for name in ProblemOptions.declared()} <= {
+        one.name for one in fields(Problem)
+    }
 
 
 def test_an_option_names_a_file_by_being_declared():

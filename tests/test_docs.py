@@ -34,7 +34,7 @@ def test_the_guides_commands_give_its_totals(checkout, command):
             subprocess.run(line, shell=True, check=True)
     totals = set(re.findall(r"\b\d\d,\d{3},\d{3}\b", guide := text_of("docs/guide.md")))
     totals |= set(re.findall(r"total [a-z ]+€?(\d,[\d,]+\.\d+)", guide))
-    assert len(totals) == 9
+    assert len(totals) == 14
     assert totals <= set(re.findall(r"[\d,.]*\d", printed))
 
 
@@ -44,6 +44,7 @@ def test_the_guides_python(checkout, capsys):
     plt.close("all")
     assert read_json("plan/notebook/solution.json")["cost"] == names["solution"].cost
     assert "Madrid" in capsys.readouterr().out
+    assert list(names["shipments"].columns) == ["origin", "destination", "flow"]
 
 
 def test_the_references_python(capsys):

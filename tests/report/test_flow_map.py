@@ -49,7 +49,7 @@ def test_labels_cover_no_label_or_hub_and_stay_in_the_frame(m, p, size):
 @pytest.mark.parametrize("region", ["city", "north pole", "world"])
 def test_a_geographic_map_numbers_its_hubs_and_credits_its_outlines(region):
     axes = drawn(plan_in(region))
-    assert set(labels(axes)) == {"H1", "H2", "H3", "H4"}
+    assert {label.split()[0] for label in labels(axes)} == {"H1", "H2", "H3", "H4"}
     assert "GSHHG" in axes.get_xlabel()
 
 
@@ -69,7 +69,7 @@ def test_degenerate_networks_are_drawn_without_complaint(make, points):
     instance = make(points)
     with warnings.catch_warnings(action="error"):
         axes = drawn(network_at(instance, instance.points[:1]), (4, 4))
-    assert "H1" in labels(axes)
+    assert any(label.startswith("H1") for label in labels(axes))
 
 
 def test_letters_that_no_font_has_get_one_warning():

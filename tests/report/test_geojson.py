@@ -42,7 +42,7 @@ def check_line(feature, start, end):
 def test_lines_follow_the_geodesic_and_never_cross_the_180th_meridian(region):
     network = plan_in(region)
     arcs, links = features(network, "access"), features(network, "transfer")
-    assert len(arcs) == network.evaluation.allocated.sum()
+    assert len(arcs) == network.evaluation.allocated.sum() - len(network.hubs)  # each is on a point
     for arc in arcs:
         point, hub = int(arc["properties"]["id"]) - 1, arc["properties"]["hub"] - 1
         check_line(arc, network.instance.points[point], network.hubs[hub])
@@ -78,3 +78,13 @@ def test_fixed_hubs_and_chosen_sites_are_marked():
     network = network_at(on_globe(points), points[[0, 2]], fixed=fixed, sites=sites)
     hubs = [one["properties"] for one in features(network, "hub")]
     assert [(hub["fixed"], hub["site"]) for hub in hubs] == [(True, "Old"), (False, "North")]
+
+
+def test_points_carry_their_hub_and_flow_and_no_line_is_empty():
+    flows = [[0, 5, 0], [1, 0, 0], [0, 0, 0]]
+    network = network_at(
+        on_globe([[0, 50], [9, 50], [5, 40]], flows), np.array([[0, 50], [8, 50.0]])
+    )
+    points = [one["properties"] for one in features(network, "point")]
+    assert [(one["hub"], one["flow"]) for one in points] == [(1, 6), (2, 6), (None, 0)]
+    assert [one["properties"]["id"] for one in features(network, "access")] == ["2"]

@@ -6,11 +6,13 @@ import shutil
 import numpy as np
 import pytest
 
-from hubsmooth import Instance
+from hubsmooth import Instance, load, solve
+from hubsmooth.api.solution import network_of
 from hubsmooth.model.sites import Sites
-from hubsmooth.report.export import webpage
+from hubsmooth.report.export.webpage import network_page
+from hubsmooth.report.maps.names import point_names
 from hubsmooth.report.maps.scene import lay_out
-from tests.helpers import network_at, wait_until
+from tests.helpers import EXAMPLE, network_at, wait_until
 
 NAMES = ["<script>window.ran=1</script>", "</script><img src=x>", "<!-- &amp; %{x} $y", "São Paulo"]
 POINTS = np.array([[-9.0, 39], [2, 49], [12, 42], [21, 52]])
@@ -36,8 +38,9 @@ def report(browser, tmp_path):
     page.on("pageerror", lambda error: faults.append(error))
     page.on("console", lambda line: line.type == "error" and faults.append(line.text))
 
-    def open_report(network):
-        file.write_bytes(webpage.html_bytes(network, lay_out(network)))
+    def open_report(network, width=1280):
+        page.set_viewport_size({"width": width, "height": 720})
+        file.write_bytes(network_page.html_bytes(network, lay_out(network)))
         page.goto(file.as_uri())
         page.wait_for_selector(".tracehubs .point")
         return page
@@ -62,7 +65,7 @@ def test_hovering_names_the_hubs_and_names_stay_text(report):
     page = report(network)
     for hub, name in enumerate(NAMES[:3]):
         assert hover(page, page.locator(".tracehubs .point").nth(hub))[0] == f"H{hub + 1} at {name}"
-    assert page.inner_text("h1") == instance.name
+    assert page.inner_text("h1") == f"Hubs for {instance.name}"
     cells = page.locator("td").all_inner_texts()
     assert set(NAMES[:3]) <= set(cells)
     assert float(cells[cells.index("total") + 1].replace(",", "")) == pytest.approx(network.cost)
@@ -93,3 +96,25 @@ def test_zooming_in_shows_every_point_in_view_and_the_legend_hides_lines(report)
     lines = page.locator(".shapelayer path").count()
     page.locator(".legend .traces", has_text="links between hubs").locator(".legendtoggle").click()
     wait_until(lambda: page.locator(".shapelayer path").count() == lines - 1, 30)
+
+
+@pytest.mark.parametrize("width", [1200, 360])
+def test_the_answer_comes_first_the_method_last_and_all_fits_the_screen(report, width):
+    cities = load(EXAMPLE / "cities.csv", EXAMPLE / "shipments.csv")
+    options = {"fixed": EXAMPLE / "existing.csv", "starts": 1, "prove": True, "gap": 0.01}
+    network = network_of(solve(cities, "3-4", 0.6, **options))
+    page = report(network, width)
+    lead = page.locator("h1 + p").text_content()
+    for words in ("near Grimma (4.6 km)", "14,551,023", "14.1 %", "more than 1 %"):
+        assert words in lead
+    text = page.locator("main").inner_text()
+    assert text.index("mean distance") < text.index("How many hubs") < text.index("seed 0")
+    shown = page.locator("table, img, p, #map").all()
+    assert max(box["x"] + box["width"] for one in shown if (box := one.bounding_box())) <= width
+    labels = page.locator(".annotation-text")
+    names = set(labels.all_text_contents())
+    assert {"H1 Madrid", "H4 near Grimma (4.6 km)"} <= names
+    assert width < 600 or set(point_names(network, lay_out(network)).values()) <= names
+    boxes = np.array([list(one.bounding_box().values()) for one in labels.all()])
+    low, high = boxes[:, :2], boxes[:, :2] + boxes[:, 2:]
+    assert ((low[:, None] < high - 2) & (low < high[:, None] - 2)).all(axis=2).sum() == len(boxes)

@@ -66,11 +66,13 @@ def test_the_cluster_takes_every_model_and_proofs(dask, spawn, command, write):
     common = "instance: p.csv\np: 3\nalpha: 0.5\nmethod: search\nstarts: 2\nfixed: fixed.csv\n"
     write("proof.yaml", f"{common}prove: true\n")
     write("sited.yaml", f"{common}sites: points\nallocation: single\nprove: true\n")
-    line = "run proof.yaml sited.yaml --no-figures"
+    write("what_if.yaml", f"{common}scenarios: {{a: {{}}, b: {{p: 2}}}}\n")
+    line = "run proof.yaml sited.yaml what_if.yaml --no-figures"
     command(f"{line} --out local")
     assert spawn(f"{line} --scheduler {dask[0]}").wait(180) == 0
     assert proofs("results/proof.json") == proofs("local/proof.json")
     assert proofs("results/sited.json") == proofs("local/sited.json")
+    assert start_costs("results/what_if.json") == start_costs("local/what_if.json")
     assert start_costs("results/sited.json") == start_costs("local/sited.json")
 
 
