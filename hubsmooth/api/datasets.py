@@ -24,16 +24,19 @@ def describe_catalogue() -> str:
 
 def fetch(names: Sequence[str], observer: Observer) -> bool:
     """Download these instances, or all. Returns whether each one is now on this machine."""
-    entries, complete = catalogue.entries(), True
-    for name in names:
-        if name not in entries:
-            raise InputError(f"{name}: not a catalogue name; see `hubsmooth data list`")
-    for name in names or entries:
+    entries, complete = list(map(_entry, names or catalogue.entries())), True
+    for entry in entries:
         try:
-            path, downloaded = download.fetch(entries[name])
+            path, downloaded = download.fetch(entry, observer)
         except (RunError, InputError) as error:
             observer.say(f"Error: {error}")
             complete = False
         else:
-            observer.show(f"{name}: {'downloaded to' if downloaded else 'already at'} {path}")
+            observer.show(f"{entry.name}: {'downloaded to' if downloaded else 'already at'} {path}")
     return complete
+
+
+def _entry(name: str) -> catalogue.Entry:
+    if entry := catalogue.entries().get(name) or catalogue.by_alias(name):
+        return entry
+    raise InputError(f"{name}: not a catalogue name; see `hubsmooth data list`")

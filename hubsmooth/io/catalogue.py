@@ -58,12 +58,16 @@ def entries() -> dict[str, Entry]:
 
 
 def find(name: object, folder: Path = Path()) -> Entry | None:
-    """An AP instance also goes by its file's name, such as `200.5`, unless `folder` has one."""
+    """An AP instance has its file's name, such as `200.5`, as an alias, unless `folder` has one."""
     if not isinstance(name, str):
         return None
-    alias = entries().get(f"ap{name}")
-    is_alias = alias and alias.file == name and not os.path.lexists(folder / name)
-    return alias if is_alias else entries().get(name)
+    alias = by_alias(name)
+    return alias if alias and not os.path.lexists(folder / name) else entries().get(name)
+
+
+def by_alias(name: str) -> Entry | None:
+    entry = entries().get(f"ap{name}")
+    return entry if entry and entry.file == name else None
 
 
 def read_built_in(text: str, path: Path) -> RawInstance:

@@ -1,13 +1,16 @@
 """Downloads, from a server on loopback and of a file made up here."""
 
 import hashlib
+import signal
+import socket
 import threading
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import pytest
 
-from hubsmooth import InputError, load
+from hubsmooth import InputError, limits, load
 from hubsmooth.io import catalogue
 from tests.helpers import free_port
 
@@ -73,6 +76,38 @@ def test_an_offline_folder_needs_no_download(server, command, write):
     write("offline/tiny.tsp", FILE)
     command("data fetch")
     assert (server.requests, len(load("tiny"))) == (0, 2)
+
+
+def test_an_alias_is_fetched(server, command, monkeypatch):
+    entry = replace(catalogue.entries()["tiny"], name="ap10.2", file="10.2")
+    monkeypatch.setattr(catalogue, "entries", lambda: {"ap10.2": entry})
+    assert "ap10.2: downloaded" in command("data fetch 10.2").stdout
+
+
+def test_a_download_stops_at_the_size_limit(server, command, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 10)
+    assert "past the limit of 10 bytes" in command("data fetch", status=1).stderr
+    assert list(CACHED.parent.iterdir()) == []
+
+
+def test_a_fetched_file_has_the_usual_permissions(server, command, write):
+    command("data fetch")
+    assert CACHED.stat().st_mode == write("any", "file").stat().st_mode
+
+
+def test_ctrl_c_leaves_no_file(spawn, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        listener.settimeout(60)
+        monkeypatch.setenv("HUBSMOOTH_MIRROR", f"http://127.0.0.1:{listener.getsockname()[1]}")
+        monkeypatch.setenv("HUBSMOOTH_CACHE", str(Path("cache").resolve()))
+        monkeypatch.setenv("HUBSMOOTH_DATA", "offline")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        process = spawn("data fetch rd400")
+        with listener.accept()[0] as connection:
+            connection.sendall(b"HTTP/1.1 200 OK\r\nContent-Length: 999999\r\n\r\n" + bytes(99_999))
+            process.send_signal(signal.SIGINT)
+            assert process.wait(60) == 130
+    assert list(CACHED.parent.iterdir()) == []
 
 
 def test_only_fetch_downloads(server, command):
