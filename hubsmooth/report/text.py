@@ -1,12 +1,12 @@
 """Writing values so that a user's text stays text in CSV, markdown, JSON and the terminal."""
 
 import csv
-import io
 import json
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from tabulate import tabulate
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|$&~#]|(?<![^\W_])_|_(?![^\W_])")
+_CONTROLS = "".join(map(chr, [*range(1, 32), 0x7F, 0x85, 0x2028, 0x2029]))
 _JSON_PAIR = re.compile(r"\[\n *([-+.\de]+),\n *([-+.\de]+)\n *\]")
 
 
@@ -117,11 +118,14 @@ def csv_bytes(columns: Mapping[str, Sequence[Any]]) -> bytes:
 
 def csv_rows(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
     """Numbers at full precision."""
-    file = io.StringIO()
-    csv.writer(file, lineterminator="\n").writerows(
+    # The writer quotes a cell that has any letter of the line end, so it is told that each
+    # control character is one.
+    lines: list[str] = []
+    file = SimpleNamespace(write=lambda line: lines.append(line[: -len(_CONTROLS)] + "\n"))
+    csv.writer(file, lineterminator=_CONTROLS).writerows(
         map(_guarded, row) for row in chain([header], rows)
     )
-    return file.getvalue().encode()
+    return "".join(lines).replace("\0", "\ufffd").encode()  # with a NUL it is no text file
 
 
 def json_text(value: Any) -> str:
@@ -131,6 +135,6 @@ def json_text(value: Any) -> str:
 
 def _guarded(cell: Any) -> Any:
     """A spreadsheet would run text that starts like a formula, unless an apostrophe comes first."""
-    if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) and plain(cell) is None:
+    if isinstance(cell, str) and cell and cell[0] in f"=+-@{_CONTROLS}" and plain(cell) is None:
         return "'" + cell
     return cell
