@@ -14,6 +14,7 @@ from hubsmooth.io.tables.table import Table
 
 _SAMPLE = 100  # lines
 _HEAD = 2**20  # letters
+_TNTP_NODE = re.compile(r"\s*\d+(\s+[-+.\deE]+){2,}\s*;\s*")  # a semicolon ends the row
 _DECLARED = re.compile(r' *"?sep=(.)"?[\t;,]* *$', re.IGNORECASE | re.MULTILINE)
 
 
@@ -24,6 +25,8 @@ def read_delimited(text: str, source: str, head_only: bool = False) -> Table:
         if separator not in SEPARATORS + " ":
             raise InputError(f"{source}, row 1: {separator!r} is not a known separator")
     else:
+        if (rows := _sample(text)[1:]) and all(map(_TNTP_NODE.fullmatch, rows)):
+            text = re.sub(r"\t[ \t]*", "\t", re.sub(r"(?m);[ \t]*$", "", text))
         separator = find_separator(_sample(text))
     opening = text[:_HEAD].split("\n", 2 * _SAMPLE)[:-1]
     if has_more(text, "\n", limits.MAX_LISTED_FLOWS + 1):  # and a header
@@ -32,7 +35,12 @@ def read_delimited(text: str, source: str, head_only: bool = False) -> Table:
         text = _single_spaced(text)
     if has_more(text, separator + "\n", limits.MAX_CELLS):
         raise InputError(f"{source}: past the limit of {limits.MAX_CELLS:,} cells")
-    cells, sizes, heights = split(text, separator, source, strict=not head_only)
+    try:
+        cells, sizes, heights = split(text, separator, source, strict=not head_only)
+    except InputError:
+        if (mended := _with_plain_comments(text, separator)) == text:
+            raise
+        cells, sizes, heights = split(mended, separator, source, strict=True)
     lines = np.cumsum(heights, dtype=np.int32) - heights + 1
     return Table.of(source, "text", cells, sizes, lines, separator=separator, opening=opening)
 
@@ -43,6 +51,17 @@ def has_more(text: str, letters: str, most: int) -> bool:
         piece = np.frombuffer(text[start : start + _HEAD].encode("latin-1", "replace"), np.uint8)
         most -= sum(int(np.count_nonzero(piece == ord(letter))) for letter in letters)
     return most < 0
+
+
+def _with_plain_comments(text: str, separator: str) -> str:
+    """A comment is prose, so its quotes need not enclose cells."""
+    cell = f' *+(?:"[^"]*+(?:""[^"]*+)*+" *+|[^"{separator}][^{separator}]*+)?'
+    sound = re.compile(f"{cell}(?:[{separator}]{cell})*+")
+
+    def mended(line: re.Match[str]) -> str:
+        return line[0] if sound.fullmatch(line[0]) else line[0].replace('"', "'")
+
+    return re.sub(r"(?m)^ *#.*", mended, text)
 
 
 def _sample(text: str) -> list[str]:

@@ -11,6 +11,8 @@ from hubsmooth.io.tables.numerals import angle, is_number
 from hubsmooth.io.tables.spelling import heading, visible
 from hubsmooth.io.tables.table import Row, Table
 
+_GEOMETRY = re.compile(r"(?i)(SRID=\d+; ?)?(MULTI)?(POINT|POLYGON|CENTROID)[ ZM]*\([-(\d. ]")
+
 
 def find_header(table: Table, suits: Callable[[list[str]], object]) -> int | None:
     """The index of the first row whose headings suit."""
@@ -77,7 +79,9 @@ def untitled(table: Table) -> Table:
     for start, row in enumerate(table[:-1].rows()):
         labelled = re.fullmatch(r"#\S+", row.at(0)) and len(row.cells) == width > 2
         comment = row.at(0).startswith("#") and not (labelled and is_value(row.cells[-1]))
-        if not comment and (len(row.filled) > 1 or is_number(row.filled[0])):
+        alone = is_number(row.filled[0]) or _GEOMETRY.match(row.filled[0])
+        after_corner = len(row.cells) == width == 2 and not row.at(0)
+        if not comment and (len(row.filled) > 1 or alone or after_corner):
             return table[start:]
     return table[-1:]
 

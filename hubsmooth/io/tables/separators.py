@@ -10,7 +10,7 @@ SEPARATORS = "\t;|,"  # on a tie the first wins, since a comma may be part of a 
 
 def find_separator(sample: list[str]) -> str:
     """The one that leaves the most text standing as numbers."""
-    lines = [line[:2000] for line in sample]
+    lines = [re.sub(r"(?i)SRID=\d+;", "", line[:2000]) for line in sample]
     split = {separator: [_cells(line, separator) for line in lines] for separator in SEPARATORS}
 
     def merit(separator: str) -> tuple[int, int]:
@@ -20,7 +20,7 @@ def find_separator(sample: list[str]) -> str:
     best = max(SEPARATORS, key=merit)
     with_digits = [line for line in lines if any(map(str.isdigit, line))]
     spaced = sum(map(_is_spaced, with_digits))
-    if any(re.search(r"(?i)POINT[ ZM]*\(", line) for line in lines):
+    if any(re.search(r"(?i)(POINT|POLYGON)[ ZM]*\(", line) for line in lines):
         return best if merit(best)[1] else ","  # WKT has spaces of its own
     if best == "," and spaced > len(with_digits) / 2:
         return " "

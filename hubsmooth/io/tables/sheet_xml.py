@@ -12,6 +12,9 @@ from hubsmooth.io.tables.cells import NUMBER, TEXT, UNCOMPUTED_NUMBER
 _PREFIX = re.compile(rb"<(\w+):worksheet")
 _FILLED = re.compile(rb'<c (?:[^>]*? )?r="([A-Z]{1,3})(\d{1,9})"[^>]*+(?<!/)>(?!</c>)')
 _HIDDEN = re.compile(rb'<row (?=[^>]*hidden="(?:1|true)")[^>]*?\br="(\d{1,9})"')
+_ELEMENT = re.compile(rb"<(?=(?:c|row)[\s>/])")
+_POSITION = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)["']""")
+_LAST_COLUMN = 16_384
 _VALUE, _FORMULA = re.compile(rb"<v>([^<]*)"), re.compile(rb"<f\b[^>]*>([^<]*)")
 
 
@@ -40,6 +43,7 @@ class SheetXml:
         if prefix := _PREFIX.search(self._xml[:1000]):
             for opening in (b"<", b"</"):
                 self._xml = self._xml.replace(opening + prefix[1] + b":", opening)
+        self._xml = _with_positions(self._xml)
         self._digits = _padded_styles(archive)
         self._stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', book))
 
@@ -81,6 +85,29 @@ class SheetXml:
                 end = self._xml.find(b"</c>", start)
                 if found.start() < end:
                     yield int(tag[2]), _column_number(tag[1]), tag[0], self._xml[tag.end() : end]
+
+
+def _with_positions(xml: bytes) -> bytes:
+    """A row or a cell may omit its `r` attribute, and then follows the one before it."""
+    usual = xml.count(b'<c r="') + xml.count(b'<row r="')
+    if usual == len(_ELEMENT.findall(xml)):
+        return xml
+    row = column = 0
+
+    def placed(tag: re.Match[bytes]) -> bytes:
+        nonlocal row, column
+        stated = _POSITION.search(tag[2])
+        if tag[1] == b"row":
+            row, column = int(stated[2]) if stated else row + 1, 0
+            position = str(row)
+        else:
+            column = _column_number(stated[1].upper()) if stated else column + 1
+            position = cell_name(int(stated[2]) if stated else row, column)
+            if column > _LAST_COLUMN:
+                raise ValueError(f"row {row} has a cell past Excel's last column")
+        return b'<%s r="%s"%s' % (tag[1], position.encode(), _POSITION.sub(b"", tag[2]))
+
+    return re.sub(rb"<(c|row)(?=[\s>/])([^>]*)", placed, xml)
 
 
 def _text(pattern: re.Pattern[bytes], cell: bytes) -> str:
