@@ -135,6 +135,6 @@ def json_text(value: Any) -> str:
 
 def _guarded(cell: Any) -> Any:
     """A spreadsheet would run text that starts like a formula, unless an apostrophe comes first."""
-    if isinstance(cell, str) and cell and cell[0] in f"=+-@{_CONTROLS}" and plain(cell) is None:
+    if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r\n")) and plain(cell) is None:
         return "'" + cell
     return cell
