@@ -44,6 +44,8 @@ def load(
     roads: "str | os.PathLike[str] | None" = None,
     road_cost: RoadCost | None = None,
     max_snap: float | None = None,
+    where: Mapping[str, Any] | None = None,
+    crs: Any = None,
 ) -> Instance:
     """Read an instance.
 
@@ -52,8 +54,10 @@ def load(
         flows: A list or matrix of flows between the points, in place of any that they have.
         decimal: "point" or "comma", for numbers such as `1,234` that a file leaves in doubt.
         columns: The heading for each role, such as `{"lat": "north", "flow": "tonnes"}`.
-        sheet, flows_sheet: The workbook sheets of the points and of the flows.
+        sheet, flows_sheet: The workbook sheets or GIS layers of the points and of the flows.
         skip_unknown: Drop flows whose end is unknown or has no coordinates.
+        where: Keep only the rows of the flows with these values, such as `{"year": 2020}`.
+        crs: The coordinate system of x and y, such as "EPSG:25832". The points become geographic.
         distances: Distances, times or unit costs in place of straight lines: a list or matrix as a
             file or DataFrame, or a square array. The points then need no coordinates.
         distances_sheet: The workbook sheet of the distances.
@@ -73,6 +77,8 @@ def load(
         sheet=sheet,
         flows_sheet=flows_sheet,
         skip_unknown=skip_unknown,
+        where=where,
+        crs=crs,
         decimal=decimal,
         distances=distances,
         distances_sheet=distances_sheet,

@@ -55,7 +55,7 @@ def _cases_on(
         rows = (dict(zip(axes, row, strict=True)) for row in product(*axes.values()))
         problems = [vary(first, **row) for row in rows]
     # A path is never a catalogue name, and catalogue files are checked against their digests.
-    name = entry.name if entry and read_options.flows is None else None
+    name = entry.name if entry and read_options.flows is None and not read_options.crs else None
     return [Case(problem, name) for problem in problems]
 
 

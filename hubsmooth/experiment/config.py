@@ -194,7 +194,7 @@ def _scenario(file: ConfigFile, shared: dict[str, Any], name: str, own: Any) -> 
 
 
 def _is_workbook(value: Any) -> bool:
-    return isinstance(value, str) and value.lower().endswith((".xlsx", ".xlsm"))
+    return isinstance(value, str) and value.lower().endswith((".xlsx", ".xlsm", ".gpkg"))
 
 
 def _with_underscores(file: ConfigFile, keys: dict[str, Any]) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from scipy import sparse
 from hubsmooth import limits
 from hubsmooth.errors import InputError, about, warn
 from hubsmooth.io import catalogue
-from hubsmooth.io.columns import roles
+from hubsmooth.io.columns import roles, systems
 from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import labels_of
 from hubsmooth.io.columns.sheets import Sheets
@@ -22,10 +22,12 @@ from hubsmooth.io.formats import orlib, points, shipments, tsplib
 from hubsmooth.io.formats.distances import distances_from_array, read_distances, with_matrix
 from hubsmooth.io.formats.flows import read_flows
 from hubsmooth.io.formats.unlocated import read_unlocated
+from hubsmooth.io.georeferencing import georeferenced
 from hubsmooth.io.raw_instance import PairValues, RawInstance
 from hubsmooth.io.tables.delimited import has_more, read_delimited
 from hubsmooth.io.tables.document import Document, open_document
 from hubsmooth.io.tables.frames import is_frame
+from hubsmooth.io.tables.table import Table
 from hubsmooth.metrics.matrix import DistanceMatrix
 from hubsmooth.model.instance import Instance, changed
 from hubsmooth.model.options import ReadOptions, RoadOptions
@@ -35,7 +37,7 @@ _FlowReader = Callable[[Keys], PairValues] | None
 
 
 def load(given: Any, options: ReadOptions) -> Instance:
-    entry = catalogue.find(given)
+    entry, crs = catalogue.find(given), options.crs and systems.checked(options.crs, "crs")
     document = open_document(entry.require() if entry else _existing(given), "points")
     sheets = Sheets(document, options.sheets_of_places)
     flows = _other_sheets("flows", options.flows, options.flows_sheet, [sheets])
@@ -53,6 +55,11 @@ def load(given: Any, options: ReadOptions) -> Instance:
         raw = _from_table(sheets, named, own, reader)
     if entry:
         entry.verify(entry.require())  # after reading, whose messages say more about damage
+    if options.where and not any(part and part.where for part in raw.source):
+        raise InputError(
+            f"{(flows or sheets).name}: is not a list of flows, so --where does not apply"
+        )
+    raw = georeferenced(raw, crs, document.name)
     instance = _instance(raw, document, (flows or sheets).document, entry.name if entry else None)
     opened = [sheets, flows or sheets]
     instance = with_distances(instance, options, opened)
@@ -148,15 +155,16 @@ def _from_table(
     sheets: Sheets, named: roles.Named, options: ReadOptions, reader: _FlowReader
 ) -> RawInstance:
     _refuse_long_text(sheets.document, named)
-    table = sheets.choose(
-        lambda one: roles.has_headings(one, points.coordinate_header(one, named), named),
-        options.sheet,
-        "--sheet",
-    )
+
+    def suits(one: Table) -> bool:
+        outline = one.features and len(one) <= 2  # a header and one area, such as the region's
+        return roles.has_headings(one, points.coordinate_header(one, named), named) and not outline
+
+    table = sheets.choose(suits, options.sheet, "--sheet")
     if options.has_distances and (raw := read_unlocated(table, named, options, reader)):
         return raw
     found = points.point_roles(table, named)
-    ways = shipments.find_ends(found)
+    ways = shipments.find_ends(found, has_flows=bool(reader))
     if ways and reader:
         raise InputError(
             f"{table.source}: has both ends in each row, so it takes no other flows; for one "

@@ -30,3 +30,5 @@ class RawInstance:
     distance_unit: float = 1.0
     defaults: Defaults | None = None
     distances: Floats | None = None  # of a benchmark file that has no coordinates
+    # Releases up to 1.1 read it as a plane, which it stays if its system keeps distances true.
+    may_stay_plane: bool = False

@@ -9,6 +9,7 @@ import contextlib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, Self, get_args
 
@@ -64,6 +65,13 @@ def _number_or_heading(key: str, value: Any) -> float | str:
     return scalars.number(key, number, 0, limits.MAX_MAGNITUDE)
 
 
+def _system_code(key: str, value: Any) -> str:
+    """A bare number is EPSG's. In Python it may also be a `pyproj.CRS`."""
+    if re.fullmatch("[0-9]+", str(value)):
+        return f"EPSG:{value}"
+    return value.to_wkt() if hasattr(value, "to_wkt") else scalars.text(key, value)
+
+
 _PER_SITE = Kind(object, _number_or_heading, "X|HEADING|file")
 
 
@@ -101,11 +109,18 @@ class ReadOptions(RoadOptions):
         Kind(dict, scalars.pairs, "ROLE=COLUMN,…"),
         "The column for a role, by heading or as @7, in place of any guess. Repeatable.",
     )
-    sheet: str | None = option(NAME, "The workbook sheet of the points.")
+    sheet: str | None = option(NAME, "The workbook sheet or GIS layer of the points.")
     flows_sheet: str | None = option(NAME, "The workbook sheet of the flows.")
     distances_sheet: str | None = option(NAME, "The workbook sheet of the distances.")
     skip_unknown: bool = option(
         SWITCH, "Drop flows whose end is unknown or has no coordinates.", False
+    )
+    where: Mapping[str, str] | None = option(
+        Kind(dict, partial(scalars.pairs, form="COLUMN=VALUE"), "COLUMN=VALUE"),
+        "Keep only the rows of the flows that have this value. Repeatable.",
+    )
+    crs: str | None = option(
+        Kind(object, _system_code, "CODE"), "The coordinate system of x and y, such as EPSG:25832."
     )
     decimal: DecimalMark | None = option(
         choice(*get_args(DecimalMark)), "The decimal mark, for files that leave it in doubt."

@@ -50,7 +50,7 @@ def text(key: str, value: Any) -> str:
     return os.fspath(value)
 
 
-def pairs(key: str, value: Any) -> dict[str, str]:
+def pairs(key: str, value: Any, form: str = "ROLE=COLUMN") -> dict[str, str]:
     """A mapping, or texts such as `a=1,b=2`. A comma that starts no new pair stays in its value."""
     if isinstance(value, Mapping):
         listed = [[str(name), str(item)] for name, item in value.items()]
@@ -63,7 +63,7 @@ def pairs(key: str, value: Any) -> dict[str, str]:
                 elif number:
                     listed[-1][1] += f",{piece}"
                 else:
-                    raise InputError(f"{key}: expected ROLE=COLUMN, not {quoted(group)}")
+                    raise InputError(f"{key}: expected {form}, not {quoted(group)}")
     found: dict[str, str] = {}
     for name, item in ((name.strip(), item.strip()) for name, item in listed):
         if found.setdefault(name, item) != item:

@@ -22,6 +22,9 @@ class TableSource:
     unused: tuple[str, ...] = ()  # headings
     first_rows: dict[str, list[str]] = field(default_factory=dict)  # heading → cells as written
     skipped: Skipped | None = None
+    where: dict[str, str] = field(default_factory=dict)  # heading → the value of the rows kept
+    crs: str | None = None  # the coordinate system of its x and y, as declared or by `--crs`
+    crs_name: str | None = None  # to show, if the points themselves came in that system
     unknown_allowed: bool = False  # whether its labels may include places that are never used
     # For when the points are also the sites: their rows, or an AP file's values for each option.
     table: Any = field(default=None, compare=False, repr=False)

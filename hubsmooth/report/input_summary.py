@@ -12,6 +12,7 @@ from hubsmooth.report import text
 _FIRST = 5  # points
 _CELL = 24  # letters
 _UNUSED = 40  # headings
+_USUAL_SYSTEMS = ("EPSG:4326", "OGC:CRS84")
 
 
 def document(instance: Instance, serve: bool = False) -> dict[str, Any]:
@@ -30,6 +31,10 @@ def document(instance: Instance, serve: bool = False) -> dict[str, Any]:
     if instance.weights is not None:
         values["total_weight"] = float(instance.weights.sum())
     for part in parts.values():
+        if part.crs_name:
+            values["crs"] = part.crs_name
+        if part.where:
+            values["where"] = part.where
         if part.skipped:
             values["skipped"] = {"flows": part.skipped.count_of_flows, "flow": part.skipped.flow}
     return values
@@ -79,7 +84,9 @@ def _origin(part: TableSource) -> str:
     layout = "" if part.layout in ("table", "list") else f", {part.layout}"
     roles = ", ".join(f"{role}={column}" for role, column in part.columns.items())
     each_row = "; each row counts 1" * (part.columns.get("flow") == "none")
-    return f"{part.file}{sheet}{layout}" + f" ({roles}{each_row})" * bool(roles)
+    system = f", in {part.crs_name}" * (part.crs_name not in (None, *_USUAL_SYSTEMS))
+    where = "".join(f"; only {column}={value}" for column, value in part.where.items())
+    return f"{part.file}{sheet}{layout}{system}" + f" ({roles}{each_row}{where})" * bool(roles)
 
 
 def _total(instance: Instance, serve: bool) -> float:

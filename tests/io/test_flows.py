@@ -1,6 +1,6 @@
 import pytest
 
-from hubsmooth import InputError, load
+from hubsmooth import InputError, InputWarning, load
 
 POINTS = "id,name,x,y\n007,Alpha,0,0\nNA,Bravo Bay,3,4\nc,Coast,6,1\n"
 EXPECTED = [[0, 1500, 2], [3.5, 4, 0], [0, 6, 0]]
@@ -50,8 +50,9 @@ def test_points_without_labels_count_from_one(write):
 
 def test_a_labelled_matrix_that_lacks_a_point_is_not_read_by_position(write):
     points = write("p.csv", "x,y\n0,0\n1,1\n2,5\n4,4\n")
-    with pytest.raises(InputError, match="wrong shape"):
-        load(points, write("f.csv", ",1,2,3\n1,0,5,5\n2,5,0,5\n3,5,5,0\n"))
+    with pytest.warns(InputWarning, match="no row or no column for 1 point"):
+        instance = load(points, write("f.csv", ",1,2,3\n1,0,5,5\n2,5,0,5\n3,5,5,0\n"))
+    assert instance.flows.sum(axis=1).tolist() == [10, 10, 10, 0]
 
 
 def test_three_by_three_numbers_that_could_be_either_are_refused(write):
@@ -66,12 +67,12 @@ def test_three_by_three_numbers_that_could_be_either_are_refused(write):
         (LIST.replace("3.5", "NaN"), "row 4: the flow is 'NaN'"),
         (LIST.replace("c,NA", "c,zz"), "row 6: the destination 'zz' is an unknown id"),
         (
-            LIST.replace("007,c", "7,c"),
-            "row 3: the origin '7' is an unknown id; did you mean '007'",
+            LIST.replace("007,c", "007a,c"),
+            "row 3: the origin '007a' is an unknown id; did you mean '007'",
         ),
         ("origin,destination,flow\nc,NA,0\nNA,c,0\n", "rows 2–3: all flows are zero"),
         ("from,to,tons,tons\nc,NA,1,2\n", "row 1: columns 'tons' and 'tons' mean the same"),
-        (",007,NA,c,d\n007,0,1,1,1\nNA,1,0,1,1\nc,1,1,0,1\n", "row 1: wrong shape"),
+        (",007,NA,c,d\n007,0,1,1,1\nNA,1,0,1,1\nc,1,1,0,1\n", "row 1: the label 'd' is an unknown"),
         ("0,1\n1,0\n", "row 1: wrong shape"),
         ("0,1,2,3\n" * 5, "row 1: wrong shape"),
         (FORMS["matrix"].replace("4,0", "4"), "row 3: wrong shape"),

@@ -58,7 +58,8 @@ def test_projected_points_are_a_plane(write, text):
     ("content", "message"),
     [
         (geojson(point(1, 2), None), "feature 2: there is no geometry; --skip-unknown"),
-        (geojson({"type": "Polygon"}), "feature 1: the geometry is 'Polygon', not one point"),
+        (geojson({"type": "Polygon"}), "feature 1: not a valid Polygon"),
+        (geojson({"type": "LineString"}), "feature 1: the geometry is 'LineString', not one point"),
         (geojson(point(1, 2), point(1, 95)), "feature 2: latitude 95 is beyond"),
         (geojson(point(1, 2))[:-2], "line 1: not valid JSON"),
         ("g\nPOINT (1 2)\nPOINT (1 x)\n", "row 3: the geometry is 'POINT .1 x.', not one point"),

@@ -51,7 +51,11 @@ def test_a_clean_file_gets_no_warning(inspect, points):
         ('x,y,"Volume, 2024 (t)"\n0,0,900\n4,0,1\n', None, "'Volume, 2024 .t.' is ignored"),
         ("x,y,weight,demand\n0,0,9,1\n4,0,1,2\n", None, "'demand' could be too"),
         ("lat,NS,lon,EW\n41.5,N,80.3,W\n42.5,S,97.2,E\n", None, "'NS' and 'EW' could change"),
-        ("lat,lon,lat2,lon2\n41,5,42,6\n42,5,43,7\n", None, "'lon2' and 'lat2' are ignored"),
+        (
+            "lat,lon,lat2,lon2\n41.2,5.5,41.2,5.51\n42.2,5.5,42.21,5.5\n",
+            None,
+            "'lon2' and 'lat2' are ignored",
+        ),
         (POINTS, "order,from,to\n5512,A,B\n5570,A,C\n", "each row counts 1"),
         (POINTS, "from,to,km\nA,B,55\nA,C,70\n", "unused: 'km'.*each row counts 1"),
         (POINTS, "from,to,bus\nA,B,55\nA,C,70\n", "'bus' is taken as the flow"),
@@ -112,7 +116,7 @@ def test_a_config_takes_the_same_options(write):
 
 def test_a_year_can_head_the_flow(inspect):
     flows = "Origin,Dest,2008,2009\nA,B,1,20\nB,C,2,300\n"
-    assert "--columns flow=2008" in inspect(POINTS, flows, status=2)[1]
+    assert "'2008' and '2009' hold numbers; name flow=COLUMN" in inspect(POINTS, flows, status=2)[1]
     assert inspect(POINTS, flows, "--columns flow=2009")[0]["total_flow"] == 320
 
 

@@ -1,12 +1,13 @@
 """Choosing the column of weights or of flows, and reading it."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from hubsmooth.arrays import Floats
 from hubsmooth.errors import warn
-from hubsmooth.io.columns import vocabulary
+from hubsmooth.io.columns import repeats, vocabulary
 from hubsmooth.io.columns.axes import axis_of
 from hubsmooth.io.columns.roles import Roles
 from hubsmooth.io.tables import numeric_columns
@@ -23,10 +24,11 @@ def read_weights(roles: Roles, rows: np.ndarray, decimal: DecimalMark | None) ->
         doubtful = [0] if roles.chosen.get("id") == 0 and "id" not in roles.named else []
         found = _possible(roles, [k for k in doubtful if roles.heading(k)] + roles.unused())
         if found := found or [k for k in roles.unused() if _has_units(roles, k)]:
+            best = likeliest(roles, found)
+            remedy = roles.request(["weight"]) if best is None else roles.advice({"weight": best})
             warn(
                 f"{roles.table.source}: {roles.titles(found)} {'is' if len(found) == 1 else 'are'} "
-                f"ignored, so every point weighs 1; {roles.advice({'weight': found[0]})} "
-                f"or {roles.advice({'weight': None})}"
+                f"ignored, so every point weighs 1; {remedy} or {roles.advice({'weight': None})}"
             )
     if (column := roles.chosen.get("weight")) is None:
         return None
@@ -54,6 +56,7 @@ def read_flow_column(roles: Roles, decimal: DecimalMark | None) -> Floats:
         _guess_flow(roles)
     if (column := roles.chosen["flow"]) is None:
         return np.ones(len(table))
+    repeats.warn_of_repeated_pairs(roles)
     amounts = np.concatenate(
         [*numeric_columns.read_amounts(table, {column: "the flow"}, decimal, True)]
     )
@@ -67,9 +70,17 @@ def possible_amounts(roles: Roles) -> list[int]:
     return _possible(roles, roles.unused())
 
 
+def likeliest(roles: Roles, columns: Sequence[int]) -> int | None:
+    """The only one, or the only one that is headed like an amount."""
+    headed = [k for k in columns if sounds_like_amount(roles.heading(k))]
+    return next((some[0] for some in (columns, headed) if len(some) == 1), None)
+
+
 def sounds_like_amount(text: str) -> bool:
     parts = set(words(text))
-    return bool(parts & vocabulary.AMOUNT_WORDS) and not _sounds_like_other(text)
+    return (bool(parts & vocabulary.AMOUNT_WORDS) or parts == {"all"}) and not _sounds_like_other(
+        text
+    )
 
 
 def _headed(roles: Roles, role: str, tiers: Sequence[frozenset[str]]) -> int | None:
@@ -86,16 +97,21 @@ def _headed(roles: Roles, role: str, tiers: Sequence[frozenset[str]]) -> int | N
 def _guess_flow(roles: Roles) -> None:
     table, found = roles.table, possible_amounts(roles)
     each_row = f"{roles.advice({'flow': None})} to count 1 for each row"
-    if len(found) > 1 and sum(sounds_like_amount(roles.heading(k)) for k in found) != 1:
+    headed = any(sounds_like_amount(roles.heading(k)) for k in found)
+    # If pairs repeat and nothing is headed like an amount, a row is as a rule one trip.
+    trips = bool(found) and not headed and repeats.pairs_repeat(roles)
+    if found and likeliest(roles, found) is None:
         cause = f"no column is headed flow, and {roles.titles(found)} hold numbers"
-        remedy = f"{roles.advice({'flow': found[0]})} or the like, or {each_row}"
-        raise table.error(table.header, f"{cause}; {remedy}")
+        remedies = [each_row] * trips + [roles.request(["flow"])]
+        remedies += ["flow=none counts 1 for each row"] * (not trips and not headed)
+        raise table.error(table.header, f"{cause}; {', or '.join(remedies)}")
     roles.chosen["flow"] = found[0] if found else None
     if found:
         others = f", and not {roles.titles(found[1:])}" if found[1:] else ""
+        remedies = [f"{roles.advice({'flow': found[0]})} to confirm it", each_row]
         warn(
             f"{table.source}: column {roles.titles(found[:1])} is taken as the flow{others}; "
-            f"{roles.advice({'flow': found[0]})} to confirm it, or {each_row}"
+            + ", or ".join(remedies[:: -1 if trips else 1])
         )
     else:
         unused = f" (unused: {roles.titles(roles.unused())})" if roles.unused() else ""
@@ -137,7 +153,13 @@ def _sounds_like_other(text: str) -> bool:
         return False
     axis = axis_of(text)
     on_axis = axis is not None and (not axis[1] or len(parts) > 1)
-    return on_axis or bool(others.intersection(parts)) or heading(text) in _GLUED_IDS
+    return on_axis or bool(others.intersection(parts)) or _is_glued_other(heading(text))
+
+
+def _is_glued_other(text: str) -> bool:
+    """Such as `bikeid` and `tripduration`."""
+    ending = re.search(r"(?<!u|a)(?<!sol)id$|(duration|distance|time|year|date)$", text)
+    return text in _GLUED_IDS or bool(ending)
 
 
 _GLUED_IDS = frozenset().union(*vocabulary.OTHER_IDS, {"order", "shipment", "trip"})

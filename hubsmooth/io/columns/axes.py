@@ -11,7 +11,7 @@ from hubsmooth.io.tables.spelling import heading, words
 Stem = tuple[str, ...]  # the other words of a heading: `centroid` in `centroid_lat`
 
 _GLUED = re.compile(
-    r"(latitude|longitude|lat|long|lon|lng)(.+)|(.+?)(latitude|longitude|lat|long|lon|lng|x|y)"
+    r"(latitude|longitude|lat|long|lon|lng|[xy](?=[odij]$))(.+)|(.+?)(latitude|longitude|lat|long|lon|lng|x|y)"
 )
 _END_WORDS = frozenset().union(*vocabulary.END_WORDS.values())
 
@@ -42,7 +42,7 @@ def axis_of(text: str) -> tuple[str, Stem] | None:
             return axis, tuple(word for word in parts if word not in names)
     if glued := _GLUED.fullmatch(whole):  # INTPTLAT, or ox
         name, rest = glued[1] or glued[4], glued[2] or glued[3]
-        if len(name) > 1 or rest in _END_WORDS:
+        if len(name) > 1 or rest in _END_WORDS or rest in "ij":
             return next(a for a, names in vocabulary.AXIS_WORDS.items() if name in names), (rest,)
     return None
 
@@ -62,10 +62,16 @@ def pairs_in(headings: Sequence[str]) -> list[Pair]:
     return sorted(pairs, key=lambda pair: (bool(pair.stem), not pair.geographic))
 
 
-def end_of(parts: Stem, numbered: bool = False) -> tuple[str, Stem] | None:
-    """`origin` or `destination`, and the other words. If `numbered`, 1 and 2 stand for them."""
-    for number, (end, names) in enumerate(vocabulary.END_WORDS.items(), 1):
+def end_of(parts: Stem, loosely: bool = False) -> tuple[str, Stem] | None:
+    """`origin` or `destination`, and the other words. If `loosely`, 1 and 2 and the like count."""
+    for end, names in vocabulary.END_WORDS.items():
         for k, word in enumerate(parts):
-            if word in names or (numbered and word == str(number)):
-                return end, parts[:k] + parts[k + 1 :]
+            if word in names:  # `pick_up` and `drop_off` are one word each
+                rest = parts[:k] + parts[k + 1 :]
+                return end, tuple(other for other in rest if other not in ("up", "off"))
+    for marks in vocabulary.END_MARKS if loosely else []:
+        for end, mark in zip(vocabulary.END_WORDS, marks, strict=True):
+            if mark in parts:
+                k = parts.index(mark)
+                return end, (*parts[:k], "/".join(marks), *parts[k + 1 :])
     return None

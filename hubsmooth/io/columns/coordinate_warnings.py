@@ -98,6 +98,35 @@ def warn_of_zeros(table: Table, values: Floats, geographic: bool) -> None:
             )
 
 
+def warn_of_swapped_rows(table: Table, values: Floats) -> None:
+    """Rows that are far from all the others, but among them as (latitude, longitude)."""
+    if len(values) < 4:
+        return
+    sample = values[:: 1 + len(values) // 2000]
+    centre = np.median(sample, axis=0)
+
+    def offset(lon_lat: Floats) -> Floats:
+        east, north = (
+            np.abs(axis - middle) for axis, middle in zip(lon_lat.T, centre, strict=True)
+        )
+        return np.maximum(np.minimum(east, np.abs(360 - east)), north)
+
+    offsets = offset(values)
+    usual = np.quantile(offset(sample), 0.75, method="lower")
+    if not (far := offsets > 2.5 * usual + 0.1).any():
+        return
+    rows = np.flatnonzero(far)
+    fitting = offset(values[rows, ::-1]) <= 1.5 * offsets[~far].max()
+    # A far row with neighbours that would not fit is in a remote region of the data.
+    rest = max(offsets[~far].max(), np.max(offsets[rows[~fitting]], initial=0) * (len(rows) > 10))
+    if len(rows := rows[fitting & (offsets[rows] > 1.5 * rest) & (np.abs(values[rows, 0]) <= 90)]):
+        more = f" ({len(rows):,} such rows)" if len(rows) > 1 else ""
+        warn(
+            f"{table.place(rows[0])}: the point is far from all the others, and would be among "
+            f"them if its latitude and longitude were swapped{more}; check it"
+        )
+
+
 def warn_if_swapped(source: str, places: Floats, instance: Instance) -> None:
     """Hubs or sites that are far from the points, but among them as (latitude, longitude)."""
     if not instance.geographic:

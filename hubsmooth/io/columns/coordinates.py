@@ -1,11 +1,13 @@
 """Choosing a table's coordinates, and reading them."""
 
+from itertools import permutations
+
 import numpy as np
 
 from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, warn
 from hubsmooth.io.columns import geometry
-from hubsmooth.io.columns.axes import Pair, axis_of, pairs_in
+from hubsmooth.io.columns.axes import Pair, axis_of, end_of, pairs_in
 from hubsmooth.io.columns.roles import AXIS_ROLES, Roles
 from hubsmooth.io.columns.vocabulary import SIXTIETHS
 from hubsmooth.io.tables import numeric_columns
@@ -13,6 +15,7 @@ from hubsmooth.io.tables.cells import Mask
 from hubsmooth.metrics.geodesic import angle_fault
 from hubsmooth.model.options import DecimalMark
 
+_WIDEST = 200  # columns
 _ABSENT = {
     spelled(word)
     for word in ("", "-", "–", "NA", "N/A", "#N/A", "NaN", "null", "None", "\\N", "POINT EMPTY")
@@ -43,18 +46,40 @@ def named_pair(roles: Roles, prefix: str = "") -> Pair | None:
 def candidate_pairs(roles: Roles) -> list[Pair]:
     """Best first. A pair under unusual headings must also hold numbers."""
     table, unused = roles.table, roles.unused()
-    headings = [roles.heading(k) if k in unused else "" for k in roles.columns]
+    whole = set(unused) - _parts_of_others(roles)
+    headings = [roles.heading(k) if k in whole else "" for k in roles.columns]
     pairs = [
         pair
         for pair in pairs_in(headings)
         if not pair.stem or numeric_columns.look_like_values(table, pair.east)
     ]
     shapes = [k for k in geometry.geometry_columns(table) if k in unused]
-    if table.form == "GeoJSON" and (shapes or not pairs):
+    if table.features and (shapes or not pairs):
         shapes = unused[-1:]
-    if shapes and (table.form == "GeoJSON" or not pairs):
+    if shapes and (table.features or not pairs):
         return [Pair(k, k, geometry.stated_as_degrees(table, k) is not False) for k in shapes]
     return pairs
+
+
+def _parts_of_others(roles: Roles) -> set[int]:
+    """Columns of angles that are another's without its sign, or without its fraction too."""
+    axes = {k: axis_of(roles.heading(k)) for k in roles.unused()[:_WIDEST]}
+    parts = set()
+    for name in ("lat", "lon"):
+        columns = [k for k, axis in axes.items() if axis and axis[0] == name]
+        sample = roles.table[:1000]
+        values = {k: sample.block([k]).floats() for k in columns} if columns[1:] else {}
+        for part, full in permutations(values, 2):
+            both = np.isfinite(values[part] + values[full])
+            one, other = values[part][both], values[full][both]
+            cut = (np.abs(one) == np.floor(np.abs(other))).all() and (other % 1).any()
+            unsigned = (one == np.abs(other)).all() and (other < 0).any()
+            if cut or unsigned:
+                parts.add(part)
+    # A part stays if it would otherwise leave no pair, as with one end in whole degrees.
+    rest = [roles.heading(k) for k in axes if k not in parts]
+    ends = any(end_of(axis[1], loosely=True) for k in parts if (axis := axes[k]))
+    return parts if pairs_in(rest) and not ends else set()
 
 
 def choose_pair(roles: Roles) -> Pair | None:
@@ -73,17 +98,40 @@ def choose_pair(roles: Roles) -> Pair | None:
     alternatives = [
         other
         for other in pairs[1:]
-        if not (roles.same(pair.east, other.east) and roles.same(pair.north, other.north))
+        if not _same_places(roles, pair, other)
         and not (pair.geographic and SIXTIETHS.intersection(other.stem))  # see `warn_of_modifiers`
     ]
     if alternatives:
         others = dict.fromkeys(k for other in alternatives for k in other[:2] if k not in pair[:2])
+        remedy = f"{roles.advice(pair.roles())} to confirm it"
+        if _could_be_ends(roles, pair, alternatives[0]):
+            ends = pair.roles("origin_") | alternatives[0].roles("destination_")
+            remedy = (
+                f"if each row is a flow from one to the other, {roles.advice(ends)} "
+                f"or if it is one point, {roles.advice(pair.roles())}"
+            )
         warn(
             f"{roles.table.source}: {roles.titles(dict.fromkeys(pair.roles().values()))} are used "
             f"as the coordinates, and {roles.titles(others)} are ignored, though they could "
-            f"replace or change them; {roles.advice(pair.roles())} to confirm it"
+            f"replace or change them; {remedy}"
         )
     return pair
+
+
+def _same_places(roles: Roles, pair: Pair, other: Pair) -> bool:
+    return roles.same(pair.east, other.east) and roles.same(pair.north, other.north)
+
+
+def _could_be_ends(roles: Roles, pair: Pair, other: Pair) -> bool:
+    """Whether they are two places of a kind, rather than two versions of one place."""
+    columns = [*pair[:2], *other[:2]]
+    if pair.geographic != other.geographic or len(set(columns)) < 4 or not roles.has_option:
+        return False
+    values = roles.table[:1000].block(columns).floats().reshape(-1, 2, 2)
+    if not len(values := values[np.isfinite(values).all(axis=(1, 2))]):
+        return False
+    apart = np.median(np.hypot(*(values[:, 0] - values[:, 1]).T))
+    return bool(apart > 0.05 * np.hypot(*np.ptp(values, axis=(0, 1))))
 
 
 def _refuse_shifted(roles: Roles, pair: Pair) -> None:

@@ -1,4 +1,4 @@
-"""Points as well-known text (OGC Simple Features), which is also how GeoJSON's arrive."""
+"""Points and areas as well-known text (OGC Simple Features), which is also how GIS data arrives."""
 
 import re
 
@@ -6,42 +6,71 @@ import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.arrays import Floats
-from hubsmooth.errors import quoted
+from hubsmooth.errors import quoted, warn
+from hubsmooth.io.columns import systems
+from hubsmooth.io.tables import shapes
+from hubsmooth.io.tables.cells import Cells
 from hubsmooth.io.tables.table import Table
 
-_START = r"(?i)^(?:SRID=(\d{1,9}); ?)?(?:MULTI)?POINT ?(?:ZM|Z|M)? ?\("
+_SRID = r"(?i)^(?:SRID=(\d{1,9}); ?)?"
+_START = _SRID + rf"(?:MULTI)?(?:POINT|POLYGON|{shapes.CENTROID}) ?(?:ZM|Z|M)? ?\("
+_POLYGON = _SRID + "(?:MULTI)?POLYGON"
 _POINT = _START + r"[( ]*([^\s()]+)\s+([^\s()]+)[^,()]*\)[ )]*$"
 
 
 def geometry_columns(table: Table) -> list[int]:
-    """Those that have a point among their first cells."""
+    """Those that have a point or an area among their first cells."""
     width = len(table.header.cells) or int(table.widths.max())
     found = table[:20].block(range(width)).matching(_START).reshape(-1, width)
     return np.flatnonzero(found.any(axis=0)).tolist()
 
 
+def declared_system(table: Table, column: int) -> str | None:
+    """The one that the file names for this column, if it is a system of the Earth."""
+    starts = (re.match(_START, cell) for cell in table[:20].block([column]).tolist())
+    code = next((f"EPSG:{int(start[1])}" for start in starts if start and start[1]), None)
+    system = code or table.crs
+    if system and not systems.is_known(system):
+        if not re.search(r'(?i)^EPSG:0$|"undefined', system):  # these say that there is none
+            warn(f"{table.source}: its coordinate system {quoted(system)} is unknown; give --crs")
+        return None
+    return system
+
+
 def stated_as_degrees(table: Table, column: int) -> bool | None:
     """Whether the file says that the points are longitude and latitude, or None if it is silent."""
-    starts = (re.match(_START, cell) for cell in table[:20].block([column]).tolist())
-    if code := next((start[1] for start in starts if start and start[1]), None):
-        import pyproj
-
-        try:
-            return pyproj.CRS.from_epsg(int(code)).is_geographic
-        except pyproj.exceptions.CRSError:
-            return None
+    if system := declared_system(table, column):
+        return systems.is_geographic(system)
     return True if table.form == "GeoJSON" else None
 
 
+def has_areas(table: Table, column: int) -> bool:
+    return bool(table.block([column]).matching(f"{_POLYGON}|^{shapes.CENTROID}").any())
+
+
 def read_geometry(table: Table, column: int) -> Floats:
-    cells = table.block([column])
+    written = table.block([column])
+    cells = _with_centroids(written)
     axes = [cells.changed("replace_substring_regex", _POINT, group) for group in (r"\2", r"\3")]
     values = np.column_stack([axis.floats() for axis in axes])
     sound = cells.matching(_POINT) & (np.abs(values) <= limits.MAX_MAGNITUDE).all(axis=1)
     for row in np.flatnonzero(~sound)[:1]:
-        raise table.error(row, f"the geometry is {quoted(cells[row])}, not one point")
-    if cells.hold_any(b"="):
-        systems = cells.changed("replace_substring_regex", _START + ".*", r"\1").distinct()[1]
-        for row in np.flatnonzero(systems)[:1]:
+        raise table.error(row, f"the geometry is {quoted(written[row])}, not one point or an area")
+    if written.hold_any(b"="):
+        codes = written.changed("replace_substring_regex", _START + ".*", r"\1").distinct()[1]
+        for row in np.flatnonzero(codes)[:1]:
             raise table.error(row, "the SRID differs from that of the rows above")
+    if areas := np.count_nonzero(cells.test("starts_with", shapes.CENTROID)):
+        warn(f"{table.source}: {areas:,} polygon(s) are read as their centroids")
     return values
+
+
+def _with_centroids(cells: Cells) -> Cells:
+    def centroid(text: str) -> str:
+        import shapely
+
+        with np.errstate(all="ignore"):
+            area = shapely.from_wkt(re.sub(_SRID, "", text), on_invalid="ignore")
+            return shapes.as_cells([area])[0]
+
+    return cells.rewritten(_POLYGON, centroid) if cells.hold_any(b"Yy") else cells

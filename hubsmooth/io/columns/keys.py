@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hubsmooth.errors import warn
+from hubsmooth.errors import InputError, quoted, warn
+from hubsmooth.io.columns import zones
 from hubsmooth.io.columns.labels import (
     NO_LABEL,
     UNKNOWN,
@@ -26,15 +27,18 @@ class Keys:
     others: Sequence[Labels] = ()
     roles: Roles | None = None  # of the table of points
     open: bool = False  # whether an unknown label is a further place rather than a fault
+    confirmed: bool = False  # whether the user named the column of ids
 
     @staticmethod
     def of_table(roles: Roles, located: Mask) -> "Keys":
         table = roles.table
         ids, names = roles.chosen.get("id"), roles.chosen.get("name")
-        usual = [Labels(table.labels(k), k) for k in (ids, names) if k is not None]
+        usual = [zones.labels_in(roles, k, located) for k in (ids, names) if k is not None]
+        if ids is not None and "id" in roles.named:
+            return Keys(located, usual[:1], confirmed=True)
         if "id" in roles.named:
-            return Keys(located, usual[:1] if ids is not None else [numbered(len(table)), *usual])
-        others = [Labels(table.labels(k), k) for k in roles.unused()]
+            return Keys(located, [numbered(len(table)), *usual])
+        others = [zones.labels_in(roles, k, located) for k in roles.unused()]
         if not usual and table.form == "DataFrame":
             others.append(numbered(len(table), start=0))  # as pandas numbers the rows
         return Keys(located, usual or [numbered(len(table))], others, roles)
@@ -49,7 +53,7 @@ class Keys:
         """The points, by whichever column fits best."""
         return self.best(used).find(used)
 
-    def match(self, used: Cells, heading: str = "") -> tuple[Labels, Indices]:
+    def match(self, used: Cells, source: str, heading: str = "") -> tuple[Labels, Indices]:
         """The best column and the points, with a warning if another column fits too but differs.
 
         Between equals, the `heading` above the labels decides: `from_zone` goes with `zone`.
@@ -60,13 +64,22 @@ class Keys:
         found |= {key: key.find(used, loosely=doubtful) for key in self.others}
         fit = {key: np.count_nonzero(points >= 0) for key, points in found.items()}
 
-        def merit(key: Labels) -> tuple[int, int, bool]:
+        def merit(key: Labels) -> tuple[bool, int, int, bool]:
             own = set(words(self._title(key))) - {"id", "code", "name"}
             known = np.count_nonzero(found[key] != UNKNOWN)
-            return int(fit[key]), int(known), bool(own) and own <= set(words(heading))
+            headed = bool(own) and own <= set(words(heading))
+            zoned = headed and key.zones is not None and bool(fit[key])
+            return zoned, int(fit[key]), int(known), headed
 
         best = max(found, key=merit)
-        for key, points in found.items():
+        if from_zero := self._if_shifted(best, used, found[best], source):
+            return from_zero, from_zero.find(used)[which]
+        for k in best.differ_in_zeros(used, found[best])[:1]:
+            warn(
+                f"{source}: some labels differ from the points' only in leading zeros, and are "
+                f"matched: {quoted(used[k])} is taken as {quoted(best.cells[found[best][k]])}"
+            )
+        for key, points in {} if merit(best)[0] else found.items():
             fits = fit[key] == fit[best] or (key in self.usual and fit[key] > len(used) / 2)
             if fits and ((points != found[best]) & (points >= 0)).any():
                 self._warn(best, key)
@@ -83,9 +96,33 @@ class Keys:
     def numbers(self, key: Labels | None, points: Indices) -> tuple[Indices, int]:
         """Their numbers once points without coordinates are gone, and how many places are left."""
         further = len(key.cells) - len(self) if key else 0
-        located = np.append(self.located, np.ones(further, bool))
+        kept = key.cells.filled if key and key.zones is not None else self.located
+        located = np.append(kept, np.ones(further, bool))
         numbers = np.append(np.where(located, np.cumsum(located) - 1, UNKNOWN), [UNKNOWN] * 2)
         return numbers.astype(np.int32)[points], int(located.sum())
+
+    def _if_shifted(self, key: Labels, used: Cells, points: Indices, source: str) -> Labels | None:
+        """The numbers from 0, if the labels are those and the points' own are not.
+
+        Labels that may be off by one are refused. `--skip-unknown` would drop the one at the end,
+        and give every other one to the wrong point.
+        """
+        m, unknown = len(self), used.where(points == UNKNOWN)
+        if self.confirmed or not len(unknown) or len(used) > m or not used.matching(r"^\d+$").all():
+            return None
+        start, last = int(unknown.floats().min() > 0), used.floats().max()
+        if last >= m + start or used.floats().min() < start:
+            return None
+        if not start and (len(used) == m or (key.column is None and _counts(key, 1))):
+            warn(f"{source}: the labels count from 0, so 0 is taken as the first point, and so on")
+            return numbered(m, start=0)
+        if _counts(key, 1 - start) and not self.open:
+            raise InputError(
+                f"{source}: {quoted(unknown[0])} is an unknown id, and the labels seem to count "
+                f"from {start} but the points' ids from {1 - start}; to go by the order of the "
+                "points, give --columns id=none (or name the column of ids to confirm them)"
+            )
+        return None
 
     def _title(self, key: Labels) -> str:
         return "" if self.roles is None or key.column is None else self.roles.heading(key.column)
@@ -106,3 +143,8 @@ class Keys:
             f"{roles.table.source}: the flows' labels fit both {first} and {second}, and {first} "
             f"is used; {roles.advice({'id': taken.column})} or {other}"
         )
+
+
+def _counts(key: Labels, start: int) -> bool:
+    """Whether its labels are the whole numbers from `start`, in any order."""
+    return bool((numbered(len(key.cells), start).cells.places_in(key.cells) >= 0).all())

@@ -13,6 +13,11 @@ from hubsmooth.io.tables.cells import Cells, Indices
 UNKNOWN, SEVERAL = -1, -2
 NO_LABEL = ("", "\\N")  # the second is how databases export a null
 
+_TOTALS = {
+    *("total", "totals", "grand total", "total result", "sum", "summe", "gesamtergebnis"),
+    *("total général", "total general", "total geral", "totale complessivo", "eindtotaal"),
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Labels:
@@ -20,17 +25,32 @@ class Labels:
 
     cells: Cells
     column: int | None = None  # in the table of points
+    zones: Indices | None = None  # each row's, if the labels are of zones of several nodes
 
     def find(self, wanted: Cells, loosely: bool = True) -> Indices:
         """The point of each label, or `UNKNOWN` or `SEVERAL`.
 
         It is looked up as written, then regardless of case and spacing, and as `7.0` for `7`.
+        Last, leading zeros are passed over, since spreadsheets drop them.
         """
         points = _positions(self.cells, wanted)
         if loosely and (unknown := points == UNKNOWN).any():
             points[unknown] = _positions(self._loose, _loosened(wanted.where(unknown)))
+        if (unknown := np.flatnonzero(points == UNKNOWN)).size and loosely:
+            numbers = unknown[wanted.take(unknown).matching(r"^\d+([.,]0+)?$")]
+            if len(numbers):
+                bare = _without_zeros(_loosened(wanted.take(numbers)))
+                points[numbers] = _positions(_without_zeros(self._loose), bare)
         points[wanted.among(NO_LABEL)] = UNKNOWN
         return points
+
+    def differ_in_zeros(self, wanted: Cells, points: Indices) -> Indices:
+        """Which of these labels found their points only without leading zeros."""
+        found = np.flatnonzero(points >= 0)
+        given, own = wanted.take(found), self.cells.take(points[found])
+        if not (given.test("starts_with", "0") | own.test("starts_with", "0")).any():
+            return found[:0]
+        return found[_positions(self._loose, _loosened(given)) == UNKNOWN]
 
     def fault(self, label: str) -> str:
         """Why `find` gave no point."""
@@ -41,8 +61,7 @@ class Labels:
         if is_total(label):
             return f"{quoted(label)} is an unknown id; remove the totals"
         known = self.cells.take(np.arange(min(len(self.cells), 5000))).tolist()
-        close = [other for other in known if other.lstrip("0") == label.lstrip("0")]
-        close = close or difflib.get_close_matches(label[:100], known, 1, 0.75)
+        close = difflib.get_close_matches(label[:100], known, 1, 0.75)
         hint = f"did you mean {quoted(close[0])}?" if close else f"the first is {quoted(known[0])}"
         return f"{quoted(label)} is an unknown id; {hint}"
 
@@ -72,7 +91,7 @@ def distinct_labels(labels: Cells) -> Cells:
 
 
 def is_total(label: str) -> bool:
-    return label.casefold().rstrip(":") in ("total", "totals", "grand total", "sum", "summe")
+    return label.casefold().rstrip(":") in _TOTALS
 
 
 def has_total(cells: Iterable[str]) -> bool:
@@ -87,6 +106,10 @@ def _loosened(labels: Cells) -> Cells:
     for pattern, same in ((r"[\s\p{Z}]+", " "), (r"^(\d+)[.,]0+$", r"\1")):
         labels = labels.changed("replace_substring_regex", pattern, same)
     return labels.changed("utf8_trim_whitespace")
+
+
+def _without_zeros(labels: Cells) -> Cells:
+    return labels.changed("replace_substring_regex", r"^0+(\d+)$", r"\1")
 
 
 def _positions(labels: Cells, wanted: Cells) -> Indices:

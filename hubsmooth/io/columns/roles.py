@@ -81,13 +81,15 @@ class Roles:
     ) -> None:
         """`shown` gives the name by which the user knows a role, where that differs."""
         self._shown = shown or {}
-        self.table, self._has_option = table, has_option
+        self.table, self.has_option = table, has_option
         self.columns = range(len(table.header.cells))
-        self.named = {role: self._column(role, column) for role, column in named.items()}
+        self.named = {role: self.column(role, column) for role, column in named.items()}
         self.chosen: dict[str, int | None] = dict(self.named)
+        self.where: dict[int, str] = {}  # the columns by which rows were selected, and the values
 
     def unused(self) -> list[int]:
-        return [column for column in self.columns if column not in self.chosen.values()]
+        used = {*self.chosen.values(), *self.where}
+        return [column for column in self.columns if column not in used]
 
     def heading(self, column: int) -> str:
         return self.table.header.at(column)
@@ -104,7 +106,7 @@ class Roles:
             self.refuse_repeated_heading(role, column, alternatives)
             warn(
                 f"{self.table.source}: column {self.titles([column])} "
-                f"is taken as the {self._name(role)}, "
+                f"is taken as the {self.name(role)}, "
                 f"but {self.titles(alternatives)} could be too; {self.advice({role: column})} "
                 f"or {self.advice({role: alternatives[0]})}"
             )
@@ -127,12 +129,19 @@ class Roles:
 
     def advice(self, roles: Mapping[str, int | None]) -> str:
         """The option, ready to paste. Files of hubs and sites have none."""
-        if not self._has_option:
+        if not self.has_option:
             return f"head only the right column(s) {' and '.join(roles)}"
         pairs = ",".join(
-            f"{self._name(role)}={self._reference(column)}" for role, column in roles.items()
+            f"{self.name(role)}={self._reference(column)}" for role, column in roles.items()
         )
         return f"give --columns {shlex.quote(pairs)}"
+
+    def request(self, roles: Iterable[str]) -> str:
+        """In place of `advice`, where no column is clearly the right one."""
+        names = list(map(self.name, roles))
+        if not self.has_option:
+            return f"head the right column(s) {' and '.join(names)}"
+        return f"name {' and '.join(f'{name}=COLUMN' for name in names)} with the option --columns"
 
     def part(self, layout: str) -> TableSource:
         table, unused = self.table, self.unused()
@@ -143,12 +152,13 @@ class Roles:
             table.file,
             layout,
             table.sheet,
-            {self._name(role): NONE if k is None else table.title(k) for role, k in chosen.items()},
+            {self.name(role): NONE if k is None else table.title(k) for role, k in chosen.items()},
             tuple(map(table.title, unused)),
             {self._unique_title(k): table[:_SHOWN_ROWS].block([k]).tolist() for k in shown},
+            where={table.title(k): value for k, value in self.where.items()},
         )
 
-    def _name(self, role: str) -> str:
+    def name(self, role: str) -> str:
         return self._shown.get(role, role)
 
     def _unique_title(self, column: int) -> str:
@@ -162,7 +172,7 @@ class Roles:
         awkward = "=" in title or len(title) > 40 or not title.isprintable() or is_none(title)
         return f"@{self.table.number_of(column)}" if awkward else title
 
-    def _column(self, role: str, wanted: str) -> int | None:
+    def column(self, role: str, wanted: str) -> int | None:
         table = self.table
         if is_none(wanted):
             return None
@@ -174,6 +184,6 @@ class Roles:
             cause = f"{len(found)} columns are headed {quoted(wanted)}"
             raise table.error(table.header, f"{cause}; {self.advice({role: found[0]})}")
         if not found:
-            cause = f"no column {quoted(wanted)} for the {self._name(role)}"
+            cause = f"no column {quoted(wanted)} for the {self.name(role)}"
             raise table.error(table.header, f"{cause}; there are {self.titles(self.columns)}")
         return found[0]

@@ -49,7 +49,8 @@ class Sheets:
         self._taken[option] = sheet_option(option, table)
         if others:
             remedy = f"; give {sheet_option(option, table)} or the like" if option else ""
-            warn(f"{table.source}: only this sheet is read, and not {self.titles(others)}{remedy}")
+            kind = "layer" if table.form == "layer" else "sheet"
+            warn(f"{table.source}: only this {kind} is read, and not {self.titles(others)}{remedy}")
         for remark in table.remarks:
             warn(remark)
         return table

@@ -24,7 +24,7 @@ AXIS_WORDS = {
 }
 _FORMS = "{} {}coord {}coordinate coord{} {}pos pos{} point{} {}deg {}degrees {}dd decimal{}"
 AXES = {
-    axis: _spellings(names, _FORMS + (" {}km {}m" if axis in "xy" else " {}d"))
+    axis: _spellings(names, _FORMS + " {}km {}m" * (axis in "xy"))
     for axis, names in AXIS_WORDS.items()
 }
 
@@ -58,23 +58,28 @@ ENDS = {
     for end, names in _ENDS.items()
 }
 END_WORDS = {
-    "origin": _ENDS["origin"] | _any_of("ori org pickup pu departure dep sender shipper home"),
+    "origin": _ENDS["origin"]
+    | _any_of("ori org pickup pick pu departure dep sender shipper home begin fr frm"),
     "destination": _ENDS["destination"]
     | _any_of("des dropoff drop do delivery arrival arr receiver consignee work"),
 }
+# These mean the ends only as a pair, as in `lat_a` and `lat_b`.
+END_MARKS = [("1", "2"), ("a", "b"), ("i", "j"), ("x", "y"), ("h", "w"), ("s", "e"), ("f", "t")]
 
 # Single words of a longer heading, such as `demand_kg` or `zip code`.
 AMOUNT_WORDS = frozenset().union(*WEIGHTS, *FLOWS) - {"w"} | _any_of(
-    "population pop inhabitants mass size kg lbs tonnage pallets parcels orders pax total"
+    "population pop inhabitants mass size kg lbs tonnage pallets parcels orders pax total estimate"
 )
 LABEL_WORDS = _any_of(
     "id ids code key no nr index zip zipcode postcode plz fips geoid objectid fid osmid phone "
-    "type category invoice tracking"
+    "type category invoice tracking gender sex status mode"
 )
 MEASURE_WORDS = _any_of(
     "distance distances dist km miles length time times duration minutes hours cost costs price "
-    "fare year month day date elevation altitude elev alt z timezone"
+    "fare year month day date elevation altitude elev alt z timezone age speed rating moe error"
 )
+PERIOD_WORDS = _any_of("year yr quarter month week day date hour period")
+ZONE_WORDS = _any_of("zone zona taz")
 DISTANCE_WORDS = _any_of(
     "distance distances dist km miles metres meters length time duration minutes hours seconds "
     "cost costs"

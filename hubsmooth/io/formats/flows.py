@@ -9,10 +9,10 @@ from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.quantities import FLOW, Quantity
 from hubsmooth.io.columns.roles import ENDS, FLOW_ROLES, Named, Roles, has_headings
 from hubsmooth.io.columns.sheets import Sheets, sheet_option
-from hubsmooth.io.columns.unknown_ids import unknown_ids
 from hubsmooth.io.formats import flow_list
+from hubsmooth.io.formats.flow_ends import share_known
 from hubsmooth.io.formats.matrix import read_matrix
-from hubsmooth.io.formats.matrix_layout import find_matrix, find_other_size
+from hubsmooth.io.formats.matrix_layout import find_matrix, is_headed_by_points
 from hubsmooth.io.formats.points import coordinate_header
 from hubsmooth.io.raw_instance import PairValues
 from hubsmooth.io.tables import headers
@@ -41,26 +41,24 @@ def read_pairs(
 ) -> tuple[Table, PairValues]:
     """The rows that hold the values, and those values."""
     named = quantity.named(options.columns)
-    if (index := flow_list.list_header(table, named)) is not None:
+    index = flow_list.list_header(table, named)
+    if index is not None and (named or not is_headed_by_points(table.top[index].cells, keys)):
         roles: Roles | None = quantity.roles(headers.below(table, index), named)
     else:
         roles = _list_without_known_headings(headers.untitled(table), named, keys, quantity)
-    if roles and len(roles.table) > limits.MAX_LISTED_FLOWS:
-        raise InputError(f"{table.source}: past the limit of {limits.MAX_LISTED_FLOWS:,} rows")
-    if roles:
-        return roles.table, flow_list.read_list(roles, keys, options, quantity)
-    any_size = options.skip_unknown or keys.open
-    if layout := find_matrix(table, keys) or (any_size and find_other_size(table, keys)):
+    if not roles and (layout := find_matrix(table, keys, options.skip_unknown)):
         return table, read_matrix(layout, keys, options, quantity)
-    raise _neither(headers.untitled(table), keys, quantity)
+    roles = roles or _list_by_content(headers.untitled(table), keys, quantity)
+    if len(roles.table) > limits.MAX_LISTED_FLOWS:
+        raise InputError(f"{table.source}: past the limit of {limits.MAX_LISTED_FLOWS:,} rows")
+    return roles.table, flow_list.read_list(roles, keys, options, quantity)
 
 
 def holds_pairs(sheet: Table, named: Named, keys: Keys) -> bool:
     if has_headings(sheet, flow_list.list_header(sheet, named), named):
         return True
     # A sheet of very few points has the shape of their matrix.
-    layout = find_matrix(sheet, keys) or (keys.open and find_other_size(sheet, keys))
-    return coordinate_header(sheet, {}) is None and bool(layout)
+    return coordinate_header(sheet, {}) is None and bool(find_matrix(sheet, keys))
 
 
 def _choose_sheet(sheets: Sheets, wanted: str | None, named: Named, keys: Keys) -> Table:
@@ -105,7 +103,7 @@ def _list_without_known_headings(
             if headed or not known.all() or width == 2:
                 return None
         further_places = (
-            keys.open and not find_other_size(table, keys) and (known.any() or not len(keys))
+            keys.open and not find_matrix(table, keys) and (known.any() or not len(keys))
         )
         if known.mean() <= 0.5 and not further_places:
             return None
@@ -132,24 +130,19 @@ def _is_header(table: Table, ends: list[int], flow: int | None, keys: Keys) -> b
     return flow is None and bool((labels.places_in(table[1:].block(ends)) < 0).all())
 
 
-def _neither(table: Table, keys: Keys, quantity: Quantity) -> InputError:
+def _list_by_content(table: Table, keys: Keys, quantity: Quantity) -> Roles:
+    """The last resort: a wide table in which some columns may hold the points' labels."""
     m, width = len(keys), int(table.widths[-1])
     shape = (
         f"wrong shape: {len(table):,} rows of {width:,} cells, labels included; "
         f"expected a {m:,} × {m:,} matrix"
     )
-    if layout := find_other_size(table, keys):
-        labels = layout.labels()
-        key = keys.best(labels)
-        if (key.find(labels) < 0).any():
-            return table.error(0, shape + unknown_ids(key, labels))
-        return table.error(0, f"{shape}; with --skip-unknown, points that it lacks have no flow")
     if len(table) > 1 and width > 1 and (table.widths[1:] <= table.widths[0]).all():
         headed = not any(map(is_number, table.row(0).cells[:2]))
         headed = headed and not (keys.find(Cells.of(table.row(0).filled)) >= 0).any()
         roles = quantity.roles(headers.below(table, 0) if headed else headers.unheaded(table), {})
-        shares = [flow_list.share_known(roles.table, k, keys) for k in roles.columns[:50]]
+        shares = [share_known(roles.table, k, keys) for k in roles.columns[:50]]
         square = abs(len(table) - width) <= 1 and all(map(is_number, table.row(-1).cells))
         if headed or (np.count_nonzero(np.array(shares) > 0.5) > 1 and not square):
-            return flow_list.unknown_headings(roles, keys)
-    return table.error(0, "{}, or columns headed {}, {} and {}".format(shape, *quantity.role_names))
+            return roles
+    raise table.error(0, "{}, or columns headed {}, {} and {}".format(shape, *quantity.role_names))

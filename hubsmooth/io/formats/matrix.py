@@ -1,5 +1,6 @@
 """A matrix of flows or distances, from row to column. Any labels decide the order."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from hubsmooth import limits
 from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, quoted, warn
+from hubsmooth.io.columns.axes import end_of
 from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import SEVERAL, Labels
 from hubsmooth.io.columns.quantities import Quantity
@@ -15,6 +17,7 @@ from hubsmooth.io.formats.matrix_layout import MatrixLayout, are_labels
 from hubsmooth.io.raw_instance import PairValues
 from hubsmooth.io.tables.cells import Cells, Indices
 from hubsmooth.io.tables.numerals import is_number
+from hubsmooth.io.tables.spelling import heading, words
 from hubsmooth.model.options import DecimalMark, ReadOptions
 from hubsmooth.model.source import TableSource
 
@@ -31,20 +34,45 @@ def read_matrix(
     origins: Indices = np.arange(len(keys))
     destinations = origins
     if len(labels):
-        key, found = keys.match(labels)
+        key, found = keys.match(labels, body.source, layout.corner)
         origins, destinations = _order(layout, key, options.skip_unknown)
         gone = keys.numbers(key, found)[0] < 0
         dropped = labels.where(gone).distinct()[0].tolist()
-        lacking = len(keys) - min(np.sum(origins >= 0), np.sum(destinations >= 0))
-        if lacking and not keys.open:
-            warn(f"{body.source}: the matrix has no row or no column for {lacking:,} point(s)")
+        if not keys.open and key.zones is None:
+            _warn_of_lacking(body.source, origins, destinations, len(keys))
     if not layout.top and len(keys) > 2 and are_labels(body[:1].block(layout.columns), keys):
         warn(f"{body.place(0)}: looks like labels, but is read as {quantity.noun}s")
 
     (origins, size), (destinations, _) = (keys.numbers(key, one) for one in (origins, destinations))
     ends, amounts = _entries(layout, [origins, destinations], options.decimal, quantity)
+    if _rows_are_destinations(layout):
+        ends.reverse()
     matrix, skipped = known_flows(body.source, ends, amounts, size, dropped)
     return PairValues(matrix, key, replace(_part(layout), skipped=skipped))
+
+
+def _warn_of_lacking(source: str, rows: Indices, columns: Indices, count: int) -> None:
+    """Points on only one side are usual, as with plants and shops, unless the rows stop short."""
+    lacking = count - np.count_nonzero(np.union1d(rows, columns) >= 0)
+    if len(rows) < len(columns) and np.array_equal(rows, columns[: len(rows)]):
+        lacking += len(columns) - len(rows)
+    if lacking:
+        warn(f"{source}: the matrix has no row or no column for {lacking:,} point(s)")
+
+
+def _rows_are_destinations(layout: MatrixLayout) -> bool:
+    """The corner cell names the rows first, as `to \\ from` does. Arrows may say otherwise."""
+    corner = layout.corner
+    ends = [end[0] for word in words(corner) if (end := end_of((word,)))]
+    across = re.search(r"→|->|>\W*$", re.split(r"[/\\|,;\n]", corner)[0])
+    if ends[:1] != ["destination"] or across:
+        return False
+    said = f"{layout.body.source}: the corner cell {quoted(corner)}"
+    if heading(corner) == "to":  # which is as often the title of the columns
+        warn(f"{said} is taken to head the columns; write 'destination' if the rows are those")
+        return False
+    warn(f"{said} makes the rows the destinations; write 'origin' there if they are not")
+    return True
 
 
 def _order(layout: MatrixLayout, key: Labels, skip: bool) -> tuple[Indices, Indices]:

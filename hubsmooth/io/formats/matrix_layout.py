@@ -1,11 +1,11 @@
 """Finding a matrix of flows in a table: its rows, its columns and its labels."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from hubsmooth import limits
 from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import has_total, is_total
 from hubsmooth.io.tables.cells import Cells
@@ -14,12 +14,15 @@ from hubsmooth.io.tables.numerals import is_number
 from hubsmooth.io.tables.spelling import unguarded
 from hubsmooth.io.tables.table import HEADER_SEARCH, Row, Table
 
+_MOST_TITLES = 10  # rows
+
 
 class MatrixLayout(NamedTuple):
     body: Table
     columns: Sequence[int]  # those of the flows
     top: Row | None  # their labels
     side: int | None  # the column of the rows' labels
+    corner: str = ""  # the heading of that column
 
     def across(self) -> Cells | None:
         return self.top and _labels(self.top.cells)
@@ -31,33 +34,79 @@ class MatrixLayout(NamedTuple):
         return Cells.joined([Cells.of([]), *filter(None, [self.across(), self.down()])])
 
 
-def find_matrix(table: Table, keys: Keys) -> MatrixLayout | None:
-    """The layout, if the last rows, one for each point, and what is above them have the shape."""
+def find_matrix(table: Table, keys: Keys, skip_unknown: bool = False) -> MatrixLayout | None:
+    """With labels on both sides it may have any shape. Otherwise it has a row for each point."""
     table, m = untitled(table), len(keys)
-    if not 0 < m <= len(table) <= m + HEADER_SEARCH or table.widths.max() < m:
-        return None
-    return _fully_labelled(table, keys) or _by_shape(table, keys)
+    if not (0 < m <= len(table) <= m + HEADER_SEARCH and table.widths.max() >= m):
+        return find_labelled(table, keys)
+    if layout := _with_every_point(table, keys):
+        return layout
+    labelled, by_shape = find_labelled(table, keys), _by_shape(table, keys)
+    if (
+        labelled
+        and (by_shape or not (skip_unknown or keys.open))
+        and _may_be_amounts(labelled, keys)
+    ):
+        return by_shape
+    return labelled or by_shape
 
 
-def find_other_size(table: Table, keys: Keys) -> MatrixLayout | None:
-    """A matrix with labels on both sides, mostly the points' unless the keys are open."""
+def is_headed_by_points(cells: Sequence[str], keys: Keys) -> bool:
+    """As a matrix is, even if its corner and a point named D make it look like a list."""
+    labels = _labels([cell for cell in cells[1:] if not _is_margin(cell)])
+    return any((key.find(labels, loosely=False) >= 0).all() for key in keys.usual)
+
+
+def _is_margin(label: str) -> bool:
+    return is_total(label) or label == "All"  # pandas' word
+
+
+def find_labelled(table: Table, keys: Keys) -> MatrixLayout | None:
+    """Labels on both sides, mostly the points' unless the keys are open. Titles may be above."""
     table = untitled(table)
-    if not 2 <= len(table) <= limits.MAX_COLUMNS:
-        return None
-    top, body = table.row(0), table[1 : len(table) - has_total(table.row(-1).cells)]
+    for index, row in enumerate(table[:-1].top[:_MOST_TITLES]):
+        if layout := _labelled_below(table[index:], keys):
+            return layout
+        # A title may have a number, as a pivot table's filter does: `Year, 2020`.
+        if sum(map(is_number, row.cells)) > (len(row.filled) <= 2):
+            break
+    return None
+
+
+def _labelled_below(table: Table, keys: Keys) -> MatrixLayout | None:
+    def is_sum(label: str) -> bool:
+        return _is_margin(label) and keys.find(Cells.of([label]))[0] < 0
+
+    top, body = table.row(0), table[1 : len(table) - is_sum(table.row(-1).at(0))]
     indent = int(table.widths[-1]) - len(top.cells)  # 1 if there is no corner
     if not len(body) or indent not in (0, 1) or (not indent and is_number(top.at(0))):
         return None
+    corner, first = "" if indent else top.at(0), body.row(0)
+    if re.search(r"[^\W\d]", first.at(1)) and keys.find(Cells.of([first.at(1)]))[0] >= 0:
+        return None  # a row of a list, or the labels below this title
+    # pandas may give the heading of the rows a row of its own.
+    bare = first.filled == first.cells[:1] and len(body) > 1
+    if bare and keys.find(Cells.of(first.filled))[0] < 0 and first.at(0) not in top.cells:
+        corner, body = first.at(0), body[1:]
     labels = dict(enumerate(top.cells[1 - indent :], 1))
-    labels = {column: label for column, label in labels.items() if not is_total(label)}
-    layout = MatrixLayout(body, list(labels), Row(top.line, list(labels.values())), 0)
-    for side in (layout.across(), layout.down()):
-        if not side or not side.all_differ():
+    labels = {column: label for column, label in labels.items() if not is_sum(label)}
+    layout = MatrixLayout(body, list(labels), Row(top.line, list(labels.values())), 0, corner)
+    for side in (layout.across, layout.down):
+        if not (cells := side()) or not cells.all_differ() or not cells.filled.all():
             return None
-        known = np.count_nonzero(keys.find(side) >= 0)
-        if known <= min(len(side), len(keys)) / 2 and not keys.open:
+        known = np.count_nonzero(keys.find(cells) >= 0)
+        if known <= min(len(cells), len(keys)) / 2 and not keys.open:
             return None
     return layout if not keys.open or _names_places(layout, keys) else None
+
+
+def _may_be_amounts(layout: MatrixLayout, keys: Keys) -> bool:
+    """Whether its labels could as well be the first row and column of a matrix that has none."""
+    labels, body = layout.labels(), layout.body
+    square = len(body) == len(layout.columns) == len(keys) - 1 == body.widths[0] - 1
+    if not square or re.search(r"\w", layout.corner) or not all(map(is_number, labels.tolist())):
+        return False
+    return len(keys) <= 3 or bool((keys.find(labels) < 0).any())
 
 
 def _names_places(layout: MatrixLayout, keys: Keys) -> bool:
@@ -77,7 +126,7 @@ def _labels(cells: Sequence[str]) -> Cells:
     return Cells.of(map(unguarded, cells))
 
 
-def _fully_labelled(table: Table, keys: Keys) -> MatrixLayout | None:
+def _with_every_point(table: Table, keys: Keys) -> MatrixLayout | None:
     """It may have totals, notes, and both ids and names. Other numbers are never dropped."""
     m, end = len(keys), len(table) - has_total(table.row(-1).cells)
     if end <= m:
@@ -102,7 +151,9 @@ def _fully_labelled(table: Table, keys: Keys) -> MatrixLayout | None:
         return None
     side = max(sides, key=lambda column: np.count_nonzero(key.find(body.labels(column)) >= 0))
     columns = np.flatnonzero(known).tolist()
-    return MatrixLayout(body, columns, Row(top.line, [top.cells[k] for k in columns]), side)
+    return MatrixLayout(
+        body, columns, Row(top.line, [top.cells[k] for k in columns]), side, top.at(side)
+    )
 
 
 def _by_shape(table: Table, keys: Keys) -> MatrixLayout | None:
@@ -118,9 +169,15 @@ def _by_shape(table: Table, keys: Keys) -> MatrixLayout | None:
             top = None
     if any(sum(map(is_number, row.cells)) > 1 for row in (above[:-1] if top else above).rows()):
         return None
-    if not top and _heads_smaller_matrix(body, keys):
+    if not top and (_heads_smaller_matrix(body, keys) or _hold_labels(above, keys)):
         return None
-    return MatrixLayout(body, range(indent, indent + m), top, 0 if indent else None)
+    corner = above.row(-1).at(0) if top and indent and above.widths[-1] > m else ""
+    return MatrixLayout(body, range(indent, indent + m), top, 0 if indent else None, corner)
+
+
+def _hold_labels(rows: Table, keys: Keys) -> bool:
+    """If so they are no titles, and to go by position would shift the columns."""
+    return any(np.count_nonzero(keys.find(_labels(row.cells)) >= 0) > 1 for row in rows.rows())
 
 
 def _are_titles(rows: Table, keys: Keys) -> bool:

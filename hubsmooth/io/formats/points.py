@@ -1,5 +1,7 @@
 """A table of points: coordinates, and perhaps ids, names and weights."""
 
+import contextlib
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
@@ -9,7 +11,15 @@ import numpy as np
 from hubsmooth import limits
 from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, listed, warn
-from hubsmooth.io.columns import amounts, coordinate_warnings, coordinates, geometry, identity
+from hubsmooth.io.columns import (
+    amounts,
+    coordinate_warnings,
+    coordinates,
+    geometry,
+    identity,
+    repeats,
+    zones,
+)
 from hubsmooth.io.columns.axes import Pair, pairs_in
 from hubsmooth.io.columns.keys import Keys
 from hubsmooth.io.columns.labels import has_total
@@ -32,9 +42,11 @@ def coordinate_header(table: Table, named: Named) -> int | None:
     def usual(cells: list[str]) -> bool:
         return any(not pair.stem for pair in pairs_in(cells))
 
-    index = 0 if table.form == "GeoJSON" else header_index(table, named, usual, pairs_in)
+    index = 0 if table.features else header_index(table, named, usual, pairs_in)
     if index is None:
         first = headers.first_wide_row(table)
+        if first and len(table.positions) == 1 and geometry.geometry_columns(table[[first]]):
+            return first - 1  # a lone heading looks like a title
         shaped = len(table) > first + 1 and geometry.geometry_columns(table[first + 1 :])
         return first if shaped and not geometry.geometry_columns(table[[first]]) else None
     return index
@@ -59,11 +71,35 @@ def point_roles(table: Table, named: Named, has_option: bool = True) -> Roles:
 def read_points(
     roles: Roles, options: ReadOptions, read_flows: Callable[[Keys], PairValues] | None
 ) -> RawInstance:
-    pair, located, values = read_coordinates(roles, options.decimal, options.skip_unknown)
-    if not pair.geographic and not roles.named.keys() & set(AXIS_ROLES):
+    repeats.drop_identical_points(roles, has_flows=bool(read_flows))
+    # With `--crs`, a geometry's numbers are x and y, whatever the file says of them.
+    degrees = False if options.crs else None
+    pair, located, values = read_coordinates(roles, options.decimal, options.skip_unknown, degrees)
+    named = bool(roles.named.keys() & set(AXIS_ROLES))
+    table, system = roles.table[located], None if named else system_of(roles, pair, located, values)
+    if not (pair.geographic or named or system or options.crs):
         coordinate_warnings.warn_of_degrees(roles, {"": pair}, values)
-    coordinate_warnings.warn_of_zeros(roles.table[located], values, pair.geographic)
-    return described_points(roles, options, read_flows, located, values, pair.geographic)
+    coordinate_warnings.warn_of_zeros(table, values, pair.geographic)
+    if pair.geographic:
+        coordinate_warnings.warn_of_swapped_rows(table, values)
+    raw = described_points(roles, options, read_flows, located, values, pair.geographic)
+    if system is None or raw.source.points is None:
+        return raw
+    has_areas = pair.east == pair.north and geometry.has_areas(table, pair.east)
+    source = raw.source._replace(points=replace(raw.source.points, crs=system))
+    return replace(raw, source=source, may_stay_plane=table.form != "layer" and not has_areas)
+
+
+def system_of(roles: Roles, pair: Pair, located: Mask, values: Floats) -> str | None:
+    """The one that the file declares for its geometry, if these are the geometry's coordinates."""
+    table = roles.table[located]
+    if pair.east == pair.north:
+        return geometry.declared_system(table, pair.east)
+    for column in geometry.geometry_columns(table) if table.crs else []:
+        with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
+            if np.allclose(geometry.read_geometry(table[:100], column), values[:100]):
+                return geometry.declared_system(table, column)
+    return None
 
 
 def described_points(
@@ -82,7 +118,10 @@ def described_points(
         flows = read_flows(Keys.of_table(roles, located))
     else:
         weights = amounts.read_weights(roles, located, options.decimal)
-    ids, names = identity.read_labels(roles, flows.key if flows else None, located, values)
+    key = flows.key if flows else None
+    if key and key.zones is not None:
+        key, located, values = zones.merge_nodes(roles, key, located, values, geographic)
+    ids, names = identity.read_labels(roles, key, located, values)
     part = roles.part("table")
     if part.unused and len(values) <= _KEPT_ROWS:
         part = replace(part, table=roles.table[located])
@@ -93,7 +132,10 @@ def described_points(
 def read_coordinates(
     roles: Roles, decimal: DecimalMark | None, skip: bool | None, degrees: bool | None = None
 ) -> tuple[Pair, Mask, Floats]:
-    """The columns, the rows that have coordinates, and those. `degrees` is the unit of bare WKT."""
+    """The columns, the rows that have coordinates, and those.
+
+    `degrees` tells the unit of a geometry that declares no system, if anything else does.
+    """
     table, guessed = roles.table, not roles.named.keys() & set(AXIS_ROLES)
     if len(table) > limits.MAX_POINTS:
         raise InputError(f"{table.source}: past the limit of {limits.MAX_POINTS:,} points")
@@ -108,26 +150,24 @@ def read_coordinates(
             f"coordinates, from row {table.lines[located.argmin()]}"
         )
     values = coordinates.read_pair(roles, pair, located, decimal)
-    if guessed and pair.east == pair.north and geometry.stated_as_degrees(table, pair.east) is None:
-        pair = (
-            _geometry_by_values(roles, pair, values)
-            if degrees is None
-            else pair._replace(geographic=degrees)
-        )
+    if guessed and pair.east == pair.north and not geometry.declared_system(table, pair.east):
+        pair = _undeclared_geometry(roles, pair, values, degrees)
     coordinates.check_angles(roles, pair, located, values)
     if guessed:
         coordinate_warnings.warn_of_modifiers(roles, pair, values)
     return pair, located, values
 
 
-def _geometry_by_values(roles: Roles, pair: Pair, values: Floats) -> Pair:
-    """WKT has no unit. What fits on the globe is as a rule in degrees."""
-    planar = pair._replace(geographic=False)
-    if angle_fault(values):
+def _undeclared_geometry(roles: Roles, pair: Pair, values: Floats, degrees: bool | None) -> Pair:
+    """WKT has no unit. What fits on the globe is as a rule in degrees, and in GeoJSON always."""
+    planar, fits = pair._replace(geographic=False), not angle_fault(values)
+    if roles.table.form == "GeoJSON" and (fits or degrees is None):
+        return pair
+    if not fits or degrees is False:
         del roles.chosen["lat"], roles.chosen["lon"]
         roles.chosen |= planar.roles()
         return planar
-    if not coordinate_warnings.look_like_degrees(values):
+    if degrees is None and not coordinate_warnings.look_like_degrees(values):
         warn(
             f"{roles.table.source}: {roles.titles(pair[:1])} is taken as degrees; "
             f"{roles.advice(pair.roles())} or for a plane {roles.advice(planar.roles())}"
@@ -166,4 +206,6 @@ def _suggestion(roles: Roles) -> str:
     for pair, lon_lat in ((Pair(b, a, True), values[:, ::-1]), (Pair(a, b, True), values)):
         if np.isfinite(values).all() and coordinate_warnings.look_like_degrees(lon_lat):
             return f"; if they are these, {roles.advice(pair.roles())}"
+    if len(numeric) > 2 and {k for k in numeric if fractions[k]} != {a, b}:
+        return f"; {roles.titles(numeric)} hold numbers; {roles.request(['x', 'y'])}"
     return f"; if they are these, {roles.advice(Pair(a, b, False).roles())}"

@@ -7,15 +7,17 @@ import numpy as np
 from hubsmooth import limits
 from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, warn
-from hubsmooth.io.columns import amounts, coordinate_warnings, coordinates
+from hubsmooth.io.columns import amounts, coordinate_warnings, coordinates, geometry
 from hubsmooth.io.columns.axes import Pair, Stem, end_of
 from hubsmooth.io.columns.labels import UNKNOWN, is_total
 from hubsmooth.io.columns.roles import AXIS_ROLES, END_ROLES, ENDS, Roles
+from hubsmooth.io.columns.selection import select_rows
 from hubsmooth.io.columns.unknown_ids import known_flows
-from hubsmooth.io.formats.flow_list import paired_ends
+from hubsmooth.io.formats.flow_ends import paired_ends
 from hubsmooth.io.raw_instance import RawInstance
 from hubsmooth.io.tables.cells import Cells, Indices, Mask, distinct_rows
 from hubsmooth.io.tables.spelling import words
+from hubsmooth.io.tables.table import Table
 from hubsmooth.model.options import ReadOptions
 from hubsmooth.model.source import Source
 
@@ -23,7 +25,7 @@ Ends = dict[str, Pair]  # under the prefixes of their roles
 _PREFIXES = [f"{end}_" for end in ENDS]
 
 
-def find_ends(roles: Roles) -> list[Ends]:
+def find_ends(roles: Roles, has_flows: bool = False) -> list[Ends]:
     """The ways to read both ends, best first. There are none in a table of points."""
     if roles.named.keys() & set(AXIS_ROLES):
         return []
@@ -33,7 +35,8 @@ def find_ends(roles: Roles) -> list[Ends]:
         stem = words(roles.heading(pair.east)) if pair.east == pair.north else pair.stem
         if not stem and not any(named.values()):
             return []  # plain `lat` and `lon` are those of points
-        if end := end_of(stem, numbered=True):
+        # Beside a file of flows, `lat_a` and `lat_b` are rather two versions of a point.
+        if end := end_of(stem, loosely=not has_flows or not {"1", "2"}.isdisjoint(stem)):
             found.setdefault((pair.geographic, end[1]), {}).setdefault(f"{end[0]}_", pair)
     given = {prefix: pair for prefix, pair in named.items() if pair}
     ways = [given] if len(given) == 2 else [ends | given for ends in found.values()]
@@ -45,6 +48,7 @@ def find_ends(roles: Roles) -> list[Ends]:
 
 
 def read_shipments(roles: Roles, ways: list[Ends], options: ReadOptions) -> RawInstance:
+    select_rows(roles, options.where)
     table, ends, geographic = roles.table, ways[0], ways[0][_PREFIXES[0]].geographic
     roles.chosen |= _roles_of(ends)
     if len(ways) > 1:
@@ -59,9 +63,14 @@ def read_shipments(roles: Roles, ways: list[Ends], options: ReadOptions) -> RawI
     if len(table) > limits.MAX_POINTS:  # the first rows may show that there are too many points
         _points(roles, ends, located & (np.arange(len(table)) < limits.MAX_POINTS), options)
     places, firsts, which = _points(roles, ends, located, options)
-    if not geographic and not roles.named.keys() & set(END_ROLES):
+    first, system = ends[_PREFIXES[0]], None
+    if first.east == first.north and not roles.named.keys() & set(END_ROLES):
+        system = _common_system(table, [pair.east for pair in ends.values()])
+    if not (geographic or system or options.crs or roles.named.keys() & set(END_ROLES)):
         coordinate_warnings.warn_of_degrees(roles, ends, places)
     coordinate_warnings.warn_of_zeros(table[located][firsts // 2], places, geographic)
+    if geographic:
+        coordinate_warnings.warn_of_swapped_rows(table[located][firsts // 2], places)
 
     names = _names(roles, located, firsts)
     points = np.full((len(table), 2), UNKNOWN, np.int32)
@@ -70,10 +79,17 @@ def read_shipments(roles: Roles, ways: list[Ends], options: ReadOptions) -> RawI
     matrix, skipped = known_flows(table.source, list(points.T), flow, len(places), [])
     if not matrix.data.any():
         raise table.error_throughout("all flows are zero")
-    source = Source(replace(roles.part("both ends in a row"), skipped=skipped))
+    source = Source(replace(roles.part("both ends in a row"), skipped=skipped, crs=system))
     distinct = names is None or len(set(names) - {""}) == len(names)
     ids = None if distinct else Cells.counting(1, len(places) + 1)
-    return RawInstance(source, places, geographic, ids, names, flows=matrix)
+    return RawInstance(source, places, geographic, ids, names, flows=matrix, may_stay_plane=True)
+
+
+def _common_system(table: Table, columns: list[int]) -> str | None:
+    one, other = (geometry.declared_system(table, column) for column in columns)
+    if one != other:
+        raise table.error(0, "the two ends differ in their SRID")
+    return one
 
 
 def _roles_of(ends: Ends) -> dict[str, int]:
@@ -101,9 +117,7 @@ def _names(roles: Roles, located: Mask, firsts: Indices) -> list[str] | None:
     columns = [roles.named.get(end) for end in ENDS]
     if None in columns:
         headings = [roles.heading(k) if k in roles.unused() else "" for k in roles.columns]
-        pairs = [
-            pair for pair in paired_ends(headings, numbered=True) if _names_places(roles, pair)
-        ]
+        pairs = [pair for pair in paired_ends(headings, loosely=True) if _names_places(roles, pair)]
         if not pairs:
             return None
         columns = list(max(pairs, key=lambda pair: len(table[:1000].block(pair).distinct()[0])))

@@ -10,7 +10,7 @@ import numpy as np
 from hubsmooth import limits
 from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError, quoted, warn
-from hubsmooth.io.columns import vocabulary
+from hubsmooth.io.columns import systems, vocabulary
 from hubsmooth.io.columns.axes import Pair
 from hubsmooth.io.columns.coordinate_warnings import warn_if_swapped
 from hubsmooth.io.columns.roles import AXIS_ROLES, Roles, has_headings, is_position, only
@@ -76,7 +76,14 @@ def read_sites(
 
 
 def located(source: str, where: Floats, instance: Instance) -> Sites:
-    """Sites that are known only by their coordinates."""
+    """Sites that are known only by their coordinates.
+
+    Those that cannot be degrees are in the system from which the points were converted, if any.
+    """
+    if instance.geographic and (system := _system_of(instance)) and angle_fault(where):
+        where = systems.converted(
+            where, system, systems.DEGREES, lambda k, cause: InputError(f"{source}[{k}]: {cause}")
+        )
     if instance.geographic and (fault := angle_fault(where)):
         raise InputError(f"{source}[{fault[0]}]: {fault[1]}")
     warn_if_swapped(source, where, instance)
@@ -113,12 +120,36 @@ def read_coordinates(
 ) -> tuple[Roles, Pair, Floats]:
     """The headings that `--columns` gives the points' coordinates count here too."""
     roles = points.point_roles(table, _shared_headings(table, options), has_option=False)
-    pair, _, values = points.read_coordinates(roles, options.decimal, None, instance.geographic)
-    if instance.geographic and not roles.table.header.filled:
+    pair, rows, values = points.read_coordinates(roles, options.decimal, None, instance.geographic)
+    if instance.geographic and not roles.table.header.filled and not _system_of(instance):
         pair = pair._replace(geographic=True)
+    own = points.system_of(roles, pair, rows, values)
+    pair, values = _in_system_of_points(roles.table, pair, values, own, instance)
     if pair.geographic and (fault := angle_fault(values)):
         raise roles.table.error(*fault)
     return roles, pair, values
+
+
+def _system_of(instance: Instance) -> str | None:
+    """That of the points' x and y, whether or not they were then converted to degrees."""
+    return instance.source.points.crs if instance.source and instance.source.points else None
+
+
+def _in_system_of_points(
+    table: Table, pair: Pair, values: Floats, own: str | None, instance: Instance
+) -> tuple[Pair, Floats]:
+    """x and y that declare no system are in the points'."""
+    system = own or (systems.DEGREES if pair.geographic else _system_of(instance))
+    target = systems.DEGREES if instance.geographic else _system_of(instance)
+    if system and target:
+        values = systems.converted(values, system, target, table.error)
+        return pair._replace(geographic=instance.geographic), values
+    if own and not pair.geographic:
+        warn(
+            f"{table.source}: is in {systems.name(own)}, and the points of {instance.name} are "
+            f"taken to be too; give --crs with the system that they are in"
+        )
+    return pair, values
 
 
 def _shared_headings(table: Table, options: ReadOptions) -> dict[str, str]:
@@ -152,7 +183,7 @@ def from_table(
         kinds = ["x and y", "lat and lon"]
         raise InputError(
             f"{table.source}: has {kinds[pair.geographic]}, but the points of "
-            f"{instance.name} have {kinds[instance.geographic]}"
+            f"{instance.name} have {kinds[instance.geographic]}; --crs names the system of x and y"
         )
     if instance.geographic and (fault := angle_fault(values)):
         raise roles.table.error(*fault)

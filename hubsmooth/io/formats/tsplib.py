@@ -26,6 +26,7 @@ _ACCOUNTED_FOR = {
     f"{name}_SECTION"
     for name in ("NODE_COORD", "DISPLAY_DATA", "DEMAND", "FIXED_EDGES", "TOUR", "DEPOT")
 }
+_MEASURED = ("", "EUC_2D", "CEIL_2D", "EXACT_2D", "GEO")  # but for rounding
 _Lines = list[tuple[int, str]]
 
 
@@ -61,7 +62,13 @@ def read_tsplib(text: str, path: Path, weight: str | None) -> RawInstance:
     if unused and "NODE_COORD_SECTION" in sections:
         warn(f"{path}: {listed(unused)} ignored; only the coordinates are read")
 
-    geographic = header.get("EDGE_WEIGHT_TYPE", (0, ""))[1].upper() == "GEO"
+    line, kind = header.get("EDGE_WEIGHT_TYPE", (0, ""))
+    if kind.upper() not in _MEASURED and "NODE_COORD_SECTION" in sections and not unused:
+        warn(
+            f"{path}, line {line}: EDGE_WEIGHT_TYPE {quoted(kind)} is not applied; distances are "
+            "straight lines between the coordinates, unless you give --distances"
+        )
+    geographic = kind.upper() == "GEO"
     if geographic:
         degrees = np.trunc(coordinates)  # GEO is degrees.minutes, latitude first
         coordinates = (degrees + (coordinates - degrees) * 100 / 60)[:, ::-1]

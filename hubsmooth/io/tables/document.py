@@ -4,17 +4,21 @@ import gzip
 import io
 import os
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError
-from hubsmooth.io.tables import encoding
+from hubsmooth.io.tables import binary, encoding
 from hubsmooth.io.tables.delimited import read_delimited
-from hubsmooth.io.tables.frames import is_frame, read_frame
+from hubsmooth.io.tables.frames import is_frame, read_dataframe
 from hubsmooth.io.tables.geojson import is_geojson, read_features
+from hubsmooth.io.tables.layers import read_layers
+from hubsmooth.io.tables.parquet import read_parquet
 from hubsmooth.io.tables.table import Table
+from hubsmooth.io.tables.tntp import is_tntp, read_trips
 from hubsmooth.io.tables.workbook import read_workbook
 
 
@@ -22,7 +26,8 @@ from hubsmooth.io.tables.workbook import read_workbook
 class Document:
     name: str  # for messages
     path: Path | None
-    content: Any  # text, a workbook's bytes or a DataFrame
+    content: Any  # text, bytes or a DataFrame
+    binary_format: str | None = None  # of bytes
 
     @property
     def text(self) -> str:
@@ -34,20 +39,27 @@ class Document:
         return is_geojson(self.text)
 
     def tables(self, sheet: str | None = None, option: str = "--sheet") -> list[Table]:
-        """One, unless it is a workbook and no `sheet` is named by `option`."""
+        """One, unless it has sheets or layers and no `sheet` is named by `option`."""
         file = self.path.name if self.path else "DataFrame"
         return [replace(table, file=file) for table in self._tables(sheet, option)]
 
     def _tables(self, sheet: str | None, option: str) -> list[Table]:
-        if isinstance(self.content, bytes):
+        if self.binary_format == binary.WORKBOOK:
             return read_workbook(self.content, self.name, sheet, option)
+        if self.path and self.binary_format and self.binary_format != binary.PARQUET:
+            return read_layers(self.content, self.path, self.binary_format, sheet, option)
         if sheet is not None:
             raise InputError(f"{self.name}: not a workbook, so {option} does not apply")
-        read = read_features if self.is_geojson else read_delimited
-        table = read(self.text, self.name) if self.text else read_frame(self.content, self.name)
-        if not len(table):
+        if not len(table := self._reader()(self.content, self.name)):
             raise InputError(f"{self.name}: the file has no values")
         return [table]
+
+    def _reader(self) -> Callable[[Any, str], Table]:
+        if not self.text:
+            return read_parquet if self.binary_format else read_dataframe
+        if self.is_geojson:
+            return read_features
+        return read_trips if is_tntp(self.text) else read_delimited
 
 
 def open_document(given: Any, key: str) -> Document:
@@ -60,10 +72,8 @@ def open_document(given: Any, key: str) -> Document:
     data = encoding.read_bytes(path)
     if data.startswith(b"\x1f\x8b"):
         data = _unpacked(data, path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: an old or password-protected Excel file; save it as xlsx or CSV")
-    is_workbook = data.startswith(b"PK\x03\x04")
-    return Document(str(path), path, data if is_workbook else encoding.decode(data, path))
+    known = binary.format_of(data, path)
+    return Document(str(path), path, data if known else encoding.decode(data, path), known)
 
 
 def _unpacked(data: bytes, path: Path) -> bytes:

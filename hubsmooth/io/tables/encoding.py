@@ -36,6 +36,8 @@ def decode(data: bytes, path: Path) -> str:
     try:
         text = data.decode(encoding) if encoding else _decode_unmarked(data, path)
     except UnicodeDecodeError as error:
+        if not encoding and b"\0\0\0" in data:
+            raise InputError(f"{path}: not a text file; save it as CSV or xlsx") from None
         raise InputError(
             f"{path}, byte {error.start + 1}: not text in a known encoding; save it as UTF-8"
         ) from None
@@ -60,7 +62,7 @@ def _decode_unmarked(data: bytes, path: Path) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError as error:
-        if len(_UTF8_LETTER.findall(data)) > 1:
+        if b"\0" not in data and len(_UTF8_LETTER.findall(data)) > 1:
             line = data.count(b"\n", 0, error.start) + 1
             raise line_error(
                 path, line, "mixes UTF-8 with another encoding; save it again"

@@ -1,15 +1,17 @@
 """A pandas DataFrame as a table. Rows count from 1, and an index that says anything is first."""
 
 import sys
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError
+from hubsmooth.io.tables import shapes
 from hubsmooth.io.tables.cells import NUMBER, Cells
 from hubsmooth.io.tables.spelling import as_text, is_numeric
-from hubsmooth.io.tables.table import Table
+from hubsmooth.io.tables.table import Form, Table
 
 
 def is_frame(value: object) -> bool:
@@ -17,7 +19,29 @@ def is_frame(value: object) -> bool:
     return pandas is not None and isinstance(value, pandas.DataFrame)
 
 
-def read_frame(frame: Any, source: str) -> Table:
+def read_dataframe(frame: Any, source: str) -> Table:
+    """A GeoDataFrame's geometry is a column like any other, but for its coordinate system."""
+    columns = [k for k, kind in enumerate(frame.dtypes) if kind.name == "geometry"]
+    if not columns:
+        return read_frame(frame, source)
+    import pandas as pd
+
+    plain = pd.DataFrame(frame).copy(deep=False)
+    systems = [frame.iloc[:, k].array.crs for k in columns]
+    if any(system != systems[0] for system in systems):
+        raise InputError(f"{source}: its columns of geometry differ in their coordinate systems")
+    for k in columns:
+        plain.isetitem(k, shapes.as_cells(frame.iloc[:, k].array))
+    return replace(read_frame(plain, source), crs=systems[0] and systems[0].to_wkt())
+
+
+def read_shapes(frame: Any, geometry: Any, crs: str | None, source: str) -> Table:
+    """GIS data: these columns, and then the geometry."""
+    frame.insert(frame.shape[1], "geometry", shapes.as_cells(geometry), allow_duplicates=True)
+    return replace(read_frame(frame, source, "layer"), features=True, crs=crs)
+
+
+def read_frame(frame: Any, source: str, form: Form = "DataFrame") -> Table:
     if frame.empty:
         raise InputError(f"{source}: has no values")
     if frame.size > limits.MAX_CELLS:
@@ -35,7 +59,7 @@ def read_frame(frame: Any, source: str) -> Table:
     cells = cells.take(np.append(np.arange(first, dtype=np.int32), by_column.T))
     lines = np.arange(0 if headed else 1, len(frame) + 1)
     sizes = np.full(len(lines), len(columns), np.int32)
-    return Table.of(source, "DataFrame", cells, sizes, lines, index_columns=len(levels))
+    return Table.of(source, form, cells, sizes, lines, index_columns=len(levels))
 
 
 def _is_default(index: Any) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError, line_error
+from hubsmooth.io.tables import shapes
 from hubsmooth.io.tables.cells import Cells
 from hubsmooth.io.tables.spelling import as_text, is_numeric
 from hubsmooth.io.tables.table import Table
@@ -38,13 +39,14 @@ def read_features(text: str, source: str) -> Table:
     keys = list({key: None for record in records for key in record})
     if len(records) * len(keys) > _MAX_VALUES:
         raise InputError(f"{source}: past the limit of {_MAX_VALUES:,} values")
-    system = _system(whole)
     values: list[Any] = ["", *keys, "geometry"]
-    for feature, record in zip(features, records, strict=True):
-        values += [*map(record.get, keys), _wkt(_member(feature, "geometry"), system)]
+    geometries = _geometry_cells([_member(feature, "geometry") for feature in features], source)
+    for geometry, record in zip(geometries, records, strict=True):
+        values += [*map(record.get, keys), geometry]
     cells = Cells.of(map(as_text, values), np.array(list(map(is_numeric, values)), np.uint8))
     lines = np.arange(len(features) + 1)
-    return Table.of(source, "GeoJSON", cells, np.full(len(lines), len(keys) + 1, np.int32), lines)
+    sizes = np.full(len(lines), len(keys) + 1, np.int32)
+    return Table.of(source, "GeoJSON", cells, sizes, lines, features=True, crs=_system(whole))
 
 
 def _member(value: Any, key: str) -> Any:
@@ -59,17 +61,39 @@ def _properties(feature: Any) -> dict[str, Any]:
     return {"id": own, **properties}
 
 
-def _system(whole: dict[str, Any]) -> str:
-    """Older files may name a projected system."""
-    name = str(_member(_member(whole.get("crs"), "properties"), "name"))
-    code = re.search(r"EPSG\D+(\d+)$", name)
-    return f"SRID={code[1]};" if code else ""
+def _system(whole: dict[str, Any]) -> str | None:
+    """The standard has only longitude and latitude, but its predecessor let a file name another."""
+    stated = _member(whole.get("crs"), "properties")
+    name, code = as_text(_member(stated, "name")), _member(stated, "code")
+    if found := re.search(r"(?i)EPSG\b.*?(\d+)$", name):
+        code = found[1]
+    return f"EPSG:{code}" if code else name or None
 
 
-def _wkt(geometry: Any, system: str) -> str:
+def _geometry_cells(geometries: list[Any], source: str) -> list[str]:
+    cells = list(map(_wkt, geometries))
+    areas = [k for k, cell in enumerate(cells) if cell in shapes.AREAS]
+    if areas:
+        centroids = shapes.as_cells([_area(geometries[k], k, source) for k in areas])
+        for k, cell in zip(areas, centroids, strict=True):
+            cells[k] = cell
+    return cells
+
+
+def _area(geometry: dict[str, Any], index: int, source: str) -> Any:
+    import shapely
+
+    try:
+        return shapely.from_geojson(json.dumps(geometry))
+    except shapely.errors.ShapelyError as error:
+        cause = f"not a valid {geometry['type']} ({str(error)[:80].strip()})"
+        raise InputError(f"{source}, feature {index + 1}: {cause}") from None
+
+
+def _wkt(geometry: Any) -> str:
     kind, place = _member(geometry, "type"), _member(geometry, "coordinates")
     if kind == "MultiPoint" and isinstance(place, list) and len(place) == 1:
         kind, place = "Point", place[0]
     if kind == "Point" and isinstance(place, list):
-        return f"{system}POINT ({' '.join(map(str, place))})" if place else "null"
+        return f"POINT ({' '.join(map(str, place))})" if place else "null"
     return as_text(kind) or "null"

@@ -14,7 +14,7 @@ from hubsmooth.io.tables.spelling import GUARDED, unguarded
 
 HEADER_SEARCH = 50  # rows
 _TOP_CELLS, _BLOCK = 20_000, 500_000  # cells
-Form = Literal["text", "xlsx", "GeoJSON", "DataFrame"]
+Form = Literal["text", "xlsx", "GeoJSON", "DataFrame", "Parquet", "TNTP", "layer"]
 
 
 class Row(NamedTuple):
@@ -46,6 +46,8 @@ class Table:
     file: str = ""  # its name, without the folder
     sheet: str | None = None
     index_columns: int = 0  # the first columns, which a DataFrame's index gave
+    features: bool = False  # whether it is GIS data, whose last column is the geometry
+    crs: str | None = None  # the coordinate system that the file declares for its geometry
     remarks: tuple[str, ...] = ()  # warnings for whoever reads this table
 
     @staticmethod
@@ -154,7 +156,7 @@ class Table:
     def place(self, row: Row | Any) -> str:
         """Of a `Row`, or of the row with this index."""
         line = row.line if isinstance(row, Row) else self.lines[row]
-        unit = "feature" if self.form == "GeoJSON" else "row"
+        unit = "feature" if self.features else "row"
         return f"{self.source}, {unit} {line}" if line else self.source
 
     def error(self, row: Row | Any, cause: str) -> InputError:

@@ -1,10 +1,8 @@
 """Excel's xlsx files."""
 
-import contextlib
 import io
 import shlex
 import zipfile
-from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
@@ -12,6 +10,7 @@ import numpy as np
 
 from hubsmooth import limits
 from hubsmooth.errors import InputError, listed, quoted
+from hubsmooth.io.tables.binary import check_unpacked_size, readable
 from hubsmooth.io.tables.cells import MERGED_NUMBER, TEXT, Cells
 from hubsmooth.io.tables.sheet_xml import SheetXml
 from hubsmooth.io.tables.spelling import as_text
@@ -22,9 +21,8 @@ def read_workbook(data: bytes, file: str, wanted: str | None, option: str) -> li
     """A table for the `wanted` sheet, or else for each visible one that has content."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    with _readable(file), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > limits.MAX_FILE_BYTES:
-            raise InputError(f"{file}: unpacks past the limit of {limits.MAX_FILE_BYTES:,} bytes")
+    with readable(file, "xlsx"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_unpacked_size(archive, file)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [one for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
         titles = [one.name for one in sheets if one.visible == SheetVisibleEnum.Visible]
@@ -42,16 +40,6 @@ def read_workbook(data: bytes, file: str, wanted: str | None, option: str) -> li
     if not any(map(len, tables)):
         raise InputError(f"{file}: the {'sheet' if wanted else 'workbook'} is empty")
     return list(filter(len, tables))
-
-
-@contextlib.contextmanager
-def _readable(file: str) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
-        raise
-    except BaseException as error:  # a damaged archive fails in a dozen ways, Rust's panic too
-        raise InputError(f"{file}: not a readable xlsx file ({str(error)[:80]})") from None
 
 
 def _of_hidden_sheets(hidden: list[str], title: str, file: str, option: str) -> list[str]:
