@@ -3,6 +3,7 @@ import os
 import shlex
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
@@ -61,6 +62,23 @@ def write(tmp_path, monkeypatch):
         return Path(name)
 
     return write
+
+
+@pytest.fixture
+def read(write):
+    """`load`, for files or their text. Gives the instance, and its warnings a line each."""
+
+    def read(points, flows=None, **options):
+        points, flows = (
+            write(name, one) if isinstance(one, str | bytes) else one
+            for name, one in (("points", points), ("flows", flows))
+        )
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            instance = hubsmooth.load(points, flows, **options)
+        return instance, "\n".join(str(one.message) for one in caught)
+
+    return read
 
 
 @pytest.fixture

@@ -72,6 +72,14 @@ SAMPLES = {
     "within gzip": (b'"id","x","y"\n"a,""b",0,0\n"c\nd",3,4\n', packed),
     "geojson": ((ROOT / "tests/inputs/geojson_points/points.geojson").read_bytes(), points),
     "wkt": (b"name,geom\nA,POINT (2.3 48.1)\nB,SRID=4326;POINT Z(1 47 9)\n", points),
+    "polygons": (
+        b'g\n"POLYGON ((0 0, 4 0, 4 3, 0 0))"\n"POLYGON ((5 5, 9 5, 9 8, 5 5))"\n',
+        points,
+    ),
+    "projected": ((ROOT / "tests/io/samples/web_mercator/points.geojson").read_bytes(), points),
+    "parquet": ((ROOT / "tests/io/samples/parquet/points.parquet").read_bytes(), points),
+    "pivot": (b"Sum,Labels,,\nRows,b,c,Total\na,1,2,3\nb,,5,5\nTotal,1,7,8\n", flows),
+    "trips": (b"<NUMBER OF ZONES> 3\nOrigin a\n b : 1.5; c : 2;\nOrigin b\n a : 5;\n", flows),
     "both ends": (b"from,lat1,lon1,to,lat2,lon2,qty\nA,48,2,B,47,1,5\nB,47,1,C,45,4,2\n", points),
     "no amounts": (b"origin,destination\na,b\nb,c\n", flows),
     "named columns": (b"day,start,end\n1,a,b\n2,b,z\n3,c,a\n", named),
@@ -82,6 +90,8 @@ SAMPLES = {
     "solution": (b'{"format": 1, "rows": [{"alpha": 0.5, "hubs": [[1, 2], [3, 4]]}]}', hubs),
     "config": ((ROOT / "configs" / "table4_2.yaml").read_bytes(), config),
 }
+
+SLOW = ("pivot", "trips", "polygons", "projected", "parquet")
 
 
 def mutate(data, rng):
@@ -103,7 +113,7 @@ def mutate(data, rng):
 @pytest.mark.parametrize("kind", SAMPLES)
 def test_a_result_or_a_clean_refusal(write, kind):
     sample, read = SAMPLES[kind]
-    rng, refused, trials = random.Random(kind), 0, 600
+    rng, refused, trials = random.Random(kind), 0, 150 if kind in SLOW else 600
     write("p.csv", POINTS)
     for _ in range(trials):
         path = write("mutant", mutate(sample, rng))
