@@ -56,6 +56,11 @@ def test_a_short_list_is_no_matrix(read, flows):
     assert entries(read(NAMED, flows)[0]) == {(0, 1): 1, (2, 3): 1}
 
 
+def test_distances_labelled_only_above_have_no_further_places(read, write):
+    table = write("d.csv", "A,B,C,D\n0,4,5,9\n4,0,3,8\n5,3,0,7\n9,8,7,0\n")
+    assert read(NAMED, distances=table)[0].matrix.others == ()
+
+
 def test_a_matrix_that_is_cut_short_gets_a_warning(read):
     assert "no row or no column for 1 point" in read(NAMED, ",A,B,C,D\nA,,1,,\nB,2,,,\nC,,,,3\n")[1]
 

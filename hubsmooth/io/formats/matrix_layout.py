@@ -68,7 +68,8 @@ def find_labelled(table: Table, keys: Keys) -> MatrixLayout | None:
         if layout := _labelled_below(table[index:], keys):
             return layout
         # A title may have a number, as a pivot table's filter does: `Year, 2020`.
-        if sum(map(is_number, row.cells)) > (len(row.filled) <= 2):
+        numbers = sum(map(is_number, row.cells))
+        if numbers > (len(row.filled) <= 2) or _hold_labels(table[[index]], keys):
             break
     return None
 
@@ -82,6 +83,8 @@ def _labelled_below(table: Table, keys: Keys) -> MatrixLayout | None:
     if not len(body) or indent not in (0, 1) or (not indent and is_number(top.at(0))):
         return None
     corner, first = "" if indent else top.at(0), body.row(0)
+    if corner and keys.find(Cells.of([corner]))[0] >= 0 and corner not in top.cells[1:]:
+        return None  # only the columns have labels
     if re.search(r"[^\W\d]", first.at(1)) and keys.find(Cells.of([first.at(1)]))[0] >= 0:
         return None  # a row of a list, or the labels below this title
     # pandas may give the heading of the rows a row of its own.
