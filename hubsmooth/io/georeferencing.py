@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from hubsmooth.errors import InputError, warn
 from hubsmooth.io.columns import systems
+from hubsmooth.io.columns.coordinate_warnings import look_like_degrees
 from hubsmooth.io.raw_instance import RawInstance
 from hubsmooth.metrics.geodesic import angle_fault
 
@@ -30,6 +31,8 @@ def georeferenced(raw: RawInstance, crs: str | None, file: str) -> RawInstance:
 
     if systems.is_geographic(system) and (fault := angle_fault(raw.coordinates)):
         raise error(*fault)
+    if crs and not systems.is_geographic(crs) and look_like_degrees(raw.coordinates):
+        warn(f"{file}: x and y look like degrees, but are taken to be in {systems.name(crs)}")
     degrees = systems.converted(raw.coordinates, system, systems.DEGREES, error)
     raw = replace(raw, source=raw.source._replace(points=shown))
     may_stay = raw.may_stay_plane and not crs and not systems.is_geographic(system)

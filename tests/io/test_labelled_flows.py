@@ -61,6 +61,25 @@ def test_distances_labelled_only_above_have_no_further_places(read, write):
     assert read(NAMED, distances=table)[0].matrix.others == ()
 
 
+@pytest.mark.parametrize(
+    ("points", "matrix"),
+    [
+        (NAMED, ",Total,C,D\nTotal,3,1,2\nA,1,1,\nB,2,,2\n"),
+        (NAMED, ",C,D,Row total\nA,1,,1\nB,,2,2\nColumn total,1,2,3\n"),
+        (NAMED, "Year,2020,,\nSum,Labels,,\nRows,C,D,(blank)\nA,1,,\nB,,2,\n(blank),,,\n"),
+        ("x,y\n0,0\n4,0\n4,3\n9,9\n", ",2,3\n0,1,\n1,,2\n"),
+    ],
+)
+def test_rectangular_matrices(read, points, matrix):
+    assert entries(read(points, matrix)[0]) == {(0, 2): 1, (1, 3): 2}
+
+
+def test_decimal_degrees_win_over_degrees_and_minutes(read):
+    header = "lat_deg,lat_min,lon_deg,lon_min,latitude_decimal,longitude_decimal"
+    instance, warnings = read(f"{header}\n41,54,87,54,41.9,-87.9\n33,36,84,24,33.6,-84.4\n")
+    assert (instance.points.tolist(), warnings) == ([[-87.9, 41.9], [-84.4, 33.6]], "")
+
+
 def test_a_matrix_that_is_cut_short_gets_a_warning(read):
     assert "no row or no column for 1 point" in read(NAMED, ",A,B,C,D\nA,,1,,\nB,2,,,\nC,,,,3\n")[1]
 

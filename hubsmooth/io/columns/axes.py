@@ -48,7 +48,7 @@ def axis_of(text: str) -> tuple[str, Stem] | None:
 
 
 def pairs_in(headings: Sequence[str]) -> list[Pair]:
-    """Columns whose headings differ only in the axis. Usual spellings, then degrees, come first."""
+    """Columns whose headings differ only in the axis. Usual spellings come first, minutes last."""
     found: dict[tuple[str, Stem], list[int]] = {}
     for column, text in enumerate(headings):
         if axis := axis_of(text):
@@ -59,7 +59,11 @@ def pairs_in(headings: Sequence[str]) -> list[Pair]:
             for k in range(max(len(easts), len(norths))):
                 east, north = easts[min(k, len(easts) - 1)], norths[min(k, len(norths) - 1)]
                 pairs.append(Pair(east, north, name == "lon", stem))
-    return sorted(pairs, key=lambda pair: (bool(pair.stem), not pair.geographic))
+    return sorted(pairs, key=_rank)
+
+
+def _rank(pair: Pair) -> tuple[bool, bool, bool]:
+    return bool(vocabulary.SIXTIETHS.intersection(pair.stem)), bool(pair.stem), not pair.geographic
 
 
 def end_of(parts: Stem, loosely: bool = False) -> tuple[str, Stem] | None:

@@ -15,6 +15,7 @@ NO_LABEL = ("", "\\N")  # the second is how databases export a null
 
 _TOTALS = {
     *("total", "totals", "grand total", "total result", "sum", "summe", "gesamtergebnis"),
+    *("row total", "row totals", "column total", "column totals"),
     *("total général", "total general", "total geral", "totale complessivo", "eindtotaal"),
 }
 

@@ -79,7 +79,7 @@ MEASURE_WORDS = _any_of(
     "fare year month day date elevation altitude elev alt z timezone age speed rating moe error"
 )
 PERIOD_WORDS = _any_of("year yr quarter month week day date hour period")
-ZONE_WORDS = _any_of("zone zona taz")
+ZONE_WORDS = _any_of("zone zona taz district region tract county province")
 DISTANCE_WORDS = _any_of(
     "distance distances dist km miles metres meters length time duration minutes hours seconds "
     "cost costs"

@@ -75,10 +75,7 @@ def find_labelled(table: Table, keys: Keys) -> MatrixLayout | None:
 
 
 def _labelled_below(table: Table, keys: Keys) -> MatrixLayout | None:
-    def is_sum(label: str) -> bool:
-        return _is_margin(label) and keys.find(Cells.of([label]))[0] < 0
-
-    top, body = table.row(0), table[1 : len(table) - is_sum(table.row(-1).at(0))]
+    top, body = table.row(0), table[1:]
     indent = int(table.widths[-1]) - len(top.cells)  # 1 if there is no corner
     if not len(body) or indent not in (0, 1) or (not indent and is_number(top.at(0))):
         return None
@@ -92,15 +89,35 @@ def _labelled_below(table: Table, keys: Keys) -> MatrixLayout | None:
     if bare and keys.find(Cells.of(first.filled))[0] < 0 and first.at(0) not in top.cells:
         corner, body = first.at(0), body[1:]
     labels = dict(enumerate(top.cells[1 - indent :], 1))
-    labels = {column: label for column, label in labels.items() if not is_sum(label)}
-    layout = MatrixLayout(body, list(labels), Row(top.line, list(labels.values())), 0, corner)
-    for side in (layout.across, layout.down):
-        if not (cells := side()) or not cells.all_differ() or not cells.filled.all():
-            return None
-        known = np.count_nonzero(keys.find(cells) >= 0)
-        if known <= min(len(cells), len(keys)) / 2 and not keys.open:
-            return None
+    labels = {k: one for k, one in labels.items() if not _is_extra(one, body, keys, column=k)}
+    if not _suit_as_labels(_labels(list(labels.values())), keys):
+        return None
+    ends = {0, max(0, len(body) - 2), len(body) - 1}
+    kept = np.ones(len(body), bool)
+    kept[[k for k in ends if _is_extra(body.row(k).at(0), body[[k]], keys)]] = False
+    layout = MatrixLayout(body[kept], list(labels), Row(top.line, [*labels.values()]), 0, corner)
+    if not kept.any() or not _suit_as_labels(layout.body.labels(0), keys):
+        return None
     return layout if not keys.open or _names_places(layout, keys) else None
+
+
+def _is_extra(label: str, cells: Table, keys: Keys, column: int | None = None) -> bool:
+    """Totals, or an empty `(blank)` of Excel's: in this `column`, or else in the only row."""
+    if label == "(blank)":
+        empty = (
+            len(cells.row(0).filled) == 1
+            if column is None
+            else not cells.block([column]).filled.any()
+        )
+        return bool(empty)
+    return _is_margin(label) and keys.find(Cells.of([label]))[0] < 0
+
+
+def _suit_as_labels(cells: Cells, keys: Keys) -> bool:
+    if not len(cells) or not cells.filled.all() or not cells.all_differ():
+        return False
+    known = (keys.find(cells) >= 0) | cells.among(["0"])  # they may count from 0
+    return keys.open or bool(known.sum() > min(len(cells), len(keys)) / 2)
 
 
 def _may_be_amounts(layout: MatrixLayout, keys: Keys) -> bool:

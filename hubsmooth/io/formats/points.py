@@ -42,11 +42,12 @@ def coordinate_header(table: Table, named: Named) -> int | None:
     def usual(cells: list[str]) -> bool:
         return any(not pair.stem for pair in pairs_in(cells))
 
+    if len(table.positions) == 1 and geometry.geometry_columns(table):
+        first = headers.first_wide_row(table)  # a lone heading looks like a title
+        return first - 1 if first and not table.row(first - 1).at(0).startswith("#") else None
     index = 0 if table.features else header_index(table, named, usual, pairs_in)
     if index is None:
         first = headers.first_wide_row(table)
-        if first and len(table.positions) == 1 and geometry.geometry_columns(table[[first]]):
-            return first - 1  # a lone heading looks like a title
         shaped = len(table) > first + 1 and geometry.geometry_columns(table[first + 1 :])
         return first if shaped and not geometry.geometry_columns(table[[first]]) else None
     return index

@@ -84,7 +84,8 @@ def readable(file: str, kind: str) -> Iterator[None]:
         raise
     except BaseException as error:  # a damaged file fails in a dozen ways, Rust's panic too
         cause = " ".join(str(error).replace(str(Path(file).absolute().parent), "…").split())
-        raise InputError(f"{file}: not a readable {kind} file ({cause[:80]})") from None
+        what = kind if kind.endswith("file") else f"{kind} file"
+        raise InputError(f"{file}: not a readable {what} ({cause[:80]})") from None
 
 
 def check_unpacked_size(archive: zipfile.ZipFile, file: str) -> None:

@@ -59,7 +59,7 @@ def _with_plain_comments(text: str, separator: str) -> str:
     sound = re.compile(f"{cell}(?:[{separator}]{cell})*+")
 
     def mended(line: re.Match[str]) -> str:
-        return line[0] if sound.fullmatch(line[0]) else line[0].replace('"', "'")
+        return line[0] if sound.fullmatch(line[0]) else line[0].replace('"', "”")
 
     return re.sub(r"(?m)^ *#.*", mended, text)
 
