@@ -102,6 +102,8 @@ def has_total(cells: Iterable[str]) -> bool:
 
 def _loosened(labels: Cells) -> Cells:
     labels = labels.changed("utf8_lower")
+    if labels.matching("^[a-z0-9_-]*$").all():  # as ids are, which saves the slower patterns
+        return labels
     for letters, same in (("’", "'"), ("ß", "ss"), ("ς", "σ")):
         labels = labels.changed("replace_substring", letters, same)
     for pattern, same in ((r"[\s\p{Z}]+", " "), (r"^(\d+)[.,]0+$", r"\1")):
