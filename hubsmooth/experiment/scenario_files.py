@@ -154,7 +154,7 @@ def _workbook(study: Study, rows: list[Comparison]) -> bytes:
     tables = [_table(rows)]
     for table_of in (summary.hub_table, summary.cost_table):
         parts = [table_of(row.network) for row in rows]
-        lengths = [len(next(iter(part.columns.values()))) for part in parts]
+        lengths = [part.row_count for part in parts]
         columns = {
             "scenario": [row.name for row, n in zip(rows, lengths, strict=True) for _ in range(n)]
         }

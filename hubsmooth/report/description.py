@@ -151,8 +151,7 @@ def _heading(network: Network) -> str:
 
 
 def _cost_table(network: Network) -> TextTable:
-    unused = ("collection", "transfer") if network.problem.demand == "serve" else ()
-    split = {part: cost for part, cost in network.split.items() if part not in unused}
+    split = network.shown_split
     costs = [*split.values(), network.cost]
     return TextTable(
         "Cost",

@@ -99,6 +99,12 @@ class Network:
     def split(self) -> dict[str, float]:
         return self.evaluation.split
 
+    @property
+    def shown_split(self) -> dict[str, float]:
+        """Without the legs that serving customers does not have."""
+        unused = ("collection", "transfer") if self.problem.demand == "serve" else ()
+        return {part: cost for part, cost in self.split.items() if part not in unused}
+
     @cached_property
     def road_lines(self) -> dict[tuple[int, int], Floats]:
         """With roads, the line of each main leg along them, by its two nodes."""

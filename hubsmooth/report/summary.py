@@ -83,8 +83,7 @@ def hub_table(network: Network) -> ValueTable:
 
 
 def cost_table(network: Network) -> ValueTable:
-    unused = ("collection", "transfer") if network.problem.demand == "serve" else ()
-    split = {part: cost for part, cost in network.split.items() if part not in unused}
+    split = network.shown_split
     costs = [*split.values(), network.cost]
     return ValueTable(
         "Cost",

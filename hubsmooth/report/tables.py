@@ -19,6 +19,10 @@ class ValueTable(NamedTuple):
     title: str
     columns: dict[str, list[Any]]
 
+    @property
+    def row_count(self) -> int:
+        return len(next(iter(self.columns.values())))
+
     def as_text(self) -> TextTable:
         words = [
             key for key, cells in self.columns.items() if any(isinstance(one, str) for one in cells)

@@ -51,9 +51,7 @@ def _in_words(title: str, columns: dict[str, list[Any]]) -> ValueTable:
     """With `distance_km` as "distance (km)"."""
 
     def heading(key: str) -> str:
-        name, _, unit = key.rpartition("distance_")
-        return with_unit(f"{name}distance" if unit != key else key, unit * (unit != key)).replace(
-            "_", " "
-        )
+        name, found, unit = key.rpartition("distance_")
+        return (with_unit(f"{name}distance", unit) if found else key).replace("_", " ")
 
     return ValueTable(title, {heading(key): cells for key, cells in columns.items()})

@@ -23,9 +23,9 @@ _WIDEST = 50  # letters
 def workbook_bytes(title: str, paragraphs: Sequence[str], tables: Sequence[ValueTable]) -> bytes:
     """The first sheet has the title, one paragraph, one table, and then the other paragraphs."""
     file, (first, *others) = io.BytesIO(), tables
-    too_long = [table for table in others if _length(table) > MOST_ROWS]
+    too_long = [table for table in others if table.row_count > MOST_ROWS]
     notes = [
-        f"{table.title} has {_length(table):,} rows, which is more than a sheet can hold. "
+        f"{table.title} has {table.row_count:,} rows, which is more than a sheet can hold. "
         "It is left out of the workbook; `--out FOLDER` writes all of it as CSV."
         for table in too_long
     ]
@@ -37,15 +37,11 @@ def workbook_bytes(title: str, paragraphs: Sequence[str], tables: Sequence[Value
         )  # the bytes repeat
         _Sheet(book, "Summary").write_summary(title, [*paragraphs, *notes], first)
         for table in others:
-            if _length(table) <= MOST_ROWS:
+            if table.row_count <= MOST_ROWS:
                 _Sheet(book, table.title).write_alone(table)
     with zipfile.ZipFile(file, "a") as archive:
         archive.comment = WORKBOOK_MARK
     return file.getvalue()
-
-
-def _length(table: ValueTable) -> int:
-    return len(next(iter(table.columns.values())))
 
 
 class _Sheet:
@@ -56,7 +52,7 @@ class _Sheet:
     def write_alone(self, table: ValueTable) -> None:
         self._write_table(0, table)
         self._sheet.freeze_panes(1, 0)
-        self._sheet.autofilter(0, 0, _length(table), len(table.columns) - 1)
+        self._sheet.autofilter(0, 0, table.row_count, len(table.columns) - 1)
 
     def write_summary(self, title: str, paragraphs: Sequence[str], table: ValueTable) -> None:
         self._write_text(0, 0, title, self._book.add_format({"bold": True, "font_size": 14}))
@@ -64,7 +60,7 @@ class _Sheet:
         widths = self._write_table(3, table, least_width=80 // len(table.columns))
         style = self._book.add_format({"text_wrap": True, "valign": "top"})
         lines = [line for words in paragraphs[1:] for line in words.splitlines()]
-        for row, words in [(1, paragraphs[0]), *enumerate(lines, _length(table) + 5)]:
+        for row, words in [(1, paragraphs[0]), *enumerate(lines, table.row_count + 5)]:
             self._sheet.merge_range(row, 0, row, len(widths) - 1, "", style)
             self._write_text(row, 0, words, style)
             self._sheet.set_row(
