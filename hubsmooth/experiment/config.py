@@ -184,16 +184,16 @@ def _scenario(file: ConfigFile, shared: dict[str, Any], name: str, own: Any) -> 
         raise file.error("title", "a scenario goes by its name; the title is for them all")
     # A table's file and its sheet go together: a new one of either may leave the other useless.
     for key in ("flows", "distances", "sites", "fixed"):
-        if key in own and not _is_workbook(own[key]):
+        if key in own and not _has_sheets(own[key]):
             shared.pop(f"{key}_sheet", None)
-        if own.get(f"{key}_sheet") and not _is_workbook(shared.get(key)):
+        if own.get(f"{key}_sheet") and not _has_sheets(shared.get(key)):
             shared.pop(key, None)
-    # No value brings back a key's default.
+    # A key that is left empty goes back to its default.
     unset = {key for key, one in own.items() if one is None and key in Config.model_fields}
     return _validated(file, {key: one for key, one in (shared | own).items() if key not in unset})
 
 
-def _is_workbook(value: Any) -> bool:
+def _has_sheets(value: Any) -> bool:
     return isinstance(value, str) and value.lower().endswith((".xlsx", ".xlsm", ".gpkg"))
 
 

@@ -157,7 +157,7 @@ def _sounds_like_other(text: str) -> bool:
 
 
 def _is_glued_other(text: str) -> bool:
-    """Such as `bikeid` and `tripduration`."""
+    """Such as `bikeid` and `tripduration`, but not `liquid`, `paid` or `solid`."""
     ending = re.search(r"(?<!u|a)(?<!sol)id$|(duration|distance|time|year|date)$", text)
     return text in _GLUED_IDS or bool(ending)
 

@@ -57,7 +57,7 @@ def candidate_pairs(roles: Roles) -> list[Pair]:
     if table.features and (shapes or not pairs):
         shapes = unused[-1:]
     if shapes and (table.features or not pairs):
-        return [Pair(k, k, geometry.stated_as_degrees(table, k) is not False) for k in shapes]
+        return [Pair(k, k, geometry.may_be_degrees(table, k)) for k in shapes]
     return pairs
 
 

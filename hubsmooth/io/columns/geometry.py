@@ -37,11 +37,10 @@ def declared_system(table: Table, column: int) -> str | None:
     return system
 
 
-def stated_as_degrees(table: Table, column: int) -> bool | None:
-    """Whether the file says that the points are longitude and latitude, or None if it is silent."""
-    if system := declared_system(table, column):
-        return systems.is_geographic(system)
-    return True if table.form == "GeoJSON" else None
+def may_be_degrees(table: Table, column: int) -> bool:
+    """It may, unless the file declares a map projection."""
+    system = declared_system(table, column)
+    return system is None or systems.is_geographic(system)
 
 
 def has_areas(table: Table, column: int) -> bool:

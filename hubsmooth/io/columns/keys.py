@@ -79,7 +79,8 @@ class Keys:
                 f"{source}: some labels differ from the points' only in leading zeros, and are "
                 f"matched: {quoted(used[k])} is taken as {quoted(best.cells[found[best][k]])}"
             )
-        for key, points in {} if merit(best)[0] else found.items():
+        headed_as_zones = merit(best)[0]  # which leaves no doubt about the column
+        for key, points in {} if headed_as_zones else found.items():
             fits = fit[key] == fit[best] or (key in self.usual and fit[key] > len(used) / 2)
             if fits and ((points != found[best]) & (points >= 0)).any():
                 self._warn(best, key)

@@ -41,7 +41,7 @@ class Labels:
             numbers = unknown[wanted.take(unknown).matching(r"^\d+([.,]0+)?$")]
             if len(numbers):
                 bare = _without_zeros(_loosened(wanted.take(numbers)))
-                points[numbers] = _positions(_without_zeros(self._loose), bare)
+                points[numbers] = _positions(self._without_leading_zeros, bare)
         points[wanted.among(NO_LABEL)] = UNKNOWN
         return points
 
@@ -69,6 +69,10 @@ class Labels:
     @cached_property
     def _loose(self) -> Cells:
         return _loosened(self.cells)
+
+    @cached_property
+    def _without_leading_zeros(self) -> Cells:
+        return _without_zeros(self._loose)
 
 
 def numbered(count: int, start: int = 1) -> Labels:

@@ -68,8 +68,8 @@ def find_labelled(table: Table, keys: Keys) -> MatrixLayout | None:
         if layout := _labelled_below(table[index:], keys):
             return layout
         # A title may have a number, as a pivot table's filter does: `Year, 2020`.
-        numbers = sum(map(is_number, row.cells))
-        if numbers > (len(row.filled) <= 2) or _hold_labels(table[[index]], keys):
+        allowed_numbers = 1 if len(row.filled) <= 2 else 0
+        if sum(map(is_number, row.cells)) > allowed_numbers or _hold_labels(table[[index]], keys):
             break
     return None
 
