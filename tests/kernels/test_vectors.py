@@ -49,6 +49,20 @@ def test_rows_in_a_bundle_behave_as_numpy_does():
 
 
 @numba.njit(**OPTIONS)
+def on_numbers(outer, a, b):
+    outer.table[0, 0] = vectors.absolute(outer.table[0, 0])
+    return vectors.minimum(a, b), vectors.maximum(a, b)
+
+
+@pytest.mark.parametrize("numbers", [(2, -3), (0.5, -1.5), (2, 2.5), (2**62 + 1, 2**62)])
+def test_minimum_and_maximum_also_take_numbers(numbers):
+    outer = Outer(0, rows(1, 1), Inner(np.zeros(1, np.int64), 0.0))
+    outer.table[0, 0] = values = np.arange(-16, 16)
+    assert on_numbers(outer, *numbers) == (min(numbers), max(numbers))
+    assert outer.table[0, 0].tolist() == np.abs(values).tolist()
+
+
+@numba.njit(**OPTIONS)
 def number_the_slots(outer):
     waiting, turn = outer.table[0, 0] > 0, 0
     while waiting > 0:  # a mask that reached the sign bit would overflow below

@@ -70,6 +70,25 @@ def _operation(result: Any, emit: Callable[..., Any], *forms: tuple[Any, ...]) -
     return function
 
 
+def _define_for_numbers(function: Any, sign: str) -> None:
+    """Python's `min` and `max` look out for NaN, and are slow to compile."""
+
+    def typer(a: Any, b: Any) -> Any:
+        numbers = isinstance(a, types.Number) and isinstance(b, types.Number)
+        return (types.float64 if types.float64 in (a, b) else types.int64) if numbers else None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = signature.return_type
+        a, b = (
+            context.cast(builder, *pair, kind) for pair in zip(values, signature.args, strict=True)
+        )
+        compare = builder.fcmp_ordered if kind == types.float64 else builder.icmp_signed
+        return builder.select(compare(sign, a, b), a, b)
+
+    type_callable(function)(lambda _: typer)
+    lower_builtin(function, types.Number, types.Number)(lower)
+
+
 def _comparing(sign: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.zext(
         builder.bitcast(builder.fcmp_ordered(sign, a, b), _BITS), ir.IntType(64)
@@ -92,10 +111,11 @@ def _folding(combine: Callable[..., Any]) -> Callable[..., Any]:
     return emit
 
 
-def _root(builder: Any, row: Any) -> Any:
-    signature = ir.FunctionType(VECTOR, [VECTOR])
-    name = f"llvm.sqrt.v{BLOCK}f64"
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [row])
+def _calling(function: str) -> Callable[..., Any]:
+    signature, name = ir.FunctionType(VECTOR, [VECTOR]), f"llvm.{function}.v{BLOCK}f64"
+    return lambda builder, row: builder.call(
+        cgutils.get_or_insert_function(builder.module, signature, name), [row]
+    )
 
 
 _ONE = (VectorType,)
@@ -107,9 +127,12 @@ for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.i
     _define(getattr(operator, _name), types.int64, _comparing(_sign), *_TWO)
 
 filled = _operation(ROW, lambda _, row: row, (types.Number,))
-sqrt = _operation(ROW, _root, _ONE)
+sqrt = _operation(ROW, _calling("sqrt"), _ONE)
+absolute = _operation(ROW, _calling("fabs"), _ONE)
 minimum = _operation(ROW, _choosing("<"), *_TWO)
 maximum = _operation(ROW, _choosing(">"), *_TWO)
+_define_for_numbers(minimum, "<")
+_define_for_numbers(maximum, ">")
 total = _operation(types.float64, _folding(ir.IRBuilder.fadd), _ONE)
 least = _operation(types.float64, _folding(_choosing("<")), _ONE)
 most = _operation(types.float64, _folding(_choosing(">")), _ONE)
