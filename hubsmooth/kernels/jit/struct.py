@@ -4,6 +4,7 @@ A named tuple would be unpacked at every call. Compiling that took longer than t
 """
 
 import struct
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -27,18 +28,19 @@ from hubsmooth.kernels.jit.indexing import WORD, ArrayType, read_word
 class Struct:
     """Fields are integers, floats, structs, records, or C-ordered arrays of int64 or float64.
 
-    Each field has the same type in every instance of a class. Kernels index arrays as `grid.py`
-    says.
+    Each field has the same type in every instance of a class. Kernels index arrays as
+    `indexing.py` says.
     """
 
     def __post_init__(self) -> None:
         own = type(self)
         if "_numba_type_" not in vars(own):
             kinds = {field.name: _type_of(getattr(self, field.name)) for field in fields(self)}
+            own._packers = [(name, _packer(kind)) for name, kind in kinds.items()]  # type: ignore[attr-defined]
             own._numba_type_ = StructType(own.__name__, kinds)  # type: ignore[attr-defined]
         words: list[int] = []
-        for name, kind in own._numba_type_.kinds.items():  # type: ignore[attr-defined]
-            words += _words(getattr(self, name), kind)
+        for name, pack in own._packers:  # type: ignore[attr-defined]
+            words += pack(getattr(self, name))
         memory = np.array(words, np.int64)
         vars(self).update(_memory=memory, _address=memory.ctypes.data)
 
@@ -71,16 +73,22 @@ def _type_of(value: Any) -> Any:
     return types.float64 if isinstance(value, float) else types.int64
 
 
-def _words(value: Any, kind: Any) -> list[int]:
+def _packer(kind: Any) -> Callable[[Any], Sequence[int]]:
+    """Gives the words that stand for a value. A short start spends much of its time on these."""
     if isinstance(kind, ArrayType):
-        layout = value.dtype.char == "d", value.itemsize, value.ndim, value.flags.c_contiguous
-        assert layout == (kind.dtype == types.float64, 8, kind.ndim, True)
-        return [value.ctypes.data, *value.shape]
+        layout = np.dtype(str(kind.dtype)), kind.ndim, True
+
+        def array_words(value: Any) -> Sequence[int]:
+            assert (value.dtype, value.ndim, value.flags.c_contiguous) == layout
+            return value.ctypes.data, *value.shape
+
+        return array_words
     if isinstance(kind, types.Record):
-        return [value.ctypes.data]
+        return lambda value: (value.ctypes.data,)
     if isinstance(kind, StructType):
-        return [value._address]
-    return [*struct.unpack("q", struct.pack("d" if kind == types.float64 else "q", value))]
+        return lambda value: (value._address,)
+    code = "d" if kind == types.float64 else "q"
+    return lambda value: struct.unpack("q", struct.pack(code, value))
 
 
 register_model(StructType)(
