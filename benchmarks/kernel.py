@@ -37,17 +37,17 @@ def _limit(work: Workspace, params: Parameters, hubs: int) -> None:
 @_compile
 def _actual(work: Workspace, params: Parameters, hubs: int) -> None:
     for call in range(CALLS):
-        demand = work.blocked.weight[call % 2]
-        route_to_block(work, params, np.int64(0), np.int64(2), call % BLOCK, call % 2, demand, hubs)
+        origin, target = 2 * BLOCK + call % BLOCK, call % 2
+        route_to_block(work, params, 0, origin, target, work.blocked.weight, target, 1.0, hubs)
 
 
-def _nanoseconds(loop: Any, *arguments: object) -> str:
+def _nanoseconds(loop: Any, *arguments: object) -> float:
     def once() -> float:
         watch = Stopwatch()
         loop(*arguments)
         return watch.seconds
 
-    return f"{1e9 * min(once() for _ in range(5)) / (CALLS * BLOCK):.2f}"
+    return 1e9 * min(once() for _ in range(5)) / (CALLS * BLOCK)
 
 
 def _vector_width(loop: Any) -> str:
@@ -68,7 +68,10 @@ def _rows() -> list[list[str]]:
     Sweep(work, [], ThreadPool())  # links the kernel for close routes
     work.scratch.entries[:] = range(5)
     times = {n: [_nanoseconds(loop, work, params, n) for loop in (_actual, _limit)] for n in (2, 5)}
-    return [[str(hubs), *both, _vector_width(_actual)] for hubs, both in times.items()]
+    return [
+        [str(hubs), f"{ns:.2f}", f"{limit:.2f}", f"{ns / limit:.1f}", _vector_width(_actual)]
+        for hubs, (ns, limit) in times.items()
+    ]
 
 
 def measure() -> str:
@@ -80,7 +83,7 @@ def measure() -> str:
         rows += json.loads(
             subprocess.check_output([sys.executable, "-m", __name__], env=environment)
         )
-    return table(["Competing hubs", "ns per pair", "Limit, ns", "Vectors"], rows)
+    return table(["Competing hubs", "ns per pair", "Limit, ns", "Ratio", "Vectors"], rows)
 
 
 if __name__ == "__main__":

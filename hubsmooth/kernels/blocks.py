@@ -1,11 +1,12 @@
 """Points and demand, arranged for vector instructions and threads.
 
 - A *block* is `BLOCK` neighbouring points. They fill one vector, and share their few nearby hubs.
-- Block `i` belongs to *group* `i % groups`.
+- A *block row* is `BLOCK` neighbouring blocks, with one value for each in a vector.
+- Block row `i` belongs to *group* `i % groups`.
 - A *tile* is all the pairs from one group to another. It is the unit of work for a thread.
-- A *block row* is `BLOCK` blocks of one group, with one value for each in a vector.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,11 +20,15 @@ from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.kernels.od_flows import OdFlows, pack_od_flows
 
 _BLOCKS_PER_GROUP = 64
-_MAX_GROUPS = 32
+_MAX_GROUPS = 16
+LEAST_IN_GROUPS = (2 * _BLOCKS_PER_GROUP - 1) * BLOCK + 1  # fewer points make a single group
 
 
 class Demand(NamedTuple):
-    """Points with flows `weights[j] * weights[l] / 2` for j ≠ l, plus the listed flows."""
+    """Points with flows `weights[j] * weights[l] / 2` for j ≠ l, or with listed flows.
+
+    If it has both, the listed flows are only from each point to itself.
+    """
 
     points: Floats  # in the plane, or in space on a sphere about the origin
     weights: Floats | None
@@ -35,7 +40,7 @@ class Demand(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BlockedDemand(Struct):
-    """A `Demand` in blocks: a product part, between distinct points, and a listed part."""
+    """A `Demand` in blocks. It has either a product part or a listed part."""
 
     place: Floats  # [block, axis, slot]
     radius: float
@@ -46,10 +51,8 @@ class BlockedDemand(Struct):
     centre: Floats  # [block, axis]
     span: Floats  # [block]: no point is farther from the centre
     weight: Floats  # [block, slot]: u_j of the product part
-    block_weight: Floats
-    block_position: Ints  # [block]: block row × BLOCK + slot
-    block_at: Floats  # [block row, slot]: the other way round, or -1
-    weight_at: Floats
+    own_flow: Floats  # [block, slot]: from the point to itself, if there is a product part
+    block_weight: Floats  # [block row, slot]
     pair_share: float  # a visited pair carries this × u_j × u_l; 0 without a product part
     symmetric: int  # whether each unordered pair is visited once, for both directions (eq. 4.1)
     listed: OdFlows
@@ -64,16 +67,24 @@ def build_blocks(demand: Demand, symmetric: bool) -> BlockedDemand:
     points, weights, listed, activity, variance, radius = demand
     m = len(points)
     blocks = -(-m // BLOCK)
-    groups = min(_MAX_GROUPS, 1 << max(0, (blocks // _BLOCKS_PER_GROUP).bit_length() - 1))
+    # More groups allow more threads, but each block's bounds are prepared anew for every group.
+    most = min(_MAX_GROUPS, blocks // _BLOCKS_PER_GROUP, math.isqrt(blocks // 16))
+    groups = 1 << max(0, most.bit_length() - 1)
     order = spatial_order(points)
     position = np.argsort(order)
     # Padding repeats the last point, with no flow, so it widens no bound.
     point = np.pad(order, (0, blocks * BLOCK - m), "edge").reshape(blocks, BLOCK)
     place, variances = rows(blocks, points.shape[1]), rows(blocks)
-    place[:], variances[:] = points[point].transpose(0, 2, 1), variance[point]
+    place[:] = points[point].transpose(0, 2, 1)
+    if variance.any():  # zeros that are never written take no memory
+        variances[:] = variance[point]
     weight, activities = rows(blocks), rows(blocks)
     weight.flat[position] = 0 if weights is None else weights
     activities.flat[position] = activity
+    own_flow, block_weight = rows(blocks), rows(-(-blocks // BLOCK))
+    block_weight.flat[:blocks] = weight.sum(axis=1)
+    if weights is not None and listed is not None:
+        own_flow.flat[position], listed = listed.diagonal(), None
     centre, span = _enclose(place, variances, radius)
     return BlockedDemand(
         place,
@@ -85,8 +96,8 @@ def build_blocks(demand: Demand, symmetric: bool) -> BlockedDemand:
         centre,
         span,
         weight,
-        weight.sum(axis=1),
-        *_block_rows(weight.sum(axis=1), groups),
+        own_flow,
+        block_weight,
         0.0 if weights is None else 1.0 if symmetric else 0.5,
         symmetric,
         pack_od_flows(
@@ -102,15 +113,6 @@ def on_sphere(places: Floats, radius: float) -> Floats:
         return places
     lengths = np.linalg.norm(places, axis=1, keepdims=True)
     return radius * np.where(lengths > 0, places / np.maximum(lengths, 1e-300), [1.0, 0.0, 0.0])
-
-
-def _block_rows(block_weight: Floats, groups: int) -> tuple[Ints, Floats, Floats]:
-    block, each = np.arange(len(block_weight)), -(-len(block_weight) // (groups * BLOCK))
-    block_position = (block % groups * each * BLOCK + block // groups).astype(np.int64)
-    block_at, weight_at = rows(2, groups * each)
-    block_at.fill(-1)
-    block_at.flat[block_position], weight_at.flat[block_position] = block, block_weight
-    return block_position, block_at, weight_at
 
 
 def _enclose(place: Floats, variance: Floats, radius: float) -> tuple[Floats, Floats]:

@@ -11,13 +11,18 @@ from hubsmooth.kernels.jit.vectors import BLOCK
 from hubsmooth.kernels.workspace import (
     Assignment,
     Distances,
+    EntryBounds,
     Flows,
     HubToNode,
     Partners,
     Queue,
+    Ranks,
     Scratch,
     Workspace,
 )
+from hubsmooth.runtime.memory import release_freed_memory
+
+_LARGE = 4_000_000  # points × hubs
 
 
 def hub_rows(p: int) -> int:
@@ -36,6 +41,8 @@ def new_workspace(
     It serves single allocation if given `partners`.
     """
     blocks, axes, _ = blocked.place.shape
+    if blocks * BLOCK * p > _LARGE:
+        release_freed_memory()
     transfer, link = rows(p, hub_rows(p)), rows(blocked.groups, p, hub_rows(p))
     distances = Distances(
         hub_place=rows(hub_rows(p), axes),
@@ -47,14 +54,7 @@ def new_workspace(
         distance=rows(blocks, p),
         undominated=np.zeros((blocks, p), np.int64),
     )
-    room, block_rows = blocks * paired, len(blocked.block_at) * paired
-    to_node = HubToNode(
-        cost=rows(room, p),
-        exit=rows(room, p),
-        close=np.zeros((room, p), np.int64),
-        cost_range=rows(block_rows, p, 2),
-        access_range=np.zeros((room, p, 2)),
-    )
+    room, block_rows = blocks * paired, len(blocked.block_weight) * paired
     flows = Flows(
         collected=rows(blocks, p),
         delivered=rows(blocks, p),
@@ -72,18 +72,20 @@ def new_workspace(
         blocked,
         hubs,
         distances,
-        to_node,
+        HubToNode(rows(room, p), rows(room, p), np.zeros((room, p), np.int64)),
         flows,
         assignment,
         *results,
-        _new_scratch(p, smoothed),
+        _new_scratch(blocked, p, paired, smoothed),
+        np.zeros(1, np.int64),
         np.zeros(1, np.int64),
     )
 
 
 def for_thread(work: Workspace, thread: int, threads_used: int) -> Workspace:
     """The same workspace, with scratch space for one of several threads."""
-    scratch = _new_scratch(len(work.hubs), len(work.scratch.queue.lag) > 0)
+    paired, smoothed = len(work.to_node.cost) > 0, len(work.scratch.queue.lag) > 0
+    scratch = _new_scratch(work.blocked, len(work.hubs), paired, smoothed)
     return replace(work, scratch=scratch, thread=thread, threads_used=threads_used)
 
 
@@ -114,18 +116,41 @@ _NO_ASSIGNMENT = _new_assignment(
 )
 
 
-def _new_scratch(p: int, smoothed: bool) -> Scratch:
-    routes = (p * p + 1) * smoothed
-    ends, hubs = np.empty((2, BLOCK), np.int64), np.empty((2, routes, BLOCK), np.int64)
-    queue = Queue(np.zeros(1, np.int64), *ends, *rows(2, 1), *hubs, *rows(2, routes))
+def _new_scratch(blocked: BlockedDemand, p: int, paired: bool, smoothed: bool) -> Scratch:
+    block_rows = -(-len(blocked.block_weight) // blocked.groups)
+    first_block, entries = np.empty((2, p), np.int64)
     return Scratch(
         by_hub=rows(hub_rows(p)),
-        open_for=np.empty(p, np.int64),
-        block_entries=np.empty(p, np.int64),
-        open_to=np.empty(p, np.int64),
-        low=np.empty(p),
-        entries=np.empty(p, np.int64),
+        first_block=first_block,
+        bounds=_new_bounds(block_rows, p) if paired else _NO_BOUNDS,
+        ranks=_new_ranks() if blocked.groups > 1 else _NO_RANKS,
+        entries=entries,
         access=np.empty(p),
+        later=rows(p),
         demand=rows(1),
-        queue=queue,
+        chosen=np.empty(8 * BLOCK, np.int64),
+        queue=_new_queue(p * p + 1) if smoothed else _NO_QUEUE,
     )
+
+
+def _new_bounds(block_rows: int, p: int) -> EntryBounds:
+    contests = p * (p - 1) // 2 + 1
+    first, second = np.empty((2, contests), np.int64)
+    low, high = np.empty((2, contests))
+    open_for, waiting = np.empty((block_rows, p), np.int64), np.empty(block_rows, np.int64)
+    entries, open_to = np.empty((2, p), np.int64)
+    lead, known = rows(block_rows, p, p), np.empty(block_rows * p * p, np.int64)
+    return EntryBounds(first, second, low, high, lead, known, open_for, waiting, entries, open_to)
+
+
+def _new_ranks() -> Ranks:
+    (gap, saving, below), (sent, received) = rows(3, 1), np.zeros((2, 2, BLOCK + 1))
+    return Ranks(np.empty(BLOCK, np.int64), gap, sent, received, saving, below)
+
+
+def _new_queue(routes: int) -> Queue:
+    ends, hubs = np.empty((2, BLOCK), np.int64), np.empty((2, routes, BLOCK), np.int64)
+    return Queue(np.zeros(1, np.int64), *ends, *rows(2, 1), *hubs, *rows(2, routes))
+
+
+_NO_BOUNDS, _NO_RANKS, _NO_QUEUE = _new_bounds(0, 0), _new_ranks(), _new_queue(0)

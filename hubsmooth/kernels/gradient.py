@@ -1,5 +1,7 @@
 """Last step of a sweep: eqs. 3.11 and 3.13 from the routed flows. It needs γ > 0."""
 
+import math
+
 from hubsmooth.arrays import Floats
 from hubsmooth.kernels.distance_formulas import position_of, separation
 from hubsmooth.kernels.jit.compiler import inlined, kernel
@@ -22,16 +24,16 @@ def gradient_on_globe(work: Workspace, params: Parameters, turn: int) -> None:
         outward = length2 = 0.0
         for axis in range(3):
             outward += gradient[a, axis] * hubs[a, axis]
-            length2 += hubs[a, axis] ** 2
+            length2 += hubs[a, axis] * hubs[a, axis]
         for axis in range(3):
             tangent = gradient[a, axis] - outward / length2 * hubs[a, axis]
-            gradient[a, axis] = tangent * radius / length2**0.5
+            gradient[a, axis] = tangent * radius / math.sqrt(length2)
 
 
 @inlined
 def _value_and_gradient(work: Workspace, params: Parameters, radius: float | None) -> None:
     blocked, distances, flows, loads = work.blocked, work.distances, work.flows, work.scratch.by_hub
-    value, p = 0.0, len(work.hubs)
+    value, p, hub_rows = 0.0, len(work.hubs), len(loads)
     for a in range(p):
         work.curvature[a] = 0.0
         for axis in range(2 if radius is None else 3):
@@ -46,17 +48,20 @@ def _value_and_gradient(work: Workspace, params: Parameters, radius: float | Non
             _add(work, a, load / distance, blocked.place, block, radius)  # eqs. 3.18 and 3.20
     for group in range(blocked.groups):
         value += flows.excess[group]
-        for a in range(p if params.alpha > 0 else 0):
+    for a in range(p if params.alpha > 0 else 0):
+        for hub_row in range(hub_rows):
+            loads[hub_row] = 0.0
+        for group in range(blocked.groups):
             for b in range(p):
-                loads[b // BLOCK, b % BLOCK] = flows.link[group, a, b] + flows.link[group, b, a]
-            loads[a // BLOCK, a % BLOCK] = 0.0
-            for hub_row in range(len(loads)):
-                transfer = distances.transfer_rows[a, hub_row]
-                value += total(flows.link_rows[group, a, hub_row] * transfer)
-                weight = where(
-                    distances.hub_bits[hub_row], params.alpha**2 * loads[hub_row] / transfer, 0
-                )
-                _add(work, a, weight, distances.hub_place, hub_row, radius)  # eq. 3.19
+                loads[b // BLOCK, b % BLOCK] += flows.link[group, b, a]
+            for hub_row in range(hub_rows):
+                loads[hub_row] += flows.link_rows[group, a, hub_row]
+        for hub_row in range(hub_rows):
+            transfer = distances.transfer_rows[a, hub_row]
+            value += total(loads[hub_row] * transfer) / 2  # the flows both ways
+            others = distances.hub_bits[hub_row] & ~((hub_row == a // BLOCK) << a % BLOCK)
+            weight = where(others, params.alpha * params.alpha * loads[hub_row] / transfer, 0)
+            _add(work, a, weight, distances.hub_place, hub_row, radius)  # eq. 3.19
     work.value[0] = value
 
 

@@ -19,7 +19,7 @@ class OdFlows(Struct):
     first_dense: Ints  # [tile]
     source: Ints  # [dense tile]: the block of its origins
     target: Ints
-    dense: Floats  # [dense tile, origin's slot, destination's slot]
+    dense: Floats  # [dense tile × BLOCK + origin's slot, destination's slot]
     outflow: Floats  # [dense tile, origin's slot]
     first_sparse: Ints  # [tile]
     origin: Ints  # [sparse flow]: block × BLOCK + slot
@@ -35,7 +35,7 @@ def pack_od_flows(flows: sparse.coo_array, position: Ints, symmetric: bool, grou
     merged = sparse.csr_array((flows.data, (origin, destination)), flows.shape).tocoo()
     blocks = -(-len(position) // BLOCK)
     source, target = merged.row // BLOCK, merged.col // BLOCK
-    tile = (source % groups * groups + target % groups).astype(np.int64)
+    tile = (source // BLOCK % groups * groups + target // BLOCK % groups).astype(np.int64)
     key = (tile * blocks + source) * blocks + target
     order = np.argsort(key, kind="stable")
     counts = np.diff(np.flatnonzero(np.diff(key[order], prepend=-1, append=-1)))
@@ -52,7 +52,7 @@ def pack_od_flows(flows: sparse.coo_array, position: Ints, symmetric: bool, grou
         np.searchsorted(tile[heads], tiles).astype(np.int64),
         source[heads].astype(np.int64),
         target[heads].astype(np.int64),
-        dense,
+        dense.reshape(-1, BLOCK),
         outflow,
         np.searchsorted(tile[sparse_flows], tiles).astype(np.int64),
         merged.row[sparse_flows].astype(np.int64),

@@ -15,12 +15,13 @@ from hubsmooth.kernels import gradient, hub_distances
 from hubsmooth.kernels.blocks import BlockedDemand
 from hubsmooth.kernels.buffers import for_thread
 from hubsmooth.kernels.jit.compiler import address_of, call_at, kernel
-from hubsmooth.kernels.routing import pairs
 from hubsmooth.kernels.routing.close_routes import share_close
 from hubsmooth.kernels.routing.dominance import drop_dominated_hubs
 from hubsmooth.kernels.routing.exit_hubs import assign_exits
 from hubsmooth.kernels.routing.hub_to_node_cost import tabulate_hub_to_node
+from hubsmooth.kernels.routing.listed_pairs import route_dense, route_sparse
 from hubsmooth.kernels.routing.nearest_hub import route_nearest
+from hubsmooth.kernels.routing.product_pairs import route_product
 from hubsmooth.kernels.smoothing import Parameters, exact_parameters
 from hubsmooth.kernels.workspace import Workspace
 from hubsmooth.model.problem import Rates
@@ -43,11 +44,16 @@ def distance_steps(blocked: BlockedDemand) -> list[Step]:
 
 
 def pair_routing_steps(blocked: BlockedDemand) -> list[Step]:
-    """Every flow takes its own cheapest route."""
+    """Every flow takes its own cheapest route.
+
+    In each turn, a thread routes the tiles from its groups to those `turn` further on. These share
+    no origin and no destination, so threads never write to the same place, and every sum is taken
+    in the same order however many there are.
+    """
     parts = {
-        pairs.route_product: blocked.pair_share,
-        pairs.route_dense: len(blocked.listed.source),
-        pairs.route_sparse: len(blocked.listed.flow),
+        route_product: blocked.pair_share,
+        route_dense: len(blocked.listed.source),
+        route_sparse: len(blocked.listed.flow),
     }
     turns = range(blocked.groups)
     routes = [Step(part, turn) for part, present in parts.items() if present for turn in turns]

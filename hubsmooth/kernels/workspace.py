@@ -34,9 +34,6 @@ class HubToNode(Struct):
     cost: Floats  # [block, a, slot]: min_b α θ_ab + δ θ_bl
     exit: Floats  # [block, a, slot]: the b of that minimum
     close: Ints  # [block, a]: the slots with another exit within the margin
-    # Bounds over a block, after taking off each point's own minimum
-    cost_range: Floats  # [block row, a, LOW or HIGH, slot]
-    access_range: Floats  # [block, a, LOW or HIGH], of χ θ_ja
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,17 +89,46 @@ class Queue(Struct):
 
 
 @dataclass(frozen=True, eq=False)
+class EntryBounds(Struct):
+    """See `routing/entry_bounds.py`. A row is a block row of the current tile's destinations."""
+
+    first: Ints  # [contest]: its two hubs, in ascending order
+    second: Ints
+    low: Floats  # [contest]: the range of what the origins pay to reach the first, less the second
+    high: Floats
+    lead: Floats  # [row, hub, rival, slot]
+    known: Ints  # [row × first × second]: the slots whose leads are measured
+    open_for: Ints  # [row, near hub]: the blocks that it may be the entry for
+    waiting: Ints  # [row]: the blocks that are not yet routed to
+    entries: Ints  # [p]: hubs that some pair of two blocks may enter by
+    open_to: Ints  # [p]: for each of those, the origins that may
+
+
+@dataclass(frozen=True, eq=False)
+class Ranks(Struct):
+    """See `routing/by_rank.py`. A destination's rank counts the origins that reach it by a."""
+
+    origin: Ints  # [rank]: its slot
+    gap: Floats  # [1, rank]
+    sent: Floats  # [a or b, rank]: to a destination of that rank, per unit of its weight
+    received: Floats  # [a or b, rank]: the weight of such destinations
+    saving: Floats  # [1, slot]: what a saves on the way to each point of the current block
+    below: Floats  # [1, slot]: and its rank
+
+
+@dataclass(frozen=True, eq=False)
 class Scratch(Struct):
     """Short-lived values, private to one thread."""
 
     by_hub: Floats  # [hub row, slot]
-    open_for: Ints  # [p]: for each near hub, the blocks of a block row that it may be the entry for
-    block_entries: Ints  # [p]: hubs that some pair of the two blocks may enter by
-    open_to: Ints  # [p]: for each of those, the origins that may
-    low: Floats  # [p]
-    entries: Ints  # [p]: those of the current origin
+    first_block: Ints  # [hub]: the first block that flow from the hub may go to
+    bounds: EntryBounds
+    ranks: Ranks
+    entries: Ints  # [p]: the hubs that the current origin may enter by
     access: Floats  # [p]: and what it pays to reach them
+    later: Floats  # [p, slot]: the least cost by the entries after each, less its own access
     demand: Floats  # [1, slot]: its flows to the block
+    chosen: Ints  # the entries of the current sparse flows
     queue: Queue
 
 
@@ -119,12 +145,14 @@ class Workspace(Struct):
     curvature: Floats  # [hub]: Σ flow / θ over its arcs, which bounds its curvature
     scratch: Scratch
     close_routes: Ints  # [1]: the address of `share_close`, if τ > 0
+    by_rank: Ints  # [1]: the address of `route_by_rank`, or 0
     thread: int = 0  # this thread takes every `threads_used`-th block or group
     threads_used: int = 1
 
     def use_distances(self, distance: Floats, transfer: Floats) -> None:
         """In place of measuring: [point of the demand, hub], and α × [hub, hub]."""
         tables, p = self.distances, len(transfer)
-        tables.distance[:] = distance[self.blocked.point].transpose(0, 2, 1)
+        for a in range(p):  # one by one, to need no second table
+            tables.distance[:, a] = distance[:, a][self.blocked.point]
         tables.transfer[:, :p] = transfer
         tables.near[:], tables.near_count[:] = np.arange(p), p

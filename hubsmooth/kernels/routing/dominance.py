@@ -11,7 +11,7 @@ def drop_dominated_hubs(work: Workspace, params: Parameters, turn: int) -> None:
     """Fill `undominated`, and drop from `near` the hubs that no point of the block may use."""
     distances, nearest = work.distances, work.scratch.entries
     near, distance = distances.near, distances.distance
-    rate = min(params.collection, params.distribution)
+    rate = minimum(params.collection, params.distribution)
     for block in range(work.thread, len(near), work.threads_used):
         listed, shortest = distances.near_count[block], filled(FAR)
         for i in range(listed):

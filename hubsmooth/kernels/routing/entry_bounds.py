@@ -1,64 +1,102 @@
-"""Bounds that rule out entry hubs for a whole block of destinations at once."""
+"""Bounds that rule out entry hubs for a whole block of destinations at once.
+
+A *contest* is between two hubs that some origin of a block may both use. One of them is ruled out
+where it costs more to reach than its *lead*: the most that it saves on the way to any destination.
+Leads are kept for a whole tile, as neighbouring blocks of origins have the same contests.
+"""
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined
-from hubsmooth.kernels.jit.vectors import filled, least, minimum, most
-from hubsmooth.kernels.routing.hub_to_node_cost import HIGH, LOW
+from hubsmooth.kernels.jit.vectors import BLOCK, EVERY, first_slot, least, most
 from hubsmooth.kernels.smoothing import ROUNDING, Parameters
 from hubsmooth.kernels.workspace import Workspace
 
 
 @inlined
-def open_block_row(work: Workspace, params: Parameters, source: int, block_row: int) -> int:
-    """Fill `scratch.open_for`. Returns the blocks for which the source has several entries."""
-    near, listed = work.distances.near, work.distances.near_count[source]
-    access = work.to_node.access_range
-    to_node = work.to_node.cost_range
-    open_for = work.scratch.open_for
-    bound = filled(FAR)
-    for i in range(listed):
-        a = near[source, i]
-        bound = minimum(bound, access[source, a, HIGH] + to_node[block_row, a, HIGH])
-    bound = bound * ROUNDING + params.margin
-    once = several = 0
-    for i in range(listed):
-        a = near[source, i]
-        open_for[i] = access[source, a, LOW] + to_node[block_row, a, LOW] <= bound
-        several |= once & open_for[i]
-        once |= open_for[i]
-    return several
+def forget_leads(work: Workspace) -> None:
+    known = work.scratch.bounds.known
+    for n in range(len(known)):
+        known[n] = 0
 
 
 @inlined
-def list_block_entries(work: Workspace, source: int, slot: int) -> int:
-    """List the entries that are open for one block of the last block row. Returns their number."""
-    count = 0
-    for i in range(work.distances.near_count[source]):
-        work.scratch.block_entries[count] = work.distances.near[source, i]
-        count += work.scratch.open_for[i] >> slot & 1
+def list_contests(work: Workspace, source: int) -> int:
+    """List those of a block of origins, and return their number."""
+    distances, bounds, count = work.distances, work.scratch.bounds, 0
+    for k in range(distances.near_count[source]):
+        b = distances.near[source, k]
+        for i in range(k):
+            a = distances.near[source, i]
+            bounds.first[count], bounds.second[count], bounds.low[count] = a, b, FAR
+            count += distances.undominated[source, a] & distances.undominated[source, b] != 0
     return count
 
 
 @inlined
-def open_entries(work: Workspace, params: Parameters, source: int, target: int, count: int) -> int:
-    """Fill `scratch.open_to` for the listed entries. Returns the origins that have several."""
-    scratch, distances, to_node = work.scratch, work.distances, work.to_node.cost
-    entries, open_to = scratch.block_entries, scratch.open_to
-    cheapest, bound = filled(FAR), filled(FAR)
-    for i in range(count):
-        cheapest = minimum(cheapest, to_node[target, entries[i]])
-    for i in range(count):
-        above = to_node[target, entries[i]] - cheapest
-        access = params.collection * distances.distance[source, entries[i]]
-        scratch.low[i], bound = least(above), minimum(bound, access + most(above))
-    bound, served = bound * ROUNDING + params.margin, 0
-    for i in range(count):
-        access = params.collection * distances.distance[source, entries[i]]
-        open_to[i] = access + scratch.low[i] <= bound
-        served |= open_to[i] & distances.undominated[source, entries[i]]
+def open_block_row(
+    work: Workspace, params: Parameters, source: int, contests: int, block_row: int, targets: int
+) -> int:
+    """Fill `open_for`. Returns the `targets` for which the source has several entries."""
+    distances, bounds, to_node = work.distances, work.scratch.bounds, work.to_node.cost
+    open_for, lead, row = bounds.open_for, bounds.lead, block_row // work.blocked.groups
+    for i in range(distances.near_count[source]):
+        open_for[row, distances.near[source, i]] = targets
+    others = ~(
+        (source // BLOCK == block_row) << source % BLOCK
+    )  # within a block, few are ruled out
+    for n in range(contests):
+        a, b = bounds.first[n], bounds.second[n]
+        both = open_for[row, a] & open_for[row, b] & others
+        if not both:
+            continue
+        if bounds.low[n] == FAR:  # not measured yet
+            gap = distances.distance[source, a] - distances.distance[source, b]
+            bounds.low[n] = params.collection * least(gap)
+            bounds.high[n] = params.collection * most(gap)
+        contest = (row * len(work.hubs) + a) * len(work.hubs) + b
+        unknown = both & ~bounds.known[contest]
+        bounds.known[contest] |= both
+        while unknown:
+            slot = first_slot(unknown)
+            unknown &= unknown - 1
+            target = block_row * BLOCK + slot
+            lead[row, a, b, slot] = most(to_node[target, b] * ROUNDING - to_node[target, a])
+            lead[row, b, a, slot] = most(to_node[target, a] * ROUNDING - to_node[target, b])
+        open_for[row, a] &= (lead[row, a, b] >= bounds.low[n] - params.margin) | ~both
+        open_for[row, b] &= (lead[row, b, a] >= -bounds.high[n] - params.margin) | ~both
+    once = several = 0
+    for i in range(distances.near_count[source]):
+        several |= once & open_for[row, distances.near[source, i]]
+        once |= open_for[row, distances.near[source, i]]
+    return several
+
+
+@inlined
+def open_entries(work: Workspace, params: Parameters, source: int, target: int) -> tuple[int, int]:
+    """Fill `entries` and `open_to` for one block of destinations.
+
+    Returns the number of entries, and the origins that have several.
+    """
+    distances, bounds = work.distances, work.scratch.bounds
+    entries, open_to, count, served = bounds.entries, bounds.open_to, 0, 0
+    row, slot = target // BLOCK // work.blocked.groups, target % BLOCK
+    for i in range(distances.near_count[source]):
+        a = entries[count] = distances.near[source, i]
+        open_to[count] = distances.undominated[source, a]
+        count += bounds.open_for[row, a] >> slot & 1
+    for k in range(count):
+        b = entries[k]
+        served |= open_to[k]
+        for i in range(k if source != target else 0):
+            a, both = entries[i], open_to[i] & open_to[k]
+            if both:
+                gap = distances.distance[source, a] - distances.distance[source, b]
+                most_gap = (bounds.lead[row, a, b, slot] + params.margin) / params.collection
+                least_gap = -(bounds.lead[row, b, a, slot] + params.margin) / params.collection
+                open_to[i] &= (gap <= most_gap) | ~both
+                open_to[k] &= (gap >= least_gap) | ~both
     once = several = 0
     for i in range(count):
-        # Rounding must not leave an origin with no entry at all.
-        open_to[i] &= distances.undominated[source, entries[i]] | ~served
+        open_to[i] |= EVERY ^ served  # rounding must not leave an origin with no entry at all
         several |= once & open_to[i]
         once |= open_to[i]
-    return several
+    return count, several

@@ -1,7 +1,7 @@
 """Giving an exit hub to the flow that so far has only an entry."""
 
-from hubsmooth.kernels.jit.compiler import call_at, kernel
-from hubsmooth.kernels.jit.vectors import BLOCK, first_slot, total, where
+from hubsmooth.kernels.jit.compiler import call_at, inlined, kernel
+from hubsmooth.kernels.jit.vectors import BLOCK, first_slot, minimum, total, where
 from hubsmooth.kernels.routing.inner_loop import finish
 from hubsmooth.kernels.smoothing import Parameters
 from hubsmooth.kernels.workspace import Workspace
@@ -10,28 +10,36 @@ from hubsmooth.kernels.workspace import Workspace
 @kernel
 def assign_exits(work: Workspace, params: Parameters, turn: int) -> None:
     """The exit does not depend on the origin, so eq. 3.12 is solved once for a hub and a point."""
-    blocked, distances, to_node, flows = work.blocked, work.distances, work.to_node, work.flows
-    scratch = work.scratch
-    for group in range(work.thread, blocked.groups, work.threads_used):
-        for block in range(group, len(blocked.place), blocked.groups):
-            weight, block_position = blocked.weight[block], blocked.block_position[block]
-            for i in range(distances.near_count[block]):
-                a = distances.near[block, i]
-                flows.collected[block, a] += weight * flows.block_collected[block, a]
-            for a in range(len(work.hubs)):
-                in_bulk = flows.block_sent[block_position // BLOCK, a, block_position % BLOCK]
-                sent = flows.sent[block, a] + weight * in_bulk
-                waiting = sent > 0
-                close = waiting & to_node.close[block, a]
-                waiting ^= close
-                while waiting:
-                    b = int(to_node.exit[block, a, first_slot(waiting)])
-                    leaving = waiting & (to_node.exit[block, a] == b)
-                    waiting ^= leaving
-                    flow = where(leaving, sent, 0)
-                    flows.delivered[block, b] += flow
-                    flows.link[group, a, b] += total(flow)
-                if close:
-                    scratch.entries[0], scratch.access[0], scratch.demand[0] = a, 0.0, sent
-                    call_at(work.close_routes[0], None, work, params, group, -1, block, close, 1)
+    blocks, groups = len(work.blocked.place), work.blocked.groups
+    for group in range(work.thread, groups, work.threads_used):
+        for first in range(group * BLOCK, blocks, groups * BLOCK):
+            for block in range(first, minimum(blocks, first + BLOCK)):
+                _deliver(work, params, group, block)
         finish(work, params, group)
+
+
+@inlined
+def _deliver(work: Workspace, params: Parameters, group: int, block: int) -> None:
+    distances, to_node, flows, scratch = work.distances, work.to_node, work.flows, work.scratch
+    for i in range(distances.near_count[block]):
+        a = distances.near[block, i]
+        flows.collected[block, a] += work.blocked.weight[block] * flows.block_collected[block, a]
+    for a in range(len(work.hubs)):
+        if block < scratch.first_block[a]:
+            continue
+        in_bulk = flows.block_sent[block // BLOCK, a, block % BLOCK]
+        sent = scratch.demand[0] = flows.sent[block, a] + work.blocked.weight[block] * in_bulk
+        waiting = sent > 0
+        close = waiting & to_node.close[block, a]
+        waiting ^= close
+        if close:
+            scratch.entries[0], scratch.access[0] = a, 0.0
+            call_at(work.close_routes[0], None, work, params, group, -1, block, close, 1)
+            scratch.demand[0] = where(close, 0, scratch.demand[0])
+        while waiting:
+            b = to_node.exit[block, a, first_slot(waiting)]
+            leaving = to_node.exit[block, a] == b
+            waiting &= ~leaving
+            flow = where(leaving, scratch.demand[0], 0)
+            flows.delivered[block, int(b)] += flow
+            flows.link[group, a, int(b)] += total(flow)

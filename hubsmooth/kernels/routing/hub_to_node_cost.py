@@ -1,64 +1,71 @@
 """The tables that reduce a pair's p² routes to a choice of entry hub."""
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
-from hubsmooth.kernels.jit.vectors import (
-    BLOCK,
-    Vector,
-    filled,
-    least,
-    maximum,
-    minimum,
-    most,
-    where,
-)
-from hubsmooth.kernels.smoothing import Parameters
+from hubsmooth.kernels.jit.vectors import BLOCK, Vector, filled, minimum, where
+from hubsmooth.kernels.smoothing import ROUNDING, Parameters
 from hubsmooth.kernels.workspace import Workspace
-
-LOW, HIGH = 0, 1
 
 
 @kernel
 def tabulate_hub_to_node(work: Workspace, params: Parameters, turn: int) -> None:
     """Fill `work.to_node` and empty the flows, for this thread's blocks and groups."""
-    distances, flows, ranges = work.distances, work.flows, work.to_node.access_range
+    distances, flows = work.distances, work.flows
     for group in range(work.thread, work.blocked.groups, work.threads_used):
         flows.excess[group] = 0.0
         for a in range(len(work.hubs)):
             for hub_row in range(len(distances.hub_bits)):
                 flows.link_rows[group, a, hub_row] = 0.0
+    _find_first_blocks(work)
     for block in range(work.thread, len(distances.near), work.threads_used):
-        # Taking off a point's minimum changes none of its choices, and makes the bounds tight.
-        shortest = filled(FAR)
-        for i in range(distances.near_count[block]):
-            shortest = minimum(shortest, distances.distance[block, distances.near[block, i]])
         for i in range(distances.near_count[block]):
             a = distances.near[block, i]
-            access = params.collection * (distances.distance[block, a] - shortest)
-            ranges[block, a, LOW], ranges[block, a, HIGH] = least(access), most(access)
             flows.collected[block, a] = flows.delivered[block, a] = 0.0
             flows.block_collected[block, a] = 0.0
-        block_position = work.blocked.block_position[block]
         for a in range(len(work.hubs)):
-            _from_hub(work, params, block, a, params.distribution * shortest)
-            flows.sent[block, a] = 0.0
-            flows.block_sent[block_position // BLOCK, a, block_position % BLOCK] = 0.0
+            if block >= work.scratch.first_block[a]:
+                _from_hub(work, params, block, a)
+                flows.sent[block, a] = 0.0
+            flows.block_sent[block // BLOCK, a, block % BLOCK] = 0.0
 
 
 @inlined
-def _from_hub(work: Workspace, params: Parameters, block: int, a: int, floor: Vector) -> None:
-    distances, to_node = work.distances, work.to_node
-    best, second, choice = filled(FAR), filled(FAR), filled(a)
+def _find_first_blocks(work: Workspace) -> None:
+    """If pairs are visited one way only, nothing goes from a hub to blocks before its first."""
+    distances, first_block = work.distances, work.scratch.first_block
+    for a in range(len(work.hubs)):
+        first_block[a] = len(distances.near) * work.blocked.symmetric
+    for block in range(len(distances.near)):
+        for i in range(distances.near_count[block]):
+            a = distances.near[block, i]
+            first_block[a] = minimum(first_block[a], block)
+
+
+@inlined
+def _from_hub(work: Workspace, params: Parameters, block: int, a: int) -> None:
+    distances, to_node, bound = work.distances, work.to_node, work.scratch.later
+    best, choice = filled(FAR), filled(a)
     for i in range(distances.near_count[block]):
+        best = minimum(best, _by_exit(work, params, block, a, distances.near[block, i]))
+    to_node.cost[block, a], bound[0] = best, best * ROUNDING
+    # A second loop, as 256-bit registers have no room for both vectors.
+    own = False
+    for i in range(distances.near_count[block] - 1, -1, -1):
         b = distances.near[block, i]
-        cost = params.distribution * distances.distance[block, b] + distances.transfer[a, b]
-        # A tie goes to the route with one hub.
-        choice = where(cost <= best, b, choice) if b == a else where(cost < best, b, choice)
-        if params.margin > 0:
-            second = minimum(second, maximum(best, cost))
-        best = minimum(best, cost)
-    to_node.cost[block, a], to_node.exit[block, a] = best, choice
-    to_node.close[block, a] = second - best < params.margin
-    above = maximum(best - floor, 0)
-    block_position = work.blocked.block_position[block]
-    to_node.cost_range[block_position // BLOCK, a, LOW, block_position % BLOCK] = least(above)
-    to_node.cost_range[block_position // BLOCK, a, HIGH, block_position % BLOCK] = most(above)
+        choice = where(_by_exit(work, params, block, a, b) <= bound[0], b, choice)
+        own |= b == a
+    if own:  # a tie goes to the route with one hub
+        choice = where(_by_exit(work, params, block, a, a) <= bound[0], a, choice)
+    to_node.exit[block, a] = choice
+    once = several = 0
+    for i in range(distances.near_count[block] if params.margin > 0 else 0):
+        way = _by_exit(work, params, block, a, distances.near[block, i])
+        close = way - to_node.cost[block, a] < params.margin
+        several |= once & close
+        once |= close
+    to_node.close[block, a] = several
+
+
+@inlined
+def _by_exit(work: Workspace, params: Parameters, block: int, a: int, b: int) -> Vector:
+    distances = work.distances
+    return params.distribution * distances.distance[block, b] + distances.transfer[a, b]

@@ -1,9 +1,34 @@
-"""The inner kernel: flows from one origin to the points of one block."""
+"""The inner kernel: flows from one origin to the points of one block.
 
-from hubsmooth.kernels.jit.compiler import FAR, call_at, inlined
-from hubsmooth.kernels.jit.vectors import BLOCK, Vector, filled, maximum, minimum, total, where
+Each loop keeps only one vector from turn to turn, as 256-bit registers have no room for two.
+"""
+
+from hubsmooth.arrays import Floats
+from hubsmooth.kernels.jit.compiler import call_at, inlined
+from hubsmooth.kernels.jit.vectors import BLOCK, absolute, minimum, total, where
 from hubsmooth.kernels.smoothing import Parameters
 from hubsmooth.kernels.workspace import Workspace
+
+
+@inlined
+def route_origin(
+    work: Workspace,
+    params: Parameters,
+    group: int,
+    origin: int,
+    target: int,
+    demand: Floats,
+    row: int,
+    scale: float,
+    listed: int,
+) -> None:
+    """Route `scale` × `demand[row]` over the block's entries that are open to the origin."""
+    scratch, source, j, count = work.scratch, origin // BLOCK, origin % BLOCK, 0
+    for i in range(listed):
+        a = scratch.entries[count] = scratch.bounds.entries[i]
+        scratch.access[count] = params.collection * work.distances.distance[source, a, j]
+        count += scratch.bounds.open_to[i] >> j & 1
+    route_to_block(work, params, group, origin, target, demand, row, scale, count)
 
 
 @inlined
@@ -11,35 +36,43 @@ def route_to_block(
     work: Workspace,
     params: Parameters,
     group: int,
-    source: int,
-    j: int,
+    origin: int,
     target: int,
-    demand: Vector,
+    demand: Floats,
+    row: int,
+    scale: float,
     count: int,
 ) -> None:
-    """Route `demand` over `scratch.entries`."""
-    entries, access, to_node = work.scratch.entries, work.scratch.access, work.to_node.cost
-    best = filled(FAR)
-    if params.margin > 0:
-        second = filled(FAR)
-        for i in range(count):
-            cost = access[i] + to_node[target, entries[i]]
-            second, best = minimum(second, maximum(best, cost)), minimum(best, cost)
-        close = (second - best < params.margin) & (demand > 0)
-        if close:
-            work.scratch.demand[0], origin = demand, source * BLOCK + j
-            call_at(work.close_routes[0], None, work, params, group, origin, target, close, count)
-            demand = where(close, 0, demand)
-    else:
-        for i in range(count):
-            best = minimum(best, access[i] + to_node[target, entries[i]])
+    """The same over `scratch.entries`. A flow takes the first that no later one beats."""
+    scratch, to_node, flows = work.scratch, work.to_node.cost, work.flows
+    entries, access, later = scratch.entries, scratch.access, scratch.later
+    best = access[count - 1] + to_node[target, entries[count - 1]]
+    for i in range(count - 2, 0, -1):
+        later[i] = best - access[i]
+        best = minimum(best, access[i] + to_node[target, entries[i]])
+    later[0] = best - access[0]
 
-    for i in range(count):
+    close = 0
+    for i in range(count - 1 if params.margin > 0 else 0):
+        close |= absolute(later[i] - to_node[target, entries[i]]) < params.margin
+    if close:
+        flow = scratch.demand[0] = scale * demand[row]
+        close &= flow > 0
+        if close:
+            call_at(work.close_routes[0], None, work, params, group, origin, target, close, count)
+        scratch.demand[0] = where(close, 0, scratch.demand[0])
+        demand, row, scale = scratch.demand, 0, 1.0
+
+    waiting, source, j = demand[row], origin // BLOCK, origin % BLOCK
+    for i in range(count - 1):
         a = entries[i]
-        flow = where(access[i] + to_node[target, a] <= best, demand, 0)
-        demand -= flow  # so a tie is recorded once
-        work.flows.sent[target, a] += flow
-        work.flows.collected[source, a, j] += total(flow)
+        chosen = to_node[target, a] <= later[i]
+        flow, waiting = where(chosen, waiting, 0), where(chosen, 0, waiting)
+        flows.sent[target, a] += scale * flow
+        flows.collected[source, a, j] += scale * total(flow)
+    a = entries[count - 1]
+    flows.sent[target, a] += scale * waiting
+    flows.collected[source, a, j] += scale * total(waiting)
 
 
 @inlined
