@@ -15,6 +15,7 @@ from hubsmooth.kernels import gradient, hub_distances
 from hubsmooth.kernels.blocks import BlockedDemand
 from hubsmooth.kernels.buffers import for_thread
 from hubsmooth.kernels.jit.compiler import address_of, call_at, kernel
+from hubsmooth.kernels.routing.by_rank import route_by_rank
 from hubsmooth.kernels.routing.close_routes import share_close
 from hubsmooth.kernels.routing.dominance import drop_dominated_hubs
 from hubsmooth.kernels.routing.exit_hubs import assign_exits
@@ -78,6 +79,8 @@ class Sweep:
         self.work, self._steps, self._team = work, steps, pool
         if len(work.scratch.queue.lag):
             work.close_routes[0] = address_of(share_close, work, _ANY_PARAMETERS, *[0] * 5)
+        if work.blocked.groups > 1 and Step(route_product) in steps:
+            work.by_rank[0] = address_of(route_by_rank, work, _ANY_PARAMETERS, *[0] * 4)
         threads_used = min(pool.size, work.blocked.groups)
         self._workspaces = (
             [for_thread(work, n, threads_used) for n in range(threads_used)]
