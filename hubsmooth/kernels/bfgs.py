@@ -17,8 +17,7 @@ _LINE_SEARCH_STEPS = 20
 _ITERATIONS_PER_HUB = 200
 _LONGEST_MOVE = 1.0  # of σ, for a first trial step
 _LEAST_CURVATURE = 1e-100  # a hub with less curvature has no flow to speak of
-# For plain literals, numba would compile each callee once more.
-_PLACE, _GRADIENT, _TRIAL_GRADIENT, _DIRECTION, _STEP, _CHANGE, _SPARE = np.arange(7)
+_PLACE, _GRADIENT, _TRIAL_GRADIENT, _DIRECTION, _STEP, _CHANGE, _SPARE = range(7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +45,13 @@ class Bfgs(Struct):
         self.hubs[:], self.movable[:] = hubs, movable
         self.inverse.fill(0)
 
+    def shrink_steps(self, hub: int, factor: float) -> None:
+        """For a hub whose curvature has grown by 1 / `factor`."""
+        inverse = self.inverse.reshape(len(self.inverse), -1)
+        own = slice(hub * self.axes, (hub + 1) * self.axes)
+        inverse[own] *= factor**0.5
+        inverse[:, own] *= factor**0.5
+
     def set_stopping_rule(
         self, tolerance: float, cutoff: float = FAR, patience: float = 0.0
     ) -> None:
@@ -60,7 +66,7 @@ class Bfgs(Struct):
 def new_bfgs(hubs: Floats, movable: Any = True) -> Bfgs:
     p, axes = hubs.shape
     length = axes * -(-p // BLOCK)
-    vectors = rows(int(_SPARE) + 1, length)
+    vectors = rows(_SPARE + 1, length)
     line = record(
         **dict.fromkeys(["value", "slope", "step", "too_short", "too_long"], 0.0),
         **dict.fromkeys(["tries", "iterations"], 0),
@@ -92,7 +98,7 @@ def advance(state: Bfgs, work: Workspace) -> bool:
         return False
     else:
         gain = line.value - value if line.iterations else 0.0
-        line.value, line.progress = value, max(gain, line.progress / 2)
+        line.value, line.progress = value, maximum(gain, line.progress / 2)
         _accept_trial(state)
         _choose_direction(state, work)
         line.too_short, line.too_long, line.tries = 0.0, FAR, 0
@@ -129,7 +135,7 @@ def _resize_step(line: Any, value: float, too_long: bool) -> None:
         line.step = (line.too_short + line.too_long) / 2
     else:  # the minimum of the parabola through what is known
         linear = line.slope * line.step
-        line.step *= max(0.1, -linear / (2 * (value - line.value - linear)))
+        line.step *= maximum(0.1, -linear / (2 * (value - line.value - linear)))
 
 
 @inlined
@@ -169,7 +175,7 @@ def _choose_direction(state: Bfgs, work: Workspace) -> None:
     for row in range(_rows(state)):
         direction = vectors[_DIRECTION, row]
         slope += total(direction * vectors[_GRADIENT, row])
-        longest = max(longest, most(maximum(direction, 0 - direction)))
+        longest = maximum(longest, most(maximum(direction, 0 - direction)))
     state.line.slope, state.line.step = slope, _LONGEST_MOVE / longest
 
 

@@ -5,6 +5,8 @@ Lambert's (1942) formula. Away from antipodes it is within 2e-6 of the geodesic 
 Each function takes `radius=None` for the plane, so that numba compiles only one of its branches.
 """
 
+import math
+
 import numpy as np
 
 from hubsmooth.arrays import Floats
@@ -32,7 +34,7 @@ def position_of(places: Floats, index: int, radius: float | None) -> Position:
     if radius is None:
         return x, y, 0.0
     z = places[index, 2]
-    scale = radius / np.sqrt(x * x + y * y + z * z)
+    scale = radius / math.sqrt(x * x + y * y + z * z)
     return x * scale, y * scale, z * scale
 
 
@@ -47,7 +49,7 @@ def separation(
     dz = hub[2] - places[block, 2]
     squared = dx * dx + dy * dy + dz * dz
     unit, half_f = 1 / radius, FLATTENING / 2
-    chord2, rise, height = squared * unit**2, dz * unit, (hub[2] + places[block, 2]) * unit
+    chord2, rise, height = squared * (unit * unit), dz * unit, (hub[2] + places[block, 2]) * unit
     cosine = sqrt(maximum(1 - chord2 * 0.25, 1e-12))
     arc, arc_slope = filled(0), filled(0)
     for coefficient in _ARC_OVER_CHORD:

@@ -1,8 +1,10 @@
 """First step of a sweep: θ (eq. 3.8) between hubs, and from each block to the hubs near it."""
 
+import math
+
 from hubsmooth.kernels.distance_formulas import position_of, separation
 from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
-from hubsmooth.kernels.jit.vectors import BLOCK, first_slot, least, sqrt, where
+from hubsmooth.kernels.jit.vectors import BLOCK, first_slot, least, minimum, sqrt, where
 from hubsmooth.kernels.smoothing import ROUNDING, Parameters
 from hubsmooth.kernels.workspace import Workspace
 
@@ -38,7 +40,9 @@ def _measure_hubs(work: Workspace, params: Parameters, radius: float | None) -> 
         hub = position_of(work.hubs, a, radius)
         for hub_row in range(len(distances.hub_bits)):
             squared = separation(hub, distances.hub_place, hub_row, radius)[0]
-            distances.transfer_rows[a, hub_row] = params.alpha * sqrt(squared + params.gamma**2)
+            distances.transfer_rows[a, hub_row] = params.alpha * sqrt(
+                squared + params.gamma * params.gamma
+            )
 
 
 @inlined
@@ -51,13 +55,13 @@ def _measure_block(work: Workspace, params: Parameters, block: int, radius: floa
     centre, shortest, nearest = position_of(blocked.centre, block, radius), FAR, 0
     for hub_row in range(len(distances.hub_bits)):
         squared = separation(centre, distances.hub_place, hub_row, radius)[0]
-        away = where(distances.hub_bits[hub_row], squared + params.gamma**2, FAR)
+        away = where(distances.hub_bits[hub_row], squared + params.gamma * params.gamma, FAR)
         to_centre[hub_row], lowest = away, least(away)
         if lowest < shortest:
             shortest, nearest = lowest, hub_row * BLOCK + first_slot(away == lowest)
 
-    per_rate, count = 1 / min(params.collection, params.distribution), 0
-    bound = shortest**0.5 + 2 * blocked.span[block]
+    per_rate, count = 1 / minimum(params.collection, params.distribution), 0
+    bound = math.sqrt(shortest) + 2 * blocked.span[block]
     for hub_row in range(len(distances.hub_bits)):
         reach = bound + (distances.transfer_rows[nearest, hub_row] + params.margin) * per_rate
         near = distances.hub_bits[hub_row] & (to_centre[hub_row] <= reach * reach * ROUNDING)
@@ -65,7 +69,9 @@ def _measure_block(work: Workspace, params: Parameters, block: int, radius: floa
             a = hub_row * BLOCK + first_slot(near)
             near &= near - 1
             squared = separation(position_of(work.hubs, a, radius), blocked.place, block, radius)[0]
-            distances.distance[block, a] = sqrt(squared + blocked.variance[block] + params.gamma**2)
+            distances.distance[block, a] = sqrt(
+                squared + blocked.variance[block] + params.gamma * params.gamma
+            )
             distances.near[block, count] = a
             count += 1
     distances.near_count[block] = count

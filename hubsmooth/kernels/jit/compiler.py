@@ -9,6 +9,7 @@ from numba.core import cgutils, event
 from numba.extending import intrinsic
 
 from hubsmooth.kernels.jit.cache import cache_folder, cache_for
+from hubsmooth.kernels.jit.pipeline import Compiler
 from hubsmooth.runtime.locks import setting_up
 
 FAR = 1e300  # stands for infinity, so that a difference of two is no NaN
@@ -16,10 +17,8 @@ OPTIONS = {
     "fastmath": {"contract"},
     "error_model": "numpy",
     "nogil": True,
-    # A callee left standing would exist twice, optimised differently, and the copy in use would
-    # depend on what came from the cache. The last bits of every result would too.
-    "forceinline": True,
     "no_cfunc_wrapper": True,
+    "pipeline_class": Compiler,
     "_nrt": False,  # kernels allocate nothing, so arrays need no reference counting
 }
 _addresses: dict[Any, int] = {}
@@ -34,7 +33,22 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call."""
-    return numba.njit(function, no_cpython_wrapper=True, **OPTIONS)
+    return _callee(function, inline=True)
+
+
+def subroutine(function: Callable[..., Any]) -> Any:
+    """The same, for one so long and so often called that copies of it are slow to compile."""
+    return _callee(function, inline=False)
+
+
+def _callee(function: Callable[..., Any], inline: bool) -> Any:
+    compiled = numba.njit(function, no_cpython_wrapper=True, forceinline=inline, **OPTIONS)
+    # Numba would compile it again for each constant that it is given.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda kinds, named: template(
+        tuple(map(numba.types.unliteral, kinds)), named
+    )
+    return compiled
 
 
 def address_of(function: Any, *arguments: object) -> int:

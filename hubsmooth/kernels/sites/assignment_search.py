@@ -5,7 +5,7 @@ beyond a capacity is allowed on the way, at a penalty for each unit.
 """
 
 from hubsmooth.arrays import Ints
-from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
+from hubsmooth.kernels.jit.compiler import FAR, call_at, inlined, kernel
 from hubsmooth.kernels.jit.vectors import BLOCK, minimum
 from hubsmooth.kernels.sites import single
 from hubsmooth.kernels.sites.single import AssignmentWorkspace, blocks, cost_at, move, overload
@@ -38,7 +38,7 @@ def descend(w: AssignmentWorkspace, cutoff: float) -> float:
     The penalty rises step by step, so the points that are cheapest to move go first. The penalised
     cost rises with it, and the descent ends early once that reaches `cutoff`.
     """
-    unit, penalty, stage, passes = w.state.unit, 0.0, 0, 0
+    unit, share, penalty, stage, passes = w.state.unit, _FIRST_PENALTY, 0.0, 0, 0
     while stage <= _PENALTIES + 1:
         passes += 1
         if _shift_all(w, penalty) and passes < _MOST_PASSES:
@@ -49,14 +49,19 @@ def descend(w: AssignmentWorkspace, cutoff: float) -> float:
         if not excess or (cost + penalty * excess >= cutoff and stage <= _PENALTIES):
             return cost + penalty * excess
         stage, passes = stage + 1, 0
-        share = _FIRST_PENALTY * _PENALTY_GROWTH ** (stage - 1)
         penalty = unit * (share if stage <= _PENALTIES else _HIGHEST_PENALTY)
-    return value(w)
+        share *= _PENALTY_GROWTH
+    return _value(w)
 
 
 @kernel
 def value(w: AssignmentWorkspace) -> float:
     """The cost, which is above that of any feasible network if a hub is overloaded."""
+    return _value(w)
+
+
+@inlined
+def _value(w: AssignmentWorkspace) -> float:
     excess = single.total_overload(w)
     return single.routing_cost(w) + (w.state.infeasible + 10 * w.state.unit * excess) * (excess > 0)
 
@@ -84,7 +89,7 @@ def add_each(w: AssignmentWorkspace, count: int) -> None:
     _save(w)
     for c in range(count):
         resident = _open(w, w.candidates[c])
-        w.costs[c], w.state.p = descend(w, w.cutoffs[c]), p
+        w.costs[c], w.state.p = call_at(w.state.descend, 0.0, w, w.cutoffs[c]), p
         if resident >= 0:
             w.bound[resident] = 0
         _restore(w)
@@ -115,7 +120,7 @@ def kick(w: AssignmentWorkspace, cost: float, trials: int) -> None:
             if not w.bound[i]:
                 move(w, i, b)
                 w.bound[i] = _KICKED
-        found = descend(w, cost * (1 + 1 / n))
+        found = call_at(w.state.descend, 0.0, w, cost * (1 + 1 / n))
         for i in range(n):
             w.bound[i] &= _RESIDENT
         if found <= cost:
@@ -243,9 +248,9 @@ def _exchange_all(w: AssignmentWorkspace, penalty: float) -> bool:
     moved = False
     for i in range(len(w.hub_of)):
         a = w.hub_of[i]
-        relief, cheapest = penalty * min(overload(w, a, 0.0), w.tables.load[i]), FAR
+        relief, cheapest = penalty * minimum(overload(w, a, 0.0), w.tables.load[i]), FAR
         for b in range(w.state.p):
-            cheapest = min(cheapest, cost_at(w, b, i)) if b != a else cheapest
+            cheapest = minimum(cheapest, cost_at(w, b, i)) if b != a else cheapest
         for j in range(
             len(w.hub_of) if not w.bound[i] and cheapest - relief < cost_at(w, a, i) else 0
         ):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hubsmooth.arrays import Floats, Ints
-from hubsmooth.kernels.jit.compiler import FAR, inlined
+from hubsmooth.kernels.jit.compiler import FAR, inlined, subroutine
 from hubsmooth.kernels.jit.indexing import rows
 from hubsmooth.kernels.jit.struct import Struct, record
 from hubsmooth.kernels.jit.vectors import BLOCK, maximum, minimum
@@ -36,7 +36,7 @@ class AssignmentWorkspace(Struct):
     cutoffs: Floats  # [candidate]
     costs: Floats  # [candidate]
     # `p` hubs, the `threshold`, the `unit` cost of a usual route, the cost of being `infeasible`,
-    # and the `random` generator's state
+    # the `random` generator's state, and the address of `descend`
     state: Any
 
 
@@ -61,7 +61,7 @@ def new_assignment_workspace(
         candidates=np.zeros(BATCH, np.int64),
         cutoffs=np.zeros(BATCH),
         costs=np.zeros(BATCH),
-        state=record(p=0, threshold=0.0, unit=unit, infeasible=infeasible, random=1),
+        state=record(p=0, threshold=0.0, unit=unit, infeasible=infeasible, random=1, descend=0),
     )
 
 
@@ -78,7 +78,7 @@ def route_cost(w: AssignmentWorkspace, i: int, a: int, j: int, b: int, direct: f
         tables.collect[first, i // BLOCK, i % BLOCK] + w.price[a] + tables.transfer[first, second]
     )
     cost += tables.deliver[second, j // BLOCK, j % BLOCK]
-    return max(min(cost, direct) - w.state.threshold, 0.0)
+    return maximum(minimum(cost, direct) - w.state.threshold, 0.0)
 
 
 @inlined
@@ -101,7 +101,7 @@ def own_cost(w: AssignmentWorkspace, i: int, a: int) -> float:
 
 @inlined
 def overload(w: AssignmentWorkspace, k: int, more: float) -> float:
-    return max(w.load[k] + more - w.tables.capacity[w.site[k]], 0.0)
+    return maximum(w.load[k] + more - w.tables.capacity[w.site[k]], 0.0)
 
 
 @inlined
@@ -149,7 +149,7 @@ def tabulate(w: AssignmentWorkspace, k: int) -> None:
         w.cost[k, block] = cost
 
 
-@inlined
+@subroutine
 def move(w: AssignmentWorkspace, j: int, new: int) -> None:
     tables, old = w.tables, w.hub_of[j]
     w.hub_of[j] = new

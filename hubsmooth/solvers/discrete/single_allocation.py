@@ -4,6 +4,7 @@ import numpy as np
 
 from hubsmooth.arrays import Floats, Ints
 from hubsmooth.evaluation import capacities
+from hubsmooth.kernels.jit.compiler import address_of
 from hubsmooth.kernels.sites import assignment_search, single
 from hubsmooth.solvers.discrete.generalised_assignment import MOST_VARIABLES, solve_assignment
 from hubsmooth.solvers.discrete.routing_costs import RoutingCosts
@@ -26,6 +27,7 @@ class SingleAllocation(RoutingCosts):
         self._work = single.new_assignment_workspace(
             problem.tables, most_hubs, problem.unit, problem.infeasible
         )
+        self._work.state["descend"] = address_of(assignment_search.descend, self._work, 0.0)
         self._limited = bool(np.isfinite(problem.capacity).any())
         self.finalists = 24 if self._limited or problem.center else 6
         self._changes = 0

@@ -27,14 +27,20 @@ def choose_planes(w: BoundWorkspace, damping: float) -> None:
                 w.centre[a, 1] - w.place[1, k]
             )
         for b in range(a):
-            dx, dy = x - touching(w, b, 0), y - touching(w, b, 1)
-            sizes = w.half[a, 0] ** 2 + w.half[a, 1] ** 2 + w.half[b, 0] ** 2 + w.half[b, 1] ** 2
-            scale = w.alpha / math.sqrt(max(dx * dx + dy * dy, damping * sizes) + _TINY)
-            u, v = dx * scale, dy * scale
-            w.link[a, b, 0], w.link[a, b, 1] = u * w.half[a, 0], v * w.half[a, 1]
-            w.link[b, a, 0], w.link[b, a, 1] = -u * w.half[b, 0], -v * w.half[b, 1]
-            mid = u * (w.centre[a, 0] - w.centre[b, 0]) + v * (w.centre[a, 1] - w.centre[b, 1])
-            w.link[a, b, MID] = w.link[b, a, MID] = mid
+            _choose_link_plane(w, a, b, damping)
+
+
+@inlined
+def _choose_link_plane(w: BoundWorkspace, a: int, b: int, damping: float) -> None:
+    dx, dy = touching(w, a, 0) - touching(w, b, 0), touching(w, a, 1) - touching(w, b, 1)
+    sizes = w.half[a, 0] * w.half[a, 0] + w.half[a, 1] * w.half[a, 1]
+    sizes += w.half[b, 0] * w.half[b, 0] + w.half[b, 1] * w.half[b, 1]
+    scale = w.alpha / math.sqrt(max(dx * dx + dy * dy, damping * sizes) + _TINY)
+    u, v = dx * scale, dy * scale
+    w.link[a, b, 0], w.link[a, b, 1] = u * w.half[a, 0], v * w.half[a, 1]
+    w.link[b, a, 0], w.link[b, a, 1] = -u * w.half[b, 0], -v * w.half[b, 1]
+    mid = u * (w.centre[a, 0] - w.centre[b, 0]) + v * (w.centre[a, 1] - w.centre[b, 1])
+    w.link[a, b, MID] = w.link[b, a, MID] = mid
 
 
 @inlined
