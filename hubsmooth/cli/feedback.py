@@ -55,8 +55,8 @@ class Terminal(Observer):
 
 
 def _announce(kept: bool) -> None:
-    when = "once" if kept else "on every run, as no cache folder is writable"
-    say(f"Compiling the solver for this machine; this happens {when}…")
+    later = "they are kept for later runs" if kept else "no cache folder is writable to keep them"
+    say(f"Compiling the parts of the solver that this problem needs; {later}…")
 
 
 @contextlib.contextmanager
