@@ -1,5 +1,7 @@
 """The flow on each leg in the plain model, where shortcuts spare visiting every pair."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
@@ -9,10 +11,11 @@ from hubsmooth.kernels.blocks import BlockedDemand, Demand, build_blocks
 from hubsmooth.kernels.buffers import new_workspace
 from hubsmooth.kernels.smoothing import exact_parameters
 from hubsmooth.kernels.sweep import Sweep, pair_routing_steps
+from hubsmooth.kernels.workspace import Flows
 from hubsmooth.metrics import geodesic
 from hubsmooth.model.demand import flows_out_and_in
 from hubsmooth.model.instance import Instance
-from hubsmooth.model.problem import Problem
+from hubsmooth.model.problem import Problem, Rates
 from hubsmooth.runtime.caching import kept_with_instance
 from hubsmooth.runtime.threads import ThreadPool
 
@@ -23,15 +26,27 @@ def by_cheapest_routes(
     """Multiple allocation. Unless `directed`, opposite flows of equal cost are merged."""
     instance, rates = problem.instance, problem.rates
     blocked = _blocked(instance, rates.symmetric and (instance.flows is None or not directed))
+    flows = _routed(blocked, distance, between, rates, pool)
+    transferred = flows.link.sum(axis=0)[:, : len(between)]
+    if not blocked.symmetric:
+        return Legs(
+            blocked.by_point(flows.collected), transferred, blocked.by_point(flows.delivered)
+        )
+    # Half of each pair's flow takes the same route backwards.
+    both_ways = blocked.by_point(flows.collected)
+    both_ways /= 2
+    return Legs(both_ways, (transferred + transferred.T) / 2, both_ways)
+
+
+def _routed(
+    blocked: BlockedDemand, distance: Floats, between: Floats, rates: Rates, pool: ThreadPool
+) -> Flows:
     work = new_workspace(blocked, len(between))
+    if blocked.symmetric:  # the two are only ever added up
+        work = replace(work, flows=replace(work.flows, delivered=work.flows.collected))
     work.use_distances(distance, rates.alpha * between)
     Sweep(work, pair_routing_steps(blocked), pool).once(work.hubs, exact_parameters(rates))
-    collected, distributed = map(blocked.by_point, (work.flows.collected, work.flows.delivered))
-    transferred = work.flows.link.sum(axis=0)[:, : len(between)]
-    if blocked.symmetric:  # half of each pair's flow takes the same route backwards
-        collected = distributed = (collected + distributed) / 2
-        transferred = (transferred + transferred.T) / 2
-    return Legs(collected, transferred, distributed)
+    return work.flows
 
 
 def by_assignment(instance: Instance, hub_of: Ints, p: int) -> Legs:
