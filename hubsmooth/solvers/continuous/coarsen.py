@@ -7,10 +7,9 @@ from hubsmooth.arrays import Floats, Ints, totals
 from hubsmooth.kernels.blocks import Demand, on_sphere
 
 
-def coarsen(demand: Demand, size: int) -> Demand:
-    """At most `size` points, each the centre of mass of a cell, with all of the flow."""
+def coarsen(demand: Demand, cell: Ints) -> Demand:
+    """A point at the centre of mass of each cell, with all of the flow."""
     points, weights, listed, activity, _, radius = demand
-    cell = compact_cells(points, activity, size)
     cells = int(cell.max()) + 1
     if listed is not None:
         listed = listed.tocoo()
@@ -26,24 +25,45 @@ def coarsen(demand: Demand, size: int) -> Demand:
     return Demand(on_sphere(centres, radius), weights, listed, mass, variance / 2, radius)
 
 
-def compact_cells(points: Floats, mass: Floats, size: int) -> Ints:
-    """Cut the most spread-out cells across their principal axis until there are enough."""
-    cell, cells = np.zeros(len(points), np.int64), 1
-    while cells < size:
-        offsets = (points - _centres(points, mass, cell)[cell]).T
+class CellTree:
+    """Compact cells of any number. The most spread-out are cut across their principal axis.
+
+    Fewer cells are unions of more, so every cut is made only once.
+    """
+
+    def __init__(self, points: Floats, mass: Floats) -> None:
+        self._points, self._mass = points, mass
+        self._cell = np.zeros(len(points), np.int64)
+        self._parent = np.zeros(1, np.int64)  # the cell that each was cut from
+
+    def cells(self, size: int) -> Ints:
+        """Each point's cell, of at most `size`."""
+        while len(self._parent) < size and self._cut():
+            pass
+        ancestor = np.arange(len(self._parent))
+        while (late := ancestor >= size).any():
+            ancestor[late] = self._parent[ancestor[late]]
+        return ancestor[self._cell]
+
+    def _cut(self) -> bool:
+        """Cut a third of the cells. Returns whether any could be cut."""
+        cell, mass, cells = self._cell, self._mass, len(self._parent)
+        centres = _centres(self._points, mass, cell).T
+        offsets = [
+            axis - centre[cell] for axis, centre in zip(self._points.T, centres, strict=True)
+        ]
         moments = np.array([[np.bincount(cell, mass * u * v) for u in offsets] for v in offsets])
-        beyond = (offsets * _principal_axes(moments)[:, cell]).sum(axis=0) > 0
+        axes = _principal_axes(moments)
+        beyond = sum(offset * axis[cell] for offset, axis in zip(offsets, axes, strict=True)) > 0
         moving = np.bincount(cell, beyond)
         divisible = np.flatnonzero((moving > 0) & (moving < np.bincount(cell)))
-        if len(divisible) == 0:
-            break
         widest = divisible[np.argsort(-moments.trace()[divisible], kind="stable")]
-        cut = widest[: min(size - cells, cells // 3 + 1)]
+        cut = widest[: cells // 3 + 1]
         sibling = np.arange(cells)
         sibling[cut] = cells + np.arange(len(cut))
-        cell = np.where(beyond, sibling[cell], cell)
-        cells += len(cut)
-    return cell
+        self._cell = np.where(beyond, sibling[cell], cell)
+        self._parent = np.append(self._parent, cut)
+        return len(cut) > 0
 
 
 def _principal_axes(moments: Floats) -> Floats:

@@ -32,7 +32,7 @@ class Objective:
     ) -> None:
         self.level, self._context, blocked = level, context, level.blocked
         steps, gradient_steps = sweep.distance_steps(blocked), sweep.gradient_steps(blocked)
-        if exact and blocked.radius:
+        if exact:
             steps.append(sweep.Step(Geodesics(context.scaled), parallel=False))
         if context.single:
             steps += [
@@ -65,6 +65,11 @@ class Objective:
         if self._context.single:
             fit = assignment is not None and len(assignment) == len(self.level)
             self._homes.best.ravel()[self.level.blocked.position] = assignment if fit else -1
+
+    @property
+    def curvature(self) -> float:
+        """Σ flow / θ over the arcs of the last sweep."""
+        return float(self._sweep.work.curvature.sum())
 
     def value(self, hubs: Floats, params: Parameters) -> float:
         self._homes.best_value[0] = FAR

@@ -4,6 +4,9 @@ Magnitudes are kept within a range in which no kernel can overflow or divide by 
 guides the descent: costs are taken from the instance itself.
 """
 
+from collections import deque
+from weakref import WeakValueDictionary
+
 import numpy as np
 from scipy import sparse
 
@@ -16,10 +19,10 @@ from hubsmooth.model.instance import Instance
 from hubsmooth.model.problem import Rates
 from hubsmooth.runtime.caching import kept_with_instance
 from hubsmooth.runtime.locks import setting_up
-from hubsmooth.solvers.continuous.coarsen import coarsen
+from hubsmooth.solvers.continuous.coarsen import CellTree, coarsen
 from hubsmooth.solvers.continuous.frame import Frame
 
-_KEPT_LEVELS = 24
+_KEPT_LEVELS, _LARGEST_KEPT = 24, 500_000
 _SNAP = 1e-13  # of σ, or of the globe's radius: a hub this near to a point is on it
 _SLIGHTEST = 1e-30  # of the largest flow or rate
 _SMALL_RATES = 1e-3
@@ -46,9 +49,12 @@ class ScaledInstance:
 
     def __init__(self, instance: Instance, collection: float, distribution: float) -> None:
         self._symmetric = collection == distribution
-        self._levels: dict[int, Level] = {}
+        self._levels: WeakValueDictionary[int, Level] = WeakValueDictionary()
+        self._kept: deque[Level] = deque(maxlen=_KEPT_LEVELS)  # even while nothing uses them
         self.active, weights, listed = _normalised_flows(instance)
-        self.coordinates = instance.points[self.active]
+        self.coordinates = (
+            instance.points if len(self) == len(instance) else instance.points[self.active]
+        )
         self.frame = Frame(self.coordinates, instance.geographic, instance.points[:, 0])
         total = flows_out_and_in(instance.weights, instance.flows)[0].sum()
         self.unit = float(total) * self.frame.sigma * instance.distance_unit  # of cost
@@ -58,21 +64,31 @@ class ScaledInstance:
         activity = (chi * outflow + delta * inflow) / (chi + delta)
         points, variance = self.frame.embed(self.coordinates), np.zeros(len(self))
         self.demand = Demand(points, weights, listed, activity, variance, self.frame.radius)
-        self.places: Floats = np.unique(points, axis=0)  # the distinct points
+        self._tree = CellTree(points, activity)
 
     def __len__(self) -> int:
         return len(self.active)
+
+    def few_places(self, most: int) -> Floats | None:
+        """The distinct points, unless they are more than `most`."""
+        points = self.demand.points
+        if len(set(map(tuple, points[: 2 * most + 1].tolist()))) > most:
+            return None
+        places = np.unique(points, axis=0)
+        return places if len(places) <= most else None
 
     def level(self, size: int) -> Level:
         """The demand on about `size` points, or on all if that is not many more."""
         size = len(self) if 1.5 * size >= len(self) else size
         with setting_up:
-            if size not in self._levels:
-                if len(self._levels) == _KEPT_LEVELS:
-                    del self._levels[next(iter(self._levels))]
-                demand = self.demand if size == len(self) else coarsen(self.demand, size)
-                self._levels[size] = Level(demand, self._symmetric)
-            return self._levels[size]
+            if (level := self._levels.get(size)) is None:
+                demand = self.demand
+                if size < len(self):
+                    demand = coarsen(demand, self._tree.cells(size))
+                level = self._levels[size] = Level(demand, self._symmetric)
+                if size <= _LARGEST_KEPT:
+                    self._kept.append(level)
+            return level
 
     def restore(self, hubs: Floats) -> Floats:
         """Hubs in the input's coordinates. One on a point gets that point's very digits."""

@@ -12,7 +12,8 @@ _LEVELS = 6
 _COARSEST, _COARSEST_PER_HUB = 64, 6  # points
 _LEAST_GROWTH = 2.5  # from one level to the next
 _COARSE_TOLERANCE = 3e-4  # of τ: the next level changes the objective by far more
-_TOLERANCE = 1e-10
+# Each pair that changes route is a tiny kink. Among billions, BFGS would only crawl on.
+_TOLERANCE, _TOLERANCE_PER_PAIR, _LOOSEST = 1e-10, 1e-18, 1e-8
 
 
 def descend(context: SearchContext, hubs: Floats, smoothing: Smoothing, sizes: list[int]) -> Floats:
@@ -27,7 +28,9 @@ def descend(context: SearchContext, hubs: Floats, smoothing: Smoothing, sizes: l
         if objective is None or objective.level is not level:
             objective = Objective(context, level, smoothed=True)
         params = smooth_parameters(context.rates, *schedule[min(k, len(schedule) - 1)])
-        tolerance = _TOLERANCE if k >= len(sizes) - 1 else _COARSE_TOLERANCE * params.tau
+        tolerance = min(max(_TOLERANCE, _TOLERANCE_PER_PAIR * len(level) ** 2), _LOOSEST)
+        if k < len(sizes) - 1:
+            tolerance = _COARSE_TOLERANCE * params.tau
         objective.minimize(state, params, tolerance)
     return state.hubs
 

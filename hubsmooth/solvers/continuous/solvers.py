@@ -8,12 +8,13 @@ from hubsmooth import limits
 from hubsmooth.arrays import Floats
 from hubsmooth.errors import InputError
 from hubsmooth.evaluation.evaluator import exact_cost
+from hubsmooth.kernels.blocks import LEAST_IN_GROUPS
 from hubsmooth.model.instance import Instance
 from hubsmooth.model.options import Allocation, Method, Smoothing, SolverOptions
 from hubsmooth.model.problem import FREE, Design, Problem
 from hubsmooth.runtime.threads import ThreadPool
 from hubsmooth.solvers.continuous import reference, shhs
-from hubsmooth.solvers.continuous.context import SearchContext, new_context
+from hubsmooth.solvers.continuous.context import SearchContext, new_context, scaled_for
 from hubsmooth.solvers.continuous.distances import distances
 from hubsmooth.solvers.continuous.hub_count import choosing_p
 from hubsmooth.solvers.continuous.objective import ScaledDesign
@@ -24,6 +25,7 @@ from hubsmooth.solvers.continuous.search.memetic import search
 from hubsmooth.solvers.solver import Heuristic
 
 _CHAPTER_4_STARTS = 10
+_SAMPLE = 35  # points, whose listed flows are both dense and sparse
 _FREE_HUBS = frozenset(
     {"metric=euclidean", "metric=geodesic", "fixed", "demand=serve", "opening_cost", "choose_p"}
 )
@@ -36,7 +38,7 @@ def refine(problem: Problem, hubs: Floats, pool: ThreadPool) -> Design:
     for fixed in context.fixed:
         places = np.delete(places, distances(fixed[None], places).argmin(), axis=0)
     design = ScaledDesign(np.vstack([context.fixed, places]))
-    return _restored(problem, context, polish(context, design, [len(context.scaled)]))
+    return _restored(problem, context, polish(context, [design], [len(context.scaled)]))
 
 
 @choosing_p
@@ -49,10 +51,11 @@ def _locate(context: SearchContext, options: SolverOptions, index: int) -> Scale
     scaled, p, smoothing = context.scaled, context.p, options.smoothing
     # A hub on every point cannot be beaten. The literal method is left to find its own way there.
     free = p - len(context.fixed)
-    enough = len(scaled.places) <= (min(free, 1) if options.method == "reference" else free)
-    if not context.single and (enough or not free):
-        places = np.resize(scaled.places, (free, scaled.places.shape[1]))
-        return ScaledDesign(np.vstack([context.fixed, places]))
+    if not context.single and not free:
+        return ScaledDesign(context.fixed)
+    places = scaled.few_places(1 if options.method == "reference" else free)
+    if not context.single and places is not None:
+        return ScaledDesign(np.vstack([context.fixed, np.resize(places, (free, places.shape[1]))]))
     rng = np.random.default_rng([options.seed, p, index])
     if options.method == "search":
         return search(context, smoothing, rng)
@@ -62,7 +65,7 @@ def _locate(context: SearchContext, options: SolverOptions, index: int) -> Scale
     else:
         hubs = shhs.descend(context, hubs, smoothing, shhs.coarse_to_fine(len(scaled), p))
     design = ScaledDesign(hubs)
-    return polish(context, design, [len(scaled)]) if scaled.frame.geographic else design
+    return polish(context, [design], [len(scaled)]) if scaled.frame.geographic else design
 
 
 def _restored(problem: Problem, context: SearchContext, design: ScaledDesign) -> Design:
@@ -83,23 +86,26 @@ def _restored(problem: Problem, context: SearchContext, design: ScaledDesign) ->
 def _warm_up(problem: Problem, options: SolverOptions) -> None:
     instance = problem.instance
     serve = problem.demand == "serve"
-    kind = instance.geographic, problem.alpha > 0 and not serve, problem.allocation
-    _solve_a_sample(options.method, instance.flows is not None or serve, len(instance) > 96, *kind)
+    on_globe = instance.geographic and scaled_for(problem)[0].frame.radius > 0
+    kind = on_globe, problem.alpha > 0 and not serve, problem.allocation
+    _solve_a_sample(options.method, instance.flows is not None or serve, *kind)
+    warm_up_evaluation(problem)
 
 
 def warm_up_evaluation(problem: Problem) -> None:
     """Compile or load only what it takes to evaluate hubs."""
     instance = problem.instance
-    _evaluate_a_sample(instance.flows is not None)
+    if problem.allocation != "single" and problem.demand != "serve":
+        _evaluate_a_sample(instance.flows is not None, len(instance) >= LEAST_IN_GROUPS)
 
 
 @functools.cache
-def _evaluate_a_sample(listed: bool) -> None:
-    instance = _sample(35, listed, geographic=False)
+def _evaluate_a_sample(listed: bool, large: bool) -> None:
+    instance = _sample(listed, False, LEAST_IN_GROUPS if large and not listed else _SAMPLE)
     exact_cost(Problem(instance, 2), Design(instance.points[:2]))
 
 
-def _sample(size: int, listed: bool, geographic: bool) -> Instance:
+def _sample(listed: bool, geographic: bool, size: int = _SAMPLE) -> Instance:
     points = np.array([[n % 7, n * n % 11] for n in range(size)], float)
     return Instance(points, np.ones((size, size)) if listed else None, geographic=geographic)
 
@@ -108,13 +114,12 @@ def _sample(size: int, listed: bool, geographic: bool) -> Instance:
 def _solve_a_sample(
     method: Method,
     listed: bool,
-    merged: bool,
     geographic: bool,
     paired: bool,
     allocation: Allocation,
 ) -> None:
     """Solve a problem that is just large enough to need every kernel of its kind."""
-    instance = _sample(100 if merged else 35, listed, geographic)
+    instance = _sample(listed, geographic)
     problem = Problem(instance, 2, 0.5 * paired, allocation=allocation)
     options = SolverOptions(method, smoothing=Smoothing(stages=1))
     exact_cost(problem, _start(problem, options, 0, ThreadPool()))

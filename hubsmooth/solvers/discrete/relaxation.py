@@ -28,7 +28,7 @@ def rounded_relaxation(problem: Problem, rng: np.random.Generator, pool: ThreadP
         return None
     context = new_context(replace(problem, sites=None), pool)
     scaled, params = context.scaled, exact_parameters(context.rates)._replace(gamma=1e-12)
-    if len(scaled.places) <= _MANY_POINTS:
+    if scaled.few_places(_MANY_POINTS) is not None:
         return None
     free = search(context, Smoothing(), rng)
     nearest = reduction.nearest_sites(problem, scaled.frame.restore(free.hubs[first:]), 1)

@@ -58,7 +58,7 @@ def search(context: SearchContext, smoothing: Smoothing, rng: np.random.Generato
         if population.ranked()[0].value >= (1 - local_search.resolution) * best.value:
             break
     finer = [size for size in shhs.coarse_to_fine(len(scaled), context.p) if size >= budget.fine]
-    return polish(context, population.ranked()[0].design, finer)
+    return polish(context, [population.ranked()[0].design], finer)
 
 
 def _first_network(

@@ -6,7 +6,7 @@ from scipy import sparse
 from hubsmooth.arrays import Floats, Ints
 from hubsmooth.model.demand import flows_out_and_in
 from hubsmooth.model.problem import Rates
-from hubsmooth.solvers.continuous.coarsen import compact_cells
+from hubsmooth.solvers.continuous.coarsen import CellTree
 from hubsmooth.solvers.exact.free.scaled_problem import ScaledProblem
 
 _PASSES = 6  # of k-means
@@ -54,7 +54,7 @@ def _with_entry_hubs(points: Floats, hubs: Floats, rates: Rates) -> Floats:
 def _k_means(traits: Floats, mass: Floats, count: int) -> Ints:
     from scipy.spatial import KDTree
 
-    group = compact_cells(traits, mass, count)
+    group = CellTree(traits, mass).cells(count)
     for _ in range(_PASSES):
         sums = np.column_stack([np.bincount(group, mass * trait) for trait in traits.T])
         nearest = KDTree(sums / np.bincount(group, mass)[:, None]).query(traits)[1]
