@@ -1,24 +1,31 @@
 """The exact cost of a design, the flows behind it, and the constraints that it breaks."""
 
 import math
-from dataclasses import dataclass
+import weakref
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
 from hubsmooth.arrays import Floats
 from hubsmooth.evaluation import routing
-from hubsmooth.evaluation.legs import Legs, leg_distances
+from hubsmooth.evaluation.legs import Legs, leg_distances, usable_distances
 from hubsmooth.evaluation.pairwise import Routed, route_pairs
 from hubsmooth.evaluation.violations import hub_loads, violations
+from hubsmooth.model.instance import Instance
 from hubsmooth.model.problem import Design, Problem
 from hubsmooth.runtime.threads import ThreadPool
+
+_WORTH_KEEPING = 50_000  # points
+_latest: weakref.WeakKeyDictionary[Instance, tuple[object, "Evaluation"]] = (
+    weakref.WeakKeyDictionary()
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
     """Every flow on its route."""
 
-    distances: Legs
+    distances: Legs  # of a leg that no flow uses, it may be an estimate
     routed: Routed
     split: dict[str, float]  # the parts of the cost. With `center`, those of the dearest route
     violations: list[str]  # it is feasible if there are none
@@ -76,8 +83,26 @@ def evaluate(
     Unless `directed`, only the costs can be relied on. That halves the work for listed flows.
     """
     instance = problem.instance
-    distances = leg_distances(problem, instance.locations, problem.locations(design))
-    if problem.pairwise or problem.demand == "serve":
+    if instance.flows is not None or len(instance) < _WORTH_KEEPING:
+        return _evaluate(problem, design, pool, directed)
+    # The network that a start has just priced is often the one to report.
+    key = weakref.ref(problem), [None if one is None else one.tobytes() for one in astuple(design)]
+    latest = _latest.pop(instance, None)
+    if not latest or latest[0] != key:
+        del latest  # before another takes as much memory
+        latest = key, _evaluate(problem, design, pool, directed)
+    _latest[instance] = latest
+    return latest[1]
+
+
+def _evaluate(
+    problem: Problem, design: Design, pool: ThreadPool | None, directed: bool
+) -> Evaluation:
+    instance = problem.instance
+    by_pairs = problem.pairwise or problem.demand == "serve"
+    measure = leg_distances if by_pairs or design.assignment is not None else usable_distances
+    distances = measure(problem, instance.locations, problem.locations(design))
+    if by_pairs:
         routed = route_pairs(problem, design, distances)
     elif design.assignment is not None:
         routed = Routed(routing.by_assignment(instance, design.assignment - 1, len(design.hubs)))

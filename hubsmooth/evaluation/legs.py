@@ -9,6 +9,9 @@ from hubsmooth.metrics.metric import Locations
 from hubsmooth.model.demand import OdPairs
 from hubsmooth.model.problem import Problem
 
+_ESTIMATE_ERROR = 1.02  # more than any, even at the antipode
+_CELLS = 100_000  # points × hubs that are estimated at once
+
 
 class Legs(NamedTuple):
     """A distance, cost or flow for each leg. An infinite distance or cost means no connection."""
@@ -32,6 +35,27 @@ def leg_distances(
         between = measure(hubs, hubs)
     np.fill_diagonal(between, 0)
     return Legs(to_hub, between, from_hub)
+
+
+def usable_distances(problem: Problem, points: Locations, hubs: Locations) -> Legs:
+    """For flows that take their cheapest routes. A leg that none can take may be only estimated.
+
+    Such a leg costs more than going through the point's nearest hub.
+    """
+    metric, rate = problem.instance.metric, min(problem.collection, problem.distribution)
+    if not metric.slow or problem.alpha * _ESTIMATE_ERROR >= rate:
+        return leg_distances(problem, points, hubs)
+    between, table = metric.distances(hubs, hubs), np.empty((len(points), len(hubs)))
+    np.fill_diagonal(between, 0)
+    step = _CELLS // len(hubs)
+    for first in range(0, len(points), step):
+        some, lengths = points[first : first + step], table[first : first + step]
+        lengths[:] = metric.estimates(some, hubs)
+        detour = problem.alpha / rate * between[lengths.argmin(axis=1)]
+        detour += lengths.min(axis=1, keepdims=True)
+        point, hub = np.nonzero(lengths <= _ESTIMATE_ERROR * detour)
+        lengths[point, hub] = metric.paired_distances(some[point], hubs[hub])
+    return Legs(table, between, table)
 
 
 def leg_costs(problem: Problem, distances: Legs, too_long: float = np.inf) -> Legs:

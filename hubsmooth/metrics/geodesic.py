@@ -19,6 +19,7 @@ class Geodesic(ContinuousMetric):
 
     name = "geodesic"
     unit = "km"
+    slow = True
 
     scale: float = 1.0  # the distance that one km stands for
 
@@ -29,11 +30,10 @@ class Geodesic(ContinuousMetric):
         return table.T / 1000 * self.scale
 
     def paired_distances(self, origins: Floats, destinations: Floats) -> Floats:
-        return (
-            np.asarray(ellipsoid().inv(*origins.T.tolist(), *destinations.T.tolist())[2])
-            / 1000
-            * self.scale
-        )
+        ends = np.vstack([origins.T, destinations.T])
+        # pyproj would take an array of one number for that number.
+        metres = ellipsoid().inv(*(ends.tolist() if len(origins) == 1 else ends))[2]
+        return np.asarray(metres) / 1000 * self.scale
 
     def estimates(self, origins: Floats, destinations: Floats) -> Floats:
         """Lambert's (1942) formula. It is less exact near the antipode."""
@@ -81,6 +81,18 @@ def from_directions(vectors: Floats) -> Floats:
     x, y, z = vectors.T
     latitude = np.arctan2(z, (1 - FLATTENING) * np.hypot(x, y))
     return np.degrees(np.column_stack([np.arctan2(y, x), latitude]))
+
+
+def to_map(centre: Floats, lon_lat: Floats) -> Floats:
+    """Km east and north on an azimuthal equidistant map, which is true from its centre."""
+    azimuth, _, metres = ellipsoid().inv(*np.broadcast_arrays(*centre, *lon_lat.T))
+    angle = np.radians(azimuth)
+    return np.column_stack([metres * np.sin(angle), metres * np.cos(angle)]) / 1000
+
+
+def from_map(centre: Floats, places: Floats) -> Floats:
+    azimuth, metres = np.degrees(np.arctan2(*places.T)), 1000 * np.hypot(*places.T)
+    return np.column_stack(ellipsoid().fwd(*np.broadcast_arrays(*centre, azimuth, metres))[:2])
 
 
 @functools.cache

@@ -15,6 +15,7 @@ class Metric(ABC):
     symmetric: ClassVar[bool]  # whether a distance is the same both ways
     triangle_inequality: ClassVar[bool]  # whether no detour is shorter than the direct way
     continuous: ClassVar[bool]  # whether locations are coordinates, so that a hub can be anywhere
+    slow: ClassVar[bool] = False  # whether `estimates` are much quicker than `distances`
     unit: str | None = None  # such as "km", if it is known
 
     @abstractmethod

@@ -91,6 +91,12 @@ class Network:
         return named[self.evaluation.distances.from_hub[named].argmin(axis=0)].tolist()
 
     @cached_property
+    def nearest_distances(self) -> Floats:
+        """From each hub to that point."""
+        hubs, points = self.problem.locations(self.design), self.instance.locations[self.nearest]
+        return self.instance.metric.paired_distances(hubs, points)
+
+    @cached_property
     def towns(self) -> list[NearestTown] | None:
         """The nearest to each hub, if the hubs are on the globe."""
         return nearest_towns(self.hubs) if self.instance.geographic and self.has_map else None
@@ -136,7 +142,7 @@ class Network:
         columns |= zip(axis_names(self.instance), self.hubs.T.tolist(), strict=False)
         columns |= {
             "nearest": [self.instance.name_of(point) for point in self.nearest],
-            self.distance_key: _finite(evaluation.distances.from_hub[self.nearest, hubs]),
+            self.distance_key: _finite(self.nearest_distances),
             "throughput": evaluation.throughput.tolist(),
         }
         if problem.fixed:

@@ -40,7 +40,7 @@ def _place(network: Network, hub: int) -> HubPlace:
     if own:
         return HubPlace(f"{own} ({town.name})" if town and own.isdigit() else own)
     point = network.nearest[hub]
-    distance = float(network.evaluation.distances.from_hub[point, hub])
+    distance = float(network.nearest_distances[hub])
     name, unit = text.one_line(instance.name_of(point)), instance.metric.unit
     if town and (name.isdigit() or (distance > town.km or (instance.matrix and distance))):
         name, distance, unit = town.name, town.km * (town.km > _IN_TOWN), "km"

@@ -4,7 +4,14 @@ from pyproj import Geod
 from pytest import approx
 
 from hubsmooth import evaluate, load, solve
-from tests.helpers import brute_force, on_globe, random_globe
+from tests.helpers import (
+    brute_force,
+    enumerated,
+    network_at,
+    on_globe,
+    random_globe,
+    true_distances,
+)
 
 
 @pytest.mark.parametrize(
@@ -37,8 +44,31 @@ def test_cost_equals_brute_force_and_survives_a_shift_or_a_mirror(demand, seed):
         assert evaluate(moved, hubs * scale + shift, 0.6, collection=2) == approx(expected, 1e-11)
 
 
+@pytest.mark.parametrize("width", [0.5, 30, 180])
+@pytest.mark.parametrize("alpha", [0, 0.6, 0.97])
+def test_every_distance_that_is_shown_is_a_geodesic(width, alpha):
+    instance = random_globe(np.random.default_rng(2), 200, "sparse", width)
+    hubs = instance.points[:8] * [1, 0.9999]
+    network, expected = (
+        network_at(instance, hubs, alpha=alpha),
+        true_distances(instance, instance.points, hubs),
+    )
+    assert network.cost == approx(brute_force(instance, hubs, alpha), rel=1e-11)
+    used = network.evaluation.allocated
+    assert network.allocation_columns()["distance_km"] == approx(expected[used], rel=1e-11)
+    assert network.hub_columns()["distance_km"] == approx(expected.min(axis=0), rel=1e-11)
+
+
+def test_a_small_region_is_assigned_to_distant_hubs_by_geodesics():
+    rng = np.random.default_rng(0)
+    instance = on_globe(rng.uniform(-0.5, 0.5, (8, 2)), np.eye(8) + rng.random((8, 8)) / 500)
+    hubs = [(80, 0), (0, 80.35)]
+    cost = solve(instance, 2, 0.9, fixed=hubs, allocation="single").cost
+    assert cost == approx(enumerated(instance, hubs, "single", 0.9), rel=1e-11)
+
+
 @pytest.mark.parametrize("method", ["search", "shhs", "reference"])
-@pytest.mark.parametrize("width", [0.001, 20, 180])
+@pytest.mark.parametrize("width", [0.001, 0.7, 20, 180])
 def test_no_small_move_of_a_hub_gains(method, width):
     rng, earth = np.random.default_rng(1), Geod(ellps="WGS84")
     instance = random_globe(rng, 25, width=width)

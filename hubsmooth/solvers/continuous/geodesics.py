@@ -1,6 +1,6 @@
-"""A step of a sweep on the globe, which puts true geodesics in place of Lambert's distances.
+"""A step of a sweep on the globe, which puts true geodesics in place of quicker distances.
 
-The gradient stays Lambert's. It is right to about 1e-6, so the minimum is missed by about 1e-12.
+The gradient stays as it was. It is right to about 1e-5, so the minimum is missed by about 1e-10.
 """
 
 import numpy as np
