@@ -34,6 +34,11 @@ class SearchContext(NamedTuple):
     def movable(self) -> np.ndarray:
         return np.arange(self.p) >= len(self.fixed)
 
+    @property
+    def paired(self) -> bool:
+        """Whether each pair of points has a route of its own, which is what takes time."""
+        return self.rates.alpha > 0 and not self.single
+
     def with_fixed_hubs(self, hubs: Floats) -> Floats:
         """With the fixed hubs where they belong."""
         return np.vstack([self.fixed, hubs[len(self.fixed) :]])

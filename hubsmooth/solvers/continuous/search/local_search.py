@@ -22,8 +22,9 @@ class _Round(NamedTuple):
 
 
 _ROUNDS = (_Round(0.015, 1e-5, 0.06), _Round(2e-3, 1e-7, 1e-3), _Round(1e-5, 1e-8, 0.0))
-_PATIENCE = 20.0  # a descent is expected to gain at most this many times its latest step
-_SAME_PLACE = 0.02  # of the spacing
+# A descent is expected to gain at most this many times its latest step.
+_PATIENCE, _BRIEF_PATIENCE = 20.0, 5.0
+_SAME_PLACE, _STAYED = 0.02, 0.2  # of the spacing
 _ACTIVE_NEIGHBOURS = 12  # hubs around each change, where there are many
 MANY_HUBS = 2 * _ACTIVE_NEIGHBOURS  # with more, a change concerns only a part of the network
 _NUDGES = 0.15  # of the trials
@@ -45,7 +46,13 @@ class LocalSearch:
     """The first round works on the coarse level and the others on the fine one, all with τ = 0."""
 
     def __init__(
-        self, context: SearchContext, coarse: Level, fine: Level, hubs: Floats, spacing: float
+        self,
+        context: SearchContext,
+        coarse: Level,
+        fine: Level,
+        hubs: Floats,
+        spacing: float,
+        brief: bool,
     ) -> None:
         self._context, self._spacing = context, spacing
         self._coarse, self._fine = Objective(context, coarse), Objective(context, fine)
@@ -55,6 +62,8 @@ class LocalSearch:
         self._share = (exact.collection + exact.distribution) * spacing / context.p
         # Relative gains below this are not worth pursuing. With many hubs there is no end to them.
         self.resolution = min(2e-10 * context.p**3, 2e-6)
+        self._patience = _BRIEF_PATIENCE if brief else _PATIENCE
+        self._least_tolerance = self.resolution / (10 if brief else 100)
 
     def begin(self, hubs: Floats) -> LocalMinimum:
         """Descend through the first round."""
@@ -113,24 +122,41 @@ class LocalSearch:
             if k == 0:
                 coarse = self._design(0)
                 self._fine.assignment = coarse.assignment
+                if last and len(hubs) > MANY_HUBS:
+                    self._carry_over(incumbent)
         return LocalMinimum(self._design(last), tuple(values), coarse)
+
+    def _carry_over(self, incumbent: LocalMinimum) -> None:
+        """Hubs that the first round left about where they were resume from their fine places."""
+        hubs, before = self._state.hubs, incumbent.coarse.hubs
+        gaps = distances(hubs, before)
+        stayed, kept = (gaps.min(axis=axis) < _STAYED * self._spacing for axis in (1, 0))
+        stayed &= self._movable
+        hubs[stayed] += (incumbent.design.hubs - before)[gaps.argmin(axis=1)[stayed]]
+        if (moved := self._movable & ~stayed).any():
+            self._state.restart(hubs, self._around(np.vstack([hubs[moved], before[~kept]]), hubs))
 
     def _near_changes(self, before: Floats, after: Floats) -> np.ndarray:
         """The hubs around each place that a hub has left or reached. The others can wait."""
         if len(after) <= MANY_HUBS:
             return self._movable
         changed = (before != after).any(axis=1)
-        gaps = distances(np.vstack([before[changed], after[changed]]), after)
-        changed[np.argpartition(gaps, _ACTIVE_NEIGHBOURS, axis=1)[:, :_ACTIVE_NEIGHBOURS]] = True
-        return changed & self._movable
+        places = np.vstack([before[changed], after[changed]])
+        return self._around(places, after) | (changed & self._movable)
+
+    def _around(self, places: Floats, hubs: Floats) -> np.ndarray:
+        order = np.argpartition(distances(places, hubs), _ACTIVE_NEIGHBOURS, axis=1)
+        near = np.zeros(len(hubs), bool)
+        near[order[:, :_ACTIVE_NEIGHBOURS]] = True
+        return near & self._movable
 
     def _design(self, k: int) -> ScaledDesign:
         return ScaledDesign(self._state.hubs.copy(), (self._fine if k else self._coarse).assignment)
 
     def _round(self, k: int, cutoff: float) -> float:
-        tolerance = max(_ROUNDS[k].tolerance / self._context.p, self.resolution / 100)
+        tolerance = max(_ROUNDS[k].tolerance / self._context.p, self._least_tolerance)
         objective = self._fine if k else self._coarse
-        return objective.minimize(self._state, self._params[k], tolerance, cutoff, _PATIENCE)
+        return objective.minimize(self._state, self._params[k], tolerance, cutoff, self._patience)
 
     def _is_back(self, k: int, value: float, incumbent: LocalMinimum) -> bool:
         """Whether round k has led the trial back to the incumbent."""

@@ -30,16 +30,24 @@ _LATE = _CrossoverSchedule(0.7, 0.8)
 _STAGES = 2  # of SHHS at most: the local search does the work of the later ones
 _DIVERSITY, _FINAL_DIVERSITY = 2.0, 0.5  # hubs in which members must differ at first
 _FINALISTS = 3
-_MOST_BATCHES = 10
 
 
 def search(context: SearchContext, smoothing: Smoothing, rng: np.random.Generator) -> ScaledDesign:
     """Evolve a population on few points, then its best members on more, and polish the best."""
-    scaled, budget = context.scaled, budget_for(context)
+    budget = budget_for(context)
+    designs = [_best_evolved(context, budget, smoothing, rng) for _ in range(budget.populations)]
+    sizes = shhs.coarse_to_fine(len(context.scaled), context.p)
+    return polish(context, designs, [size for size in sizes if size >= budget.fine])
+
+
+def _best_evolved(
+    context: SearchContext, budget: Budget, smoothing: Smoothing, rng: np.random.Generator
+) -> ScaledDesign:
+    scaled = context.scaled
     moves_size, coarse, fine = map(scaled.level, (budget.moves_size, budget.coarse, budget.fine))
     first = _first_network(context, budget, smoothing, rng)
     length = spacing(fine.demand, first)
-    local_search = LocalSearch(context, coarse, fine, first, length)
+    local_search = LocalSearch(context, coarse, fine, first, length, budget.brief)
     population = Population(partial(Moves, context, moves_size.demand, length), length)
     evolve = partial(_evolve, context, local_search, population, rng)
 
@@ -47,18 +55,18 @@ def search(context: SearchContext, smoothing: Smoothing, rng: np.random.Generato
         sample_hubs(context, moves_size.demand, rng) for _ in range(budget.members - 1)
     ]
     population.fill(map(local_search.begin, initial))
-    evolve(budget.trials, _DIVERSITY, _LATE if context.p > MANY_HUBS else _STEADY)
+    schedule = _LATE if context.p > MANY_HUBS else _STEADY
+    evolve(budget.trials, _DIVERSITY, budget.least_diversity, schedule)
     population.fill(map(local_search.finish, population.ranked()))
     population.fill(population.ranked()[:_FINALISTS])
     evolve(budget.batch, _FINAL_DIVERSITY)
-    for _ in range(_MOST_BATCHES):
+    for _ in range(budget.most_batches):
         best = population.ranked()[0]
         population.fill([best])
         evolve(budget.batch, 0.0)
         if population.ranked()[0].value >= (1 - local_search.resolution) * best.value:
             break
-    finer = [size for size in shhs.coarse_to_fine(len(scaled), context.p) if size >= budget.fine]
-    return polish(context, [population.ranked()[0].design], finer)
+    return population.ranked()[0].design
 
 
 def _first_network(
@@ -82,11 +90,12 @@ def _evolve(
     rng: np.random.Generator,
     trials: int,
     diversity: float,
+    least_diversity: float = 0.0,
     schedule: _CrossoverSchedule = _STEADY,
 ) -> None:
     """Each trial mutates one member, or crosses it with another.
 
-    The required distance between members, `diversity`, falls to zero by the last trial.
+    The required distance between members, `diversity`, falls steadily to `least_diversity`.
     """
     for trial in range(trials):
         if context.pool.stopped:
@@ -101,5 +110,5 @@ def _evolve(
         else:
             child = local_search.try_a_move(parent.minimum, parent.moves, rng)
         if child:
-            population.admit(child, parent, diversity * (1 - trial / trials))
+            population.admit(child, parent, max(diversity * (1 - trial / trials), least_diversity))
         context.pool.control.offer(parent.minimum.value * context.unit)
