@@ -10,7 +10,7 @@ from benchmarks import site_optima
 from benchmarks.common import data_file, in_parallel, instance, reference, table
 from hubsmooth import Instance, load, solve
 
-_RHODE_ISLAND = (
+RHODE_ISLAND_COLUMNS = (
     "id=tabblk2010,lat=blklatdd,lon=blklondd,weight=none,"
     "origin=h_geocode,destination=w_geocode,flow=S000"
 )
@@ -56,7 +56,7 @@ def _bound_real_network(name: str, p: int, alpha: float, gap: float) -> list[str
         files, columns = ("us_flights/airports.csv", "us_flights/flights-airport.csv"), None
     else:
         files = "rhode_island/ri_xwalk.csv.gz", "rhode_island/ri_od_main_JT00_2019.csv.gz"
-        columns = dict(role.split("=") for role in _RHODE_ISLAND.split(","))
+        columns = dict(role.split("=") for role in RHODE_ISLAND_COLUMNS.split(","))
     points, flows = (data_file(f"real/{file}") for file in files)
     network = load(points, flows=flows, columns=columns)
     solution, seconds = _timed(network, p=p, alpha=alpha, gap=gap, time_limit=300)

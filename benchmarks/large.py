@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from benchmarks.common import Stopwatch, command, instance, table
+from benchmarks.bounds import RHODE_ISLAND_COLUMNS
+from benchmarks.common import Stopwatch, command, data_file, instance, table
 from hubsmooth import solve
 from hubsmooth.model.problem import Rates
 from hubsmooth.solvers.continuous import shhs
@@ -26,12 +27,22 @@ SOLVES = [
     "ap200.5 -p 20 --sites points --jobs 1",
     "ap200.5 -p 20 --sites points --allocation single --jobs 1",
     "p654 -p 50 --alpha 0",
+    "pcb3038 -p 50 --alpha 0.75",
 ]
+_RHODE_ISLAND = "ri_xwalk", "ri_od_main_JT00_2019"
 
 
 def measure() -> str:
     rows = [_row(line) for line in SOLVES]
+    blocks, commutes = (data_file(f"real/rhode_island/{name}.csv.gz") for name in _RHODE_ISLAND)
+    options = "-p 30 --alpha 0.5"
+    line = f"{blocks} --flows {commutes} --columns {RHODE_ISLAND_COLUMNS} {options}"
+    rows.append([f"Rhode Island, `{options}`", *_row(line)[1:]])
     with tempfile.TemporaryDirectory() as folder:
+        for size in (100_000, 1_000_000):
+            np.savetxt(f"{folder}/{size}.txt", np.random.default_rng(0).random((size, 2)))
+            figures = _row(f"{folder}/{size}.txt -p 10 --alpha 0.5")[1:]
+            rows.append([f"{size:,} uniform points, `-p 10 --alpha 0.5`", *figures])
         _write_matrices(folder)
         rows.append(_row(f"{folder}/flows.csv --distances {folder}/km.csv -p 10"))
         rows[-1][0] = rows[-1][0].replace(f"{folder}/", "")

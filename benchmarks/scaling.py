@@ -45,9 +45,11 @@ def measure() -> str:
     figure.savefig(ROOT / "docs" / "scaling.png", dpi=130)
 
     time_ratio, memory_ratio = np.divide(results[10_000, 10], results[1_000, 10])
+    large_ratio = results[100_000, 10][0] / results[10_000, 10][0]
     rows = ([f"{m:,}", p, f"{s:.3f}", f"{mb:.0f}"] for (m, p), (s, mb) in results.items())
     return (
         f"{table(['Points', 'Hubs', 'CPU s per start', 'Peak MB'], rows)}\n\n"
         f"From 1,000 to 10,000 points, time grows {time_ratio:.0f}-fold "
-        f"and memory {memory_ratio:.2f}-fold."
+        f"and memory {memory_ratio:.2f}-fold. From 10,000 to 100,000, time grows "
+        f"{large_ratio:.0f}-fold."
     )
