@@ -32,7 +32,7 @@ class Objective:
     ) -> None:
         self.level, self._context, blocked = level, context, level.blocked
         steps, gradient_steps = sweep.distance_steps(blocked), sweep.gradient_steps(blocked)
-        if exact:
+        if exact and context.scaled.frame.geographic:
             steps.append(sweep.Step(Geodesics(context.scaled), parallel=False))
         if context.single:
             steps += [

@@ -6,10 +6,14 @@ from pytest import approx
 
 from hubsmooth import Instance, evaluate, solve
 from hubsmooth.evaluation import evaluator
+from hubsmooth.kernels.smoothing import exact_parameters
 from hubsmooth.model.problem import Design, Problem
+from hubsmooth.runtime.threads import ThreadPool
 from hubsmooth.solvers.continuous.coarsen import CellTree
+from hubsmooth.solvers.continuous.context import new_context
+from hubsmooth.solvers.continuous.objective import Objective
 from hubsmooth.solvers.continuous.search import budget
-from tests.helpers import brute_force, distances, random_instance
+from tests.helpers import brute_force, distances, on_globe, random_instance, single_costs
 
 
 def test_cells_do_not_depend_on_which_were_asked_for_before():
@@ -59,3 +63,27 @@ def test_an_evaluation_is_reused_only_for_the_same_problem_and_design(monkeypatc
     assert evaluator.exact_cost(problem, Design(hubs)) == approx(brute_force(instance, hubs, 0.5))
     for alpha in (0.2, 0.9):
         assert evaluate(instance, hubs, alpha) == approx(brute_force(instance, hubs, alpha))
+
+
+@pytest.mark.parametrize("degrees", [None, 0.1, 5], ids=["plane", "flat map", "globe"])
+@pytest.mark.parametrize("allocation", ["multiple", "single"])
+def test_the_objective_that_judges_sites_is_the_exact_cost(degrees, allocation):
+    instance = random_instance(np.random.default_rng(0), 60, "weights")
+    if degrees:
+        instance = on_globe(instance.points * degrees, weights=instance.weights + 1)
+    context, hubs = (
+        new_context(Problem(instance, 3, 0.5, allocation=allocation), ThreadPool()),
+        instance.points[:3],
+    )
+    scaled = context.scaled
+    objective = Objective(context, scaled.level(len(scaled)), exact=True)
+    value = objective.value(
+        scaled.frame.embed(hubs), exact_parameters(context.rates)._replace(gamma=1e-13)
+    )
+    if allocation == "single":
+        homes = np.zeros(len(instance), int)
+        homes[scaled.active] = objective.assignment
+        expected = single_costs(instance, hubs, homes, 0.5)[0]
+    else:
+        expected = brute_force(instance, hubs, 0.5)
+    assert value * context.unit == approx(expected, rel=1e-10)
