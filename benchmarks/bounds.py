@@ -10,6 +10,7 @@ from benchmarks import site_optima
 from benchmarks.common import data_file, in_parallel, instance, reference, table
 from hubsmooth import Instance, load, solve
 
+RHODE_ISLAND_FILES = "rhode_island/ri_xwalk.csv.gz", "rhode_island/ri_od_main_JT00_2019.csv.gz"
 RHODE_ISLAND_COLUMNS = (
     "id=tabblk2010,lat=blklatdd,lon=blklondd,weight=none,"
     "origin=h_geocode,destination=w_geocode,flow=S000"
@@ -55,7 +56,7 @@ def _bound_real_network(name: str, p: int, alpha: float, gap: float) -> list[str
     if name == "US flights":
         files, columns = ("us_flights/airports.csv", "us_flights/flights-airport.csv"), None
     else:
-        files = "rhode_island/ri_xwalk.csv.gz", "rhode_island/ri_od_main_JT00_2019.csv.gz"
+        files = RHODE_ISLAND_FILES
         columns = dict(role.split("=") for role in RHODE_ISLAND_COLUMNS.split(","))
     points, flows = (data_file(f"real/{file}") for file in files)
     network = load(points, flows=flows, columns=columns)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from benchmarks.bounds import RHODE_ISLAND_COLUMNS
+from benchmarks.bounds import RHODE_ISLAND_COLUMNS, RHODE_ISLAND_FILES
 from benchmarks.common import Stopwatch, command, data_file, instance, table
 from hubsmooth import solve
 from hubsmooth.model.problem import Rates
@@ -29,12 +29,11 @@ SOLVES = [
     "p654 -p 50 --alpha 0",
     "pcb3038 -p 50 --alpha 0.75",
 ]
-_RHODE_ISLAND = "ri_xwalk", "ri_od_main_JT00_2019"
 
 
 def measure() -> str:
     rows = [_row(line) for line in SOLVES]
-    blocks, commutes = (data_file(f"real/rhode_island/{name}.csv.gz") for name in _RHODE_ISLAND)
+    blocks, commutes = (data_file(f"real/{file}") for file in RHODE_ISLAND_FILES)
     options = "-p 30 --alpha 0.5"
     line = f"{blocks} --flows {commutes} --columns {RHODE_ISLAND_COLUMNS} {options}"
     rows.append([f"Rhode Island, `{options}`", *_row(line)[1:]])

@@ -9,7 +9,7 @@ from hubsmooth.arrays import Floats, Ints
 from hubsmooth.kernels.jit.compiler import FAR, inlined, kernel
 from hubsmooth.kernels.jit.indexing import rows
 from hubsmooth.kernels.jit.struct import Struct, record
-from hubsmooth.kernels.jit.vectors import BLOCK, maximum, most, total
+from hubsmooth.kernels.jit.vectors import BLOCK, absolute, maximum, most, total
 from hubsmooth.kernels.workspace import Workspace
 
 _ENOUGH_DECREASE, _CURVATURE = 1e-4, 0.9  # the weak Wolfe conditions
@@ -175,7 +175,7 @@ def _choose_direction(state: Bfgs, work: Workspace) -> None:
     for row in range(_rows(state)):
         direction = vectors[_DIRECTION, row]
         slope += total(direction * vectors[_GRADIENT, row])
-        longest = maximum(longest, most(maximum(direction, 0 - direction)))
+        longest = maximum(longest, most(absolute(direction)))
     state.line.slope, state.line.step = slope, _LONGEST_MOVE / longest
 
 

@@ -134,13 +134,15 @@ def _new_scratch(blocked: BlockedDemand, p: int, paired: bool, smoothed: bool) -
 
 
 def _new_bounds(block_rows: int, p: int) -> EntryBounds:
-    contests = p * (p - 1) // 2 + 1
-    first, second = np.empty((2, contests), np.int64)
-    low, high = np.empty((2, contests))
+    hub_pairs = p * (p - 1) // 2 + 1
+    first, second = np.empty((2, hub_pairs), np.int64)
+    low, high = np.empty((2, hub_pairs))
     open_for, waiting = np.empty((block_rows, p), np.int64), np.empty(block_rows, np.int64)
     entries, open_to = np.empty((2, p), np.int64)
-    lead, known = rows(block_rows, p, p), np.empty(block_rows * p * p, np.int64)
-    return EntryBounds(first, second, low, high, lead, known, open_for, waiting, entries, open_to)
+    max_saving, known = rows(block_rows, p, p), np.empty(block_rows * p * p, np.int64)
+    return EntryBounds(
+        first, second, low, high, max_saving, known, open_for, waiting, entries, open_to
+    )
 
 
 def _new_ranks() -> Ranks:

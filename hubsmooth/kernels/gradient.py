@@ -5,7 +5,7 @@ import math
 from hubsmooth.arrays import Floats
 from hubsmooth.kernels.distance_formulas import position_of, separation
 from hubsmooth.kernels.jit.compiler import inlined, kernel
-from hubsmooth.kernels.jit.vectors import BLOCK, Vector, total, where
+from hubsmooth.kernels.jit.vectors import BLOCK, Vector, bit_of, total, where
 from hubsmooth.kernels.smoothing import Parameters
 from hubsmooth.kernels.workspace import Workspace
 
@@ -59,7 +59,7 @@ def _value_and_gradient(work: Workspace, params: Parameters, radius: float | Non
         for hub_row in range(hub_rows):
             transfer = distances.transfer_rows[a, hub_row]
             value += total(loads[hub_row] * transfer) / 2  # the flows both ways
-            others = distances.hub_bits[hub_row] & ~((hub_row == a // BLOCK) << a % BLOCK)
+            others = distances.hub_bits[hub_row] & ~bit_of(a, hub_row)
             weight = where(others, params.alpha * params.alpha * loads[hub_row] / transfer, 0)
             _add(work, a, weight, distances.hub_place, hub_row, radius)  # eq. 3.19
     work.value[0] = value

@@ -92,12 +92,12 @@ class Queue(Struct):
 class EntryBounds(Struct):
     """See `routing/entry_bounds.py`. A row is a block row of the current tile's destinations."""
 
-    first: Ints  # [contest]: its two hubs, in ascending order
+    first: Ints  # [hub pair]: its two hubs, in ascending order
     second: Ints
-    low: Floats  # [contest]: the range of what the origins pay to reach the first, less the second
+    low: Floats  # [hub pair]: the range of what the origins pay to reach the first, less the second
     high: Floats
-    lead: Floats  # [row, hub, rival, slot]
-    known: Ints  # [row × first × second]: the slots whose leads are measured
+    max_saving: Floats  # [row, hub, rival, slot]
+    known: Ints  # [row × first × second]: the slots whose savings are measured
     open_for: Ints  # [row, near hub]: the blocks that it may be the entry for
     waiting: Ints  # [row]: the blocks that are not yet routed to
     entries: Ints  # [p]: hubs that some pair of two blocks may enter by

@@ -14,6 +14,8 @@ from numba.core import cgutils
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import lower_builtin, models, register_model, type_callable
 
+from hubsmooth.kernels.jit.compiler import inlined
+
 BLOCK = 32
 EVERY = 2**BLOCK - 1  # the bits of all slots
 VECTOR = ir.VectorType(ir.DoubleType(), BLOCK)
@@ -21,6 +23,12 @@ _FLAGS, _BITS = ir.VectorType(ir.IntType(1), BLOCK), ir.IntType(BLOCK)
 
 Vector = Any
 first_slot: Any = trailing_zeros
+
+
+@inlined
+def bit_of(item: int, row: int) -> int:
+    """Where items fill rows in order: the bit of its slot if it is in this row, or else 0."""
+    return (item // BLOCK == row) << item % BLOCK
 
 
 class VectorType(types.Type):

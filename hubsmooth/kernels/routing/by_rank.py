@@ -6,7 +6,7 @@ pairs. Kernels reach `route_by_rank` through `work.by_rank`, as only large insta
 """
 
 from hubsmooth.kernels.jit.compiler import call_at, inlined, kernel
-from hubsmooth.kernels.jit.vectors import BLOCK, filled, first_slot, total, where
+from hubsmooth.kernels.jit.vectors import BLOCK, bit_of, filled, first_slot, total, where
 from hubsmooth.kernels.smoothing import Parameters
 from hubsmooth.kernels.workspace import Workspace
 
@@ -15,11 +15,11 @@ _A, _B = 0, 1
 
 @kernel
 def route_by_rank(
-    work: Workspace, params: Parameters, group: int, source: int, contests: int, first_row: int
+    work: Workspace, params: Parameters, group: int, source: int, hub_pairs: int, first_row: int
 ) -> None:
     """Route to those of the `waiting` blocks that have two entries, and take them off it."""
     bounds, groups = work.scratch.bounds, work.blocked.groups
-    for n in range(contests):
+    for n in range(hub_pairs):
         a, b, ranked = bounds.first[n], bounds.second[n], False
         for block_row in range(first_row, len(work.blocked.block_weight), groups):
             row = block_row // groups
@@ -27,7 +27,7 @@ def route_by_rank(
             for i in range(work.distances.near_count[source] if targets else 0):
                 third = work.distances.near[source, i]
                 targets &= ~bounds.open_for[row, third] if third != a and third != b else -1
-            targets &= ~((source // BLOCK == block_row) << source % BLOCK)
+            targets &= ~bit_of(source, block_row)
             bounds.waiting[row] ^= targets
             if targets and not ranked:
                 _rank_origins(work, params, source, a, b)
@@ -64,10 +64,10 @@ def _route_to(
     work: Workspace, params: Parameters, group: int, source: int, target: int, a: int, b: int
 ) -> None:
     blocked, flows, scratch, ranks = work.blocked, work.flows, work.scratch, work.scratch.ranks
-    block_row, slot, lead = target // BLOCK, target % BLOCK, scratch.bounds.lead
+    block_row, slot, max_saving = target // BLOCK, target % BLOCK, scratch.bounds.max_saving
     row = block_row // blocked.groups
-    low = int(total(where(ranks.gap[0] <= -lead[row, b, a, slot] - params.margin, 1, 0)))
-    high = int(total(where(ranks.gap[0] <= lead[row, a, b, slot] + params.margin, 1, 0)))
+    low = int(total(where(ranks.gap[0] <= -max_saving[row, b, a, slot] - params.margin, 1, 0)))
+    high = int(total(where(ranks.gap[0] <= max_saving[row, a, b, slot] + params.margin, 1, 0)))
     if low == high:  # every destination has the same rank
         flows.block_sent[block_row, a, slot] += ranks.sent[_A, low]
         flows.block_sent[block_row, b, slot] += ranks.sent[_B, low]

@@ -1,26 +1,26 @@
 """Bounds that rule out entry hubs for a whole block of destinations at once.
 
-A *contest* is between two hubs that some origin of a block may both use. One of them is ruled out
-where it costs more to reach than its *lead*: the most that it saves on the way to any destination.
-Leads are kept for a whole tile, as neighbouring blocks of origins have the same contests.
+Hubs are compared two at a time, if some origin of a block may use both. One is ruled out where its
+extra cost to reach is above its `max_saving`: the most that it saves on the way to any destination.
+Savings are kept for a whole tile, as neighbouring blocks of origins compare the same hubs.
 """
 
 from hubsmooth.kernels.jit.compiler import FAR, inlined
-from hubsmooth.kernels.jit.vectors import BLOCK, EVERY, first_slot, least, most
+from hubsmooth.kernels.jit.vectors import BLOCK, EVERY, bit_of, first_slot, least, most
 from hubsmooth.kernels.smoothing import ROUNDING, Parameters
 from hubsmooth.kernels.workspace import Workspace
 
 
 @inlined
-def forget_leads(work: Workspace) -> None:
+def forget_savings(work: Workspace) -> None:
     known = work.scratch.bounds.known
     for n in range(len(known)):
         known[n] = 0
 
 
 @inlined
-def list_contests(work: Workspace, source: int) -> int:
-    """List those of a block of origins, and return their number."""
+def list_hub_pairs(work: Workspace, source: int) -> int:
+    """List the pairs of hubs that some origin of the block may both use. Returns their number."""
     distances, bounds, count = work.distances, work.scratch.bounds, 0
     for k in range(distances.near_count[source]):
         b = distances.near[source, k]
@@ -33,17 +33,15 @@ def list_contests(work: Workspace, source: int) -> int:
 
 @inlined
 def open_block_row(
-    work: Workspace, params: Parameters, source: int, contests: int, block_row: int, targets: int
+    work: Workspace, params: Parameters, source: int, hub_pairs: int, block_row: int, targets: int
 ) -> int:
     """Fill `open_for`. Returns the `targets` for which the source has several entries."""
     distances, bounds, to_node = work.distances, work.scratch.bounds, work.to_node.cost
-    open_for, lead, row = bounds.open_for, bounds.lead, block_row // work.blocked.groups
+    open_for, max_saving, row = bounds.open_for, bounds.max_saving, block_row // work.blocked.groups
     for i in range(distances.near_count[source]):
         open_for[row, distances.near[source, i]] = targets
-    others = ~(
-        (source // BLOCK == block_row) << source % BLOCK
-    )  # within a block, few are ruled out
-    for n in range(contests):
+    others = ~bit_of(source, block_row)  # bounds rule out too little for pairs within one block
+    for n in range(hub_pairs):
         a, b = bounds.first[n], bounds.second[n]
         both = open_for[row, a] & open_for[row, b] & others
         if not both:
@@ -52,17 +50,17 @@ def open_block_row(
             gap = distances.distance[source, a] - distances.distance[source, b]
             bounds.low[n] = params.collection * least(gap)
             bounds.high[n] = params.collection * most(gap)
-        contest = (row * len(work.hubs) + a) * len(work.hubs) + b
-        unknown = both & ~bounds.known[contest]
-        bounds.known[contest] |= both
+        cell = (row * len(work.hubs) + a) * len(work.hubs) + b
+        unknown = both & ~bounds.known[cell]
+        bounds.known[cell] |= both
         while unknown:
             slot = first_slot(unknown)
             unknown &= unknown - 1
             target = block_row * BLOCK + slot
-            lead[row, a, b, slot] = most(to_node[target, b] * ROUNDING - to_node[target, a])
-            lead[row, b, a, slot] = most(to_node[target, a] * ROUNDING - to_node[target, b])
-        open_for[row, a] &= (lead[row, a, b] >= bounds.low[n] - params.margin) | ~both
-        open_for[row, b] &= (lead[row, b, a] >= -bounds.high[n] - params.margin) | ~both
+            max_saving[row, a, b, slot] = most(to_node[target, b] * ROUNDING - to_node[target, a])
+            max_saving[row, b, a, slot] = most(to_node[target, a] * ROUNDING - to_node[target, b])
+        open_for[row, a] &= (max_saving[row, a, b] >= bounds.low[n] - params.margin) | ~both
+        open_for[row, b] &= (max_saving[row, b, a] >= -bounds.high[n] - params.margin) | ~both
     once = several = 0
     for i in range(distances.near_count[source]):
         several |= once & open_for[row, distances.near[source, i]]
@@ -90,8 +88,10 @@ def open_entries(work: Workspace, params: Parameters, source: int, target: int) 
             a, both = entries[i], open_to[i] & open_to[k]
             if both:
                 gap = distances.distance[source, a] - distances.distance[source, b]
-                most_gap = (bounds.lead[row, a, b, slot] + params.margin) / params.collection
-                least_gap = -(bounds.lead[row, b, a, slot] + params.margin) / params.collection
+                most_gap = (bounds.max_saving[row, a, b, slot] + params.margin) / params.collection
+                least_gap = (
+                    -(bounds.max_saving[row, b, a, slot] + params.margin) / params.collection
+                )
                 open_to[i] &= (gap <= most_gap) | ~both
                 open_to[k] &= (gap >= least_gap) | ~both
     once = several = 0

@@ -30,7 +30,10 @@ def tabulate_hub_to_node(work: Workspace, params: Parameters, turn: int) -> None
 
 @inlined
 def _find_first_blocks(work: Workspace) -> None:
-    """If pairs are visited one way only, nothing goes from a hub to blocks before its first."""
+    """If each pair is visited one way only, flow goes only to the same or a later block.
+
+    So a hub needs no table for the blocks before the first one that may enter by it.
+    """
     distances, first_block = work.distances, work.scratch.first_block
     for a in range(len(work.hubs)):
         first_block[a] = len(distances.near) * work.blocked.symmetric
@@ -42,7 +45,8 @@ def _find_first_blocks(work: Workspace) -> None:
 
 @inlined
 def _from_hub(work: Workspace, params: Parameters, block: int, a: int) -> None:
-    distances, to_node, bound = work.distances, work.to_node, work.scratch.later
+    distances, to_node = work.distances, work.to_node
+    bound = work.scratch.later  # which the inner loop is not using yet
     best, choice = filled(FAR), filled(a)
     for i in range(distances.near_count[block]):
         best = minimum(best, _by_exit(work, params, block, a, distances.near[block, i]))

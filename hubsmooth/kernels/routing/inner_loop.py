@@ -1,6 +1,6 @@
 """The inner kernel: flows from one origin to the points of one block.
 
-Each loop keeps only one vector from turn to turn, as 256-bit registers have no room for two.
+Each loop keeps only one vector between iterations, as 256-bit registers have no room for two.
 """
 
 from hubsmooth.arrays import Floats
@@ -43,7 +43,7 @@ def route_to_block(
     scale: float,
     count: int,
 ) -> None:
-    """The same over `scratch.entries`. A flow takes the first that no later one beats."""
+    """Route `scale` × `demand[row]`. A flow takes the first entry that no later one beats."""
     scratch, to_node, flows = work.scratch, work.to_node.cost, work.flows
     entries, access, later = scratch.entries, scratch.access, scratch.later
     best = access[count - 1] + to_node[target, entries[count - 1]]

@@ -10,8 +10,8 @@ from hubsmooth.kernels.jit.vectors import (
     where,
 )
 from hubsmooth.kernels.routing.entry_bounds import (
-    forget_leads,
-    list_contests,
+    forget_savings,
+    list_hub_pairs,
     open_block_row,
     open_entries,
 )
@@ -24,7 +24,7 @@ from hubsmooth.kernels.workspace import Workspace
 def route_dense(work: Workspace, params: Parameters, turn: int) -> None:
     listed, groups = work.blocked.listed, work.blocked.groups
     for group in range(work.thread, groups, work.threads_used):
-        forget_leads(work)
+        forget_savings(work)
         tile = group * groups + (group + turn) % groups
         n, end = listed.first_dense[tile], listed.first_dense[tile + 1]
         while n < end:
@@ -32,8 +32,8 @@ def route_dense(work: Workspace, params: Parameters, turn: int) -> None:
             while n < end and listed.source[n] == source and listed.target[n] // BLOCK == block_row:
                 targets |= 1 << listed.target[n] % BLOCK
                 n += 1
-            contests = list_contests(work, source)
-            open_block_row(work, params, source, contests, block_row, targets)
+            hub_pairs = list_hub_pairs(work, source)
+            open_block_row(work, params, source, hub_pairs, block_row, targets)
             for dense in range(first, n):
                 _route_dense(work, params, group, dense)
         finish(work, params, group)
@@ -82,7 +82,7 @@ def route_sparse(work: Workspace, params: Parameters, turn: int) -> None:
 
 @inlined
 def _choose_entry(work: Workspace, params: Parameters, group: int, n: int) -> int:
-    """Or queue the flow for eq. 3.12, and return -1."""
+    """The flow's cheapest entry hub. If another is close, queue it for eq. 3.12 and return -1."""
     listed, distances, scratch = work.blocked.listed, work.distances, work.scratch
     origin, destination = listed.origin[n], listed.destination[n]
     source, j = origin // BLOCK, origin % BLOCK

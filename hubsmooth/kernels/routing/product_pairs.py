@@ -8,6 +8,7 @@ from hubsmooth.kernels.jit.compiler import call_at, inlined, kernel
 from hubsmooth.kernels.jit.vectors import (
     BLOCK,
     EVERY,
+    bit_of,
     first_slot,
     maximum,
     minimum,
@@ -15,8 +16,8 @@ from hubsmooth.kernels.jit.vectors import (
     where,
 )
 from hubsmooth.kernels.routing.entry_bounds import (
-    forget_leads,
-    list_contests,
+    forget_savings,
+    list_hub_pairs,
     open_block_row,
     open_entries,
 )
@@ -29,7 +30,7 @@ from hubsmooth.kernels.workspace import Workspace
 def route_product(work: Workspace, params: Parameters, turn: int) -> None:
     blocks, groups = len(work.blocked.place), work.blocked.groups
     for group in range(work.thread, groups, work.threads_used):
-        forget_leads(work)
+        forget_savings(work)
         for first in range(group * BLOCK, blocks, groups * BLOCK):
             for source in range(first, minimum(blocks, first + BLOCK)):
                 _route_from(work, params, group, source, (group + turn) % groups)
@@ -46,11 +47,11 @@ def _route_from(work: Workspace, params: Parameters, group: int, source: int, to
     first_row = to + earlier * groups
     if first_row >= block_rows:
         return
-    contests = list_contests(work, source)
+    hub_pairs = list_hub_pairs(work, source)
     for block_row in range(first_row, block_rows, groups):
-        waiting[block_row // groups] = _route_in_bulk(work, params, source, contests, block_row)
+        waiting[block_row // groups] = _route_in_bulk(work, params, source, hub_pairs, block_row)
     if work.by_rank[0]:
-        call_at(work.by_rank[0], None, work, params, group, source, contests, first_row)
+        call_at(work.by_rank[0], None, work, params, group, source, hub_pairs, first_row)
     for block_row in range(first_row, block_rows, groups):
         targets = waiting[block_row // groups]
         while targets:
@@ -60,15 +61,15 @@ def _route_from(work: Workspace, params: Parameters, group: int, source: int, to
 
 @inlined
 def _route_in_bulk(
-    work: Workspace, params: Parameters, source: int, contests: int, block_row: int
+    work: Workspace, params: Parameters, source: int, hub_pairs: int, block_row: int
 ) -> int:
     """Record the flows to the blocks that have only one entry. Returns the others."""
     blocked, flows, share = work.blocked, work.flows, work.blocked.pair_share
-    itself = (source // BLOCK == block_row) << source % BLOCK
+    itself = bit_of(source, block_row)
     targets = EVERY >> maximum((block_row + 1) * BLOCK - len(blocked.place), 0)
     if itself and blocked.symmetric:
         targets &= -itself  # the blocks from there on
-    waiting = itself | open_block_row(work, params, source, contests, block_row, targets)
+    waiting = itself | open_block_row(work, params, source, hub_pairs, block_row, targets)
     sent = share * blocked.block_weight[source // BLOCK, source % BLOCK]
     for i in range(work.distances.near_count[source]):
         a = work.distances.near[source, i]

@@ -49,13 +49,15 @@ def _start(problem: Problem, options: SolverOptions, index: int, pool: ThreadPoo
 
 def _locate(context: SearchContext, options: SolverOptions, index: int) -> ScaledDesign:
     scaled, p, smoothing = context.scaled, context.p, options.smoothing
-    # A hub on every point cannot be beaten. The literal method is left to find its own way there.
     free = p - len(context.fixed)
-    if not context.single and not free:
-        return ScaledDesign(context.fixed)
-    places = scaled.few_places(1 if options.method == "reference" else free)
-    if not context.single and places is not None:
-        return ScaledDesign(np.vstack([context.fixed, np.resize(places, (free, places.shape[1]))]))
+    if not context.single:
+        if not free:
+            return ScaledDesign(context.fixed)
+        # A hub on every point cannot be beaten. The literal method must find its own way there.
+        places = scaled.few_places(1 if options.method == "reference" else free)
+        if places is not None:
+            hubs = np.resize(places, (free, places.shape[1]))
+            return ScaledDesign(np.vstack([context.fixed, hubs]))
     rng = np.random.default_rng([options.seed, p, index])
     if options.method == "search":
         return search(context, smoothing, rng)

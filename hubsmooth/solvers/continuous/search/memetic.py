@@ -75,7 +75,7 @@ def _first_network(
     """Random hubs, improved by SHHS if the model is that of chapter 3."""
     demand = context.scaled.level(budget.fine).demand
     hubs = sample_hubs(context, demand, rng)
-    if context.rates.alpha == 0 or context.single:
+    if not context.paired:
         return hubs
     # The hubs are spread out already, so τ¹ is a share of their spacing, not of σ.
     tau = smoothing.tau * spacing(demand, hubs)
